@@ -1,0 +1,1 @@
+"""Signal processing: arrays in, arrays out. No Qt, no files, nothing from the editor."""

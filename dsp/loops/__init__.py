@@ -1,0 +1,1 @@
+"""Finding loops, and taking them out of a song."""

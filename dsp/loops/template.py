@@ -1,0 +1,23 @@
+"""A located loop together with the audio that holds it alone."""
+
+from dataclasses import dataclass
+
+from dsp.values import Loop, Occurrence
+from dsp.work import Audio
+
+
+@dataclass(frozen=True)
+class Template:
+    """`loop.start` and `loop.length` lie in `source`; the occurrences lie in the song.
+
+    For a marked solo, `source` is the song itself and `in_song` is true. Otherwise it is a reference that
+    has been brought to the song's rate, speed, channels, polarity and level.
+    """
+
+    source: Audio
+    loop: Loop
+    in_song: bool = True
+
+    @property
+    def occurrences(self) -> list[Occurrence]:
+        return [occurrence for occurrence in self.loop.occurrences or () if occurrence.enabled]

@@ -1,0 +1,1 @@
+"""A seeded synthesiser for songs with known parts."""

@@ -1,0 +1,1 @@
+"""Time-frequency transforms, masks and measures."""

@@ -1,0 +1,93 @@
+"""What we know about a song. Positions and lengths are frames; ends are exclusive."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+SectionKind = Literal["solo", "ensemble", "silence"]
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A steady tempo. `downbeat` is any bar line; `trusted` is false for a mere guess."""
+
+    bpm: float
+    downbeat: float = 0.0
+    beats_per_bar: int = 4
+    trusted: bool = True
+
+    def beat_frames(self, rate: int) -> float:
+        return rate * 60 / self.bpm
+
+    def bar_frames(self, rate: int) -> float:
+        return self.beat_frames(rate) * self.beats_per_bar
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """One place where a loop plays, whole or in part.
+
+    `position` is where the loop's first frame falls, which may be between samples or outside the song.
+    `start` and `end` bound the part that is heard. `match` runs from 0 (unlike the solo) to 1 (identical).
+    """
+
+    position: float
+    start: int
+    end: int
+    match: float = 1.0
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class Loop:
+    """One cycle that plays solo, and where it plays: `occurrences` includes the solo itself.
+
+    With `occurrences` None this is only a rough mark, which has yet to be located.
+    `further_solos` are other rough marks where the same loop plays alone.
+    """
+
+    start: float
+    length: float
+    occurrences: tuple[Occurrence, ...] | None = None
+    further_solos: tuple[Span, ...] = ()
+
+    @property
+    def span(self) -> Span:
+        return Span(round(self.start), round(self.start + self.length))
+
+
+@dataclass(frozen=True)
+class Section:
+    start: int
+    end: int
+    kind: SectionKind
+    confidence: float = 1.0
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Note:
+    """`pitch` is a MIDI note number, and `velocity` runs from 0 to 1."""
+
+    start: int
+    end: int
+    pitch: int
+    velocity: float = 0.8
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A measure over time: value k belongs to frame `start + k * hop`."""
+
+    name: str
+    start: float
+    hop: float
+    values: tuple[float, ...]

@@ -1,0 +1,102 @@
+"""What long computations share: progress, room for song-sized arrays, and the processor's cores."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.values import Span
+
+Audio = NDArray[np.float32]
+"""Shape (frames, channels)."""
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# More threads than this add memory for their blocks, and mostly wait for the GIL.
+MOST_THREADS = 4
+
+
+def _in_memory(shape: tuple[int, ...]) -> Audio:
+    return np.zeros(shape, np.float32)
+
+
+def _unheard(fraction: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Work:
+    """`report` takes progress from 0 to 1. `allocate` gives float32 zeros, which a file may back."""
+
+    report: Callable[[float], None] = _unheard
+    allocate: Callable[[tuple[int, ...]], Audio] = _in_memory
+
+    def part(self, start: float, end: float) -> Work:
+        """The same work for a step that fills this share of the progress bar."""
+        return replace(self, report=lambda fraction: self.report(start + fraction * (end - start)))
+
+    def each(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+        """Map on all cores, in order, with progress. Only a few outcomes are held at a time."""
+        threads = thread_count()
+        with ThreadPoolExecutor(threads) as pool:
+            waiting: deque[Future[Outcome]] = deque()
+            submitted = 0
+            try:
+                for done in range(len(items)):
+                    while submitted < min(len(items), done + 2 * threads):
+                        waiting.append(pool.submit(function, items[submitted]))
+                        submitted += 1
+                    yield waiting.popleft().result()
+                    self.report((done + 1) / len(items))
+            finally:
+                for future in waiting:
+                    future.cancel()
+
+    def run(self, function: Callable[[Item], object], items: Sequence[Item]) -> None:
+        """`each`, for a function that writes its outcome in place."""
+        deque(self.each(function, items), maxlen=0)
+
+
+QUIET = Work()
+
+
+def thread_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_THREADS)
+
+
+def blocks(start: int, end: int, size: int) -> list[Span]:
+    return [Span(first, min(first + size, end)) for first in range(start, end, size)]
+
+
+def excerpt(audio: Audio, start: int, end: int) -> Audio:
+    """`audio[start:end]`, with silence wherever that lies outside it. May be a view: do not write to it."""
+    if 0 <= start <= end <= len(audio):
+        return audio[start:end]
+    padded = np.zeros((end - start, *audio.shape[1:]), np.float32)
+    first, last = max(start, 0), min(end, len(audio))
+    if first < last:
+        padded[first - start : last - start] = audio[first:last]
+    return padded
+
+
+def remainder(whole: Audio, parts: Sequence[Audio], work: Work = QUIET) -> Audio:
+    """What is left of `whole` without `parts`, so that they all add up to it."""
+    rest = work.allocate(whole.shape)
+
+    def subtract(block: Span) -> None:
+        rows = slice(*block)
+        rest[rows] = whole[rows]
+        for part in parts:
+            rest[rows] -= part[rows]
+
+    work.run(subtract, blocks(0, len(whole), 1 << 18))
+    return rest

@@ -1,0 +1,1 @@
+"""Reading, writing, summarising, mixing and playing audio."""

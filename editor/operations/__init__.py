@@ -1,0 +1,1 @@
+"""One definition for each operation, and the process that runs them."""

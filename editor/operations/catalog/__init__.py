@@ -1,0 +1,1 @@
+"""Each operation's name and settings."""

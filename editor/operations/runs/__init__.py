@@ -1,0 +1,1 @@
+"""The code of each operation: from a request to a result."""

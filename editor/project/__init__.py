@@ -1,0 +1,1 @@
+"""The project: what it holds, its edits, undo and storage."""

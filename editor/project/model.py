@@ -1,0 +1,119 @@
+"""What a project holds. All of it is immutable: an edit makes a new project that shares the rest."""
+
+from __future__ import annotations
+
+import uuid
+from dataclasses import dataclass, field
+from typing import Literal
+
+from dsp.values import Curve, Grid, Loop, Note, Section, Span
+
+TrackView = Literal["waveform", "spectrogram"]
+LiveBass = Literal["off", "bass", "rest"]
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True)
+class Source:
+    """Audio at the project's rate that never changes. The source store holds its samples."""
+
+    id: str
+    frames: int
+    channels: int
+
+
+@dataclass(frozen=True)
+class Clip:
+    """`length` frames of a source, from `offset` in it, played at `position` on the timeline."""
+
+    source: Source
+    position: int
+    offset: int
+    length: int
+    id: str = field(default_factory=new_id)
+
+    @property
+    def end(self) -> int:
+        return self.position + self.length
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a result was made. Tracks from one run share the recipe, and `inputs` are track ids."""
+
+    operation: str
+    inputs: tuple[str, ...]
+    settings: tuple[tuple[str, str | float | int | bool], ...]
+    loop_ids: tuple[str, ...] = ()
+    reference: str | None = None
+    id: str = field(default_factory=new_id)
+
+
+@dataclass(frozen=True)
+class TrackCycle:
+    """One clean cycle of a track that repeats."""
+
+    source: Source
+    beats: float
+
+
+@dataclass(frozen=True)
+class Track:
+    """`pan` runs from -1 (left) to 1. `height` is in pixels. `plays` and `notes` are on the timeline."""
+
+    name: str
+    colour: str
+    clips: tuple[Clip, ...] = ()
+    mute: bool = False
+    solo: bool = False
+    gain_db: float = 0.0
+    pan: float = 0.0
+    height: int = 96
+    view: TrackView = "waveform"
+    live_bass: LiveBass = "off"
+    recipe: Recipe | None = None
+    plays: tuple[Span, ...] = ()
+    notes: tuple[Note, ...] = ()
+    cycle: TrackCycle | None = None
+    id: str = field(default_factory=new_id)
+
+    @property
+    def end(self) -> int:
+        return max((clip.end for clip in self.clips), default=0)
+
+
+@dataclass(frozen=True)
+class NamedLoop:
+    """A loop that plays solo in the track `track_id`. It is `suggested` until the user takes it up."""
+
+    name: str
+    track_id: str
+    loop: Loop
+    suggested: bool = False
+    id: str = field(default_factory=new_id)
+
+
+@dataclass(frozen=True)
+class Project:
+    """`sections` are in order and do not overlap. `curves` are the measures that led to them."""
+
+    rate: int = 44100
+    channels: int = 2
+    tracks: tuple[Track, ...] = ()
+    loops: tuple[NamedLoop, ...] = ()
+    sections: tuple[Section, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    grid: Grid | None = None
+
+    @property
+    def frames(self) -> int:
+        return max((track.end for track in self.tracks), default=0)
+
+    def track(self, track_id: str | None) -> Track | None:
+        return next((track for track in self.tracks if track.id == track_id), None)
+
+    def loop(self, loop_id: str | None) -> NamedLoop | None:
+        return next((loop for loop in self.loops if loop.id == loop_id), None)

@@ -1,0 +1,132 @@
+"""What every view shares: the open document, and what is selected in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from PySide6.QtCore import QObject, Signal
+
+from dsp.values import Span
+from editor.project.document import Document
+from editor.project.model import NamedLoop, Project, Track
+
+Snap = Literal["off", "bar", "beat", "zero"]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The last of `track_ids` is the current track. `occurrence` counts within the last of `loop_ids`."""
+
+    span: Span | None = None
+    track_ids: tuple[str, ...] = ()
+    clip_ids: tuple[str, ...] = ()
+    loop_ids: tuple[str, ...] = ()
+    occurrence: int | None = None
+    section: int | None = None
+
+
+class EditorState(QObject):
+    """Views draw this and send it edits. They keep nothing else that matters."""
+
+    document_replaced = Signal()
+    project_changed = Signal()
+    selection_changed = Signal()
+    playhead_moved = Signal(int)
+    seek_requested = Signal(int)
+    loop_play_requested = Signal()
+    snap_changed = Signal()
+    said = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.selection = Selection()
+        self.playhead = 0
+        self.playing = False
+        self.snap: Snap = "beat"
+
+    @property
+    def project(self) -> Project:
+        return self.document.project
+
+    @property
+    def track(self) -> Track | None:
+        """The current track, or else the first."""
+        chosen = self.project.track(self.selection.track_ids[-1]) if self.selection.track_ids else None
+        return chosen or next(iter(self.project.tracks), None)
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [track for track in map(self.project.track, self.selection.track_ids) if track]
+
+    @property
+    def loops(self) -> list[NamedLoop]:
+        return [loop for loop in map(self.project.loop, self.selection.loop_ids) if loop]
+
+    def replace_document(self, document: Document) -> None:
+        self.document = document
+        self.selection = Selection()
+        self.playhead = 0
+        self.document_replaced.emit()
+        self._announce_project()
+        self.selection_changed.emit()
+        self.playhead_moved.emit(0)
+
+    def edit(self, label: str, project: Project, *, gesture: object = None) -> None:
+        """Make `project` the present. Edits in a row with one `gesture`, such as a drag, undo as one."""
+        if project != self.project:
+            self.document.commit(label, project, gesture=gesture)
+            self._announce_project()
+
+    def undo(self) -> None:
+        self.document.undo()
+        self._announce_project()
+
+    def redo(self) -> None:
+        self.document.redo()
+        self._announce_project()
+
+    def select(self, **changes: Any) -> None:
+        selection = replace(self.selection, **changes)
+        if selection != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def move_playhead(self, frame: int) -> None:
+        """Show the playhead here. Playback calls this; users `seek`."""
+        if frame != self.playhead:
+            self.playhead = frame
+            self.playhead_moved.emit(frame)
+
+    def seek(self, frame: int) -> None:
+        self.move_playhead(max(frame, 0))
+        self.seek_requested.emit(self.playhead)
+
+    def set_snap(self, snap: Snap) -> None:
+        self.snap = snap
+        self.snap_changed.emit()
+
+    def _announce_project(self) -> None:
+        before = self.selection
+        self.selection = self._surviving_selection()
+        self.project_changed.emit()
+        if self.selection != before:
+            self.selection_changed.emit()
+
+    def _surviving_selection(self) -> Selection:
+        old, loops = self.selection, self.loops
+        clips = {clip.id for track in self.project.tracks for clip in track.clips}
+        occurrences = len(loops[-1].loop.occurrences or ()) if loops else 0
+        return Selection(
+            old.span,
+            tuple(track.id for track in self.tracks),
+            tuple(clip_id for clip_id in old.clip_ids if clip_id in clips),
+            tuple(loop.id for loop in loops),
+            _index_within(old.occurrence, occurrences),
+            _index_within(old.section, len(self.project.sections)),
+        )
+
+
+def _index_within(index: int | None, count: int) -> int | None:
+    return index if index is not None and index < count else None
