@@ -1,0 +1,123 @@
+"""Putting files on disk so that nothing is lost: safe names, checks beforehand, and atomic writes."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import shutil
+import tempfile
+import unicodedata
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from dsp.errors import InputError
+
+# File systems allow 255 bytes; the rest is room for a number and a suffix.
+LONGEST_NAME_BYTES = 180
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f\ud800-\udfff]')
+_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.I)
+
+
+def safe_name(name: str) -> str:
+    """A file name without suffix that every system takes, as close to `name` as can be."""
+    name = unicodedata.normalize("NFC", _FORBIDDEN.sub("_", name))
+    name = name.encode()[:LONGEST_NAME_BYTES].decode(errors="ignore").strip(" .") or "untitled"
+    return f"_{name}" if _RESERVED_ON_WINDOWS.fullmatch(name) else name
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Safe names that also differ on file systems that ignore case."""
+    taken: dict[str, str] = {}
+    for name in map(safe_name, names):
+        candidate, number = name, 1
+        while candidate.casefold() in taken:
+            number += 1
+            candidate = f"{name} {number}"
+        taken[candidate.casefold()] = candidate
+    return list(taken.values())
+
+
+def reason(error: OSError) -> str:
+    """The system's words for an error, to end a sentence with."""
+    words = error.strerror or str(error)
+    return words[:1].lower() + words[1:]
+
+
+def check_writable(folder: Path, size: int = 0) -> None:
+    """Refuse now if `size` bytes could not be written into `folder`, which need not exist yet."""
+    try:
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"Cannot write to {folder}: {existing} is a file, not a folder.")
+        tempfile.TemporaryFile(dir=existing).close()
+        free = shutil.disk_usage(existing).free
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {reason(error)}.") from error
+    if free < size:
+        needed = f"{size / 1e6:,.0f} MB are needed and {free / 1e6:,.0f} MB are free"
+        raise InputError(f"Not enough room in {folder}: {needed}.")
+
+
+class Staging:
+    """Files written under temporary names, which take their real ones only when all are whole."""
+
+    def __init__(self, tag: str) -> None:
+        self._tag = tag
+        self._pending: list[tuple[Path, Path]] = []
+        self._made_folders: list[Path] = []
+
+    def path_for(self, target: Path) -> Path:
+        """Where to write what will become `target`. Its folder is made if need be."""
+        if target.is_dir():
+            raise InputError(f"Cannot write {target}: it is a folder.")
+        self._made_folders += reversed([folder for folder in target.parents if not folder.exists()])
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary = target.with_name(f".unweave-{self._tag}-{len(self._pending)}.part")
+        self._pending.append((temporary, target))
+        return temporary
+
+    def publish(self) -> None:
+        for temporary, target in self._pending:
+            if target.exists():
+                # Without this, a power cut could lose both the old file and the new one.
+                with temporary.open("r+b") as file:
+                    os.fsync(file.fileno())
+        for temporary, target in self._pending:
+            temporary.replace(target)
+
+    def abandon(self) -> None:
+        for temporary, _ in self._pending:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+        for folder in reversed(self._made_folders):
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+
+
+@contextlib.contextmanager
+def staged(destination: Path, tag: str | None = None) -> Iterator[Staging]:
+    """Write files all or nothing. `destination` names them in errors, and `tag` is for `remove_staged`."""
+    staging = Staging(tag or uuid.uuid4().hex[:12])
+    try:
+        yield staging
+        staging.publish()
+    except BaseException as error:
+        staging.abandon()
+        if isinstance(error, OSError):
+            raise InputError(f"Cannot write {destination}: {reason(error)}.") from error
+        raise
+
+
+def remove_staged(folder: Path, tag: str) -> None:
+    """Clear up after a writer that was killed, in `folder` and the folders directly inside it."""
+    pattern = f".unweave-{tag}-*.part"
+    with contextlib.suppress(OSError):
+        for path in [*folder.glob(pattern), *folder.glob(f"*/{pattern}")]:
+            path.unlink()
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    with staged(path) as staging:
+        staging.path_for(path).write_bytes(data)

@@ -1,0 +1,26 @@
+"""The formats that audio goes out in."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Format:
+    label: str
+    suffix: str
+    bits: int
+
+    @property
+    def is_float(self) -> bool:
+        return self.bits == 32
+
+    def size(self, frames: int, channels: int) -> int:
+        """At most this many bytes."""
+        return frames * channels * self.bits // 8 + 4096
+
+
+FORMATS = {
+    "float": Format("WAV, 32-bit float", ".wav", 32),
+    "wav24": Format("WAV, 24-bit", ".wav", 24),
+    "wav16": Format("WAV, 16-bit", ".wav", 16),
+    "flac": Format("FLAC, 24-bit", ".flac", 24),
+}
