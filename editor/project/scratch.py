@@ -1,0 +1,58 @@
+"""Each open document's own folder, which a lock marks as in use for as long as its process lives."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock
+
+from editor.project.model import new_id
+
+
+def home() -> Path:
+    """Where the program keeps its own files. Not a cache, since it may hold the only copy of some work."""
+    chosen = os.environ.get("UNWEAVE_HOME")
+    return Path(chosen).absolute() if chosen else platformdirs.user_data_path("unweave", appauthor=False)
+
+
+def default_root() -> Path:
+    return home() / "scratch"
+
+
+class Scratch:
+    def __init__(self, folder: Path) -> None:
+        """Take the folder's lock. Raises TimeoutError at once if another document holds it."""
+        self.folder = folder
+        self.sources = folder / "sources"
+        self.work = folder / "work"
+        self.autosave = folder / "autosave.json"
+        self.save_note = folder / "saving"
+        # Beside the folder, so that it is held before the folder appears and until it has gone.
+        self._lock_path = folder.with_suffix(".lock")
+        self._lock = FileLock(self._lock_path, timeout=0, thread_local=False)
+        self._lock.acquire()
+
+    @classmethod
+    def create(cls, root: Path | None = None) -> Scratch:
+        root = (root or default_root()).absolute()
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        scratch = cls(root / new_id())
+        for folder in (scratch.folder, scratch.sources, scratch.work):
+            folder.mkdir()
+        return scratch
+
+    def release(self) -> None:
+        self._lock.release()
+
+    def delete(self) -> None:
+        """The autosave goes first, so that a folder that is only partly deleted is never offered back."""
+        with suppress(OSError):
+            self.autosave.unlink()
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self.release()
+        with suppress(OSError):
+            self._lock_path.unlink()
