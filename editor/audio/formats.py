@@ -1,4 +1,4 @@
-"""The formats that audio goes out in."""
+"""The formats that audio goes out in, and the names that songs come under."""
 
 from dataclasses import dataclass
 
@@ -24,3 +24,10 @@ FORMATS = {
     "wav16": Format("WAV, 16-bit", ".wav", 16),
     "flac": Format("FLAC, 24-bit", ".flac", 24),
 }
+
+# Files are read by their content. These only tell songs from the other files in a folder.
+SONG_SUFFIXES = (
+    *(".wav", ".w64", ".rf64", ".bwf", ".aif", ".aiff", ".aifc", ".caf", ".flac", ".ape", ".wv"),
+    *(".mp3", ".mp2", ".ogg", ".oga", ".opus", ".m4a", ".m4b", ".aac", ".ac3", ".wma", ".mka"),
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi"),
+)

@@ -76,7 +76,7 @@ def _scaled_blocks(audio: Audio, gain: float, work: Work) -> Iterator[Audio]:
 
 
 def _quantised(part: Audio, bits: int) -> NDArray[np.int32]:
-    """Rounded with triangular dither, unless nothing would be lost: silence and untouched audio stay exact."""
+    """Rounded with triangular dither, unless nothing is lost: silence and untouched audio stay exact."""
     full_scale = 1 << (bits - 1)
     steps = np.multiply(part, full_scale, dtype=np.float64, order="C")
     if not np.array_equal(steps, np.rint(steps)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from dsp.errors import InputError
 from dsp.values import Curve, Grid, Loop, Note, Section, Span
@@ -131,7 +131,9 @@ class Operation:
     """`name` is the command. Its code is `run(request, work)` in `editor.operations.runs.<name>`.
 
     That module is imported only when it runs, so listing operations costs no numerical imports.
-    `most_outputs` sizes the check for disk space, and `examples` go into `--help`.
+    `most_outputs` sizes the check for disk space, and `usual_outputs` are names known before it runs.
+    `loops` and `takes_grid` say which parts of a request it reads. A reference can stand in for a needed
+    loop. `examples` go into `--help`.
     """
 
     name: str
@@ -141,6 +143,9 @@ class Operation:
     settings: tuple[Setting, ...] = ()
     inputs: int = 1
     most_outputs: int = 0
+    usual_outputs: tuple[str, ...] = ()
+    loops: Literal["unused", "optional", "needed"] = "unused"
+    takes_grid: bool = False
     examples: tuple[str, ...] = ()
 
     def complete(self, given: Mapping[str, Value]) -> dict[str, Value]:

@@ -1,0 +1,215 @@
+"""The commands and their flags. Nothing numerical is imported here, so `--help` answers at once."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar
+
+from dsp.errors import InputError
+from editor import __version__
+from editor.audio.formats import FORMATS
+from editor.operations.catalog import OPERATIONS
+from editor.operations.definition import Choice, Number, Operation, Setting
+from editor.times import parse_time
+
+Parsed = TypeVar("Parsed")
+
+_BPM = Number(key="bpm", label="The tempo", help="", default=120.0, lowest=20, highest=999, step=1)
+_BEATS = Number(key="beats", label="Beats in a bar", help="", default=4, lowest=1, highest=16, step=1)
+_EXAMPLES = (
+    "unweave song.mp3                                  open a song or a project in the editor",
+    "unweave remove song.mp3 --loop 0 7.5 -o out       the song without the loop that plays at 0 to 7.5 s",
+    "unweave stems songs/ -o out                       stems of every song in a folder",
+    "unweave bass song.mp3 -o out --format flac        the bass, and the song without it",
+    "unweave COMMAND --help                            all options of one command",
+)
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """The call's `handler` runs it. A wrong call exits with status 2."""
+    parser = argparse.ArgumentParser(
+        prog="unweave",
+        usage="unweave [SONG or PROJECT]\n       unweave COMMAND ...",
+        description="Takes loop-based songs apart. With no command, it opens the editor.",
+        **_with_examples(_EXAMPLES),
+    )
+    parser.add_argument("--version", action="version", version=f"unweave {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="unweave")
+    for operation in OPERATIONS.values():
+        _add_operation(
+            _add_command(commands, operation.name, operation.summary, operation.examples), operation
+        )
+    _add_export(commands)
+    _add_demo(commands)
+    if not arguments or (len(arguments) == 1 and _names_a_file(arguments[0], commands.choices)):
+        return argparse.Namespace(
+            handler=_handler("window", "open_editor"), path=next(map(Path, arguments), None)
+        )
+    call = parser.parse_args(arguments)
+    if not hasattr(call, "handler"):
+        parser.error("give a song, a project or a command")
+    if problem := _contradiction(call):
+        call.parser.error(problem)
+    return call
+
+
+def _names_a_file(argument: str, commands: dict[str, Any]) -> bool:
+    path = Path(argument)
+    return argument not in commands and not argument.startswith("-") and (bool(path.suffix) or path.exists())
+
+
+def _contradiction(call: argparse.Namespace) -> str | None:
+    operation: Operation | None = getattr(call, "operation", None)
+    if operation and operation.loops == "needed":
+        if not call.loop and not call.reference:
+            return "give --loop START END or --reference FILE"
+        if call.loop and call.reference:
+            return "give --loop or --reference, not both"
+        if call.also and len(call.loop) != 1:
+            return "--also goes with exactly one --loop"
+    if operation and call.bpm is None and (call.downbeat is not None or call.beats is not None):
+        return "--downbeat and --beats go with --bpm"
+    return None
+
+
+def _with_examples(examples: Sequence[str]) -> dict[str, Any]:
+    epilog = "examples:\n" + "\n".join(f"  {line}" for line in examples) if examples else None
+    # Abbreviated flags would break as soon as a later release added a similar one.
+    return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+
+
+def _add_command(commands: Any, name: str, summary: str, examples: Sequence[str]) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary.replace("%", "%%"), description=summary, **_with_examples(examples)
+    )
+    parser.set_defaults(parser=parser)
+    return parser
+
+
+def _handler(module: str, function: str) -> Callable[[argparse.Namespace], int]:
+    return lambda call: int(getattr(import_module(f"editor.cli.{module}"), function)(call))
+
+
+def _typed(convert: Callable[[str], Parsed]) -> Callable[[str], Parsed]:
+    def checked(text: str) -> Parsed:
+        try:
+            return convert(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return checked
+
+
+def _add_span(parser: argparse.ArgumentParser, flag: str, help: str, **options: Any) -> None:
+    parser.add_argument(
+        flag, nargs=2, type=_typed(parse_time), metavar=("START", "END"), help=help, **options
+    )
+
+
+def _add_operation(parser: argparse.ArgumentParser, operation: Operation) -> None:
+    parser.set_defaults(handler=_handler("operate", "operate"), operation=operation, out=None, force=False)
+    parser.set_defaults(loop=[], also=[], reference=None, bpm=None, downbeat=None, beats=None)
+    parser.set_defaults(midi=False, plot=None, format="float")
+    if operation.inputs == 2:
+        parser.add_argument("songs", nargs=2, type=Path, metavar="TRACK", help="two tracks of one song")
+    elif operation.loops == "needed":
+        parser.add_argument("songs", nargs=1, type=Path, metavar="SONG")
+    else:
+        parser.add_argument("songs", nargs="+", type=Path, metavar="SONG", help="songs, or folders of songs")
+    if operation.loops != "unused":
+        help = "one cycle that plays solo, in seconds or m:ss.sss; repeat it for several loops"
+        _add_span(parser, "--loop", help, action="append")
+    if operation.loops == "needed":
+        _add_span(parser, "--also", "another place where the same loop plays solo", action="append")
+        parser.add_argument("--reference", type=Path, metavar="FILE", help="the loop or an instrumental")
+    for setting in operation.settings:
+        _add_setting(parser, setting)
+    if operation.takes_grid:
+        parser.add_argument("--bpm", type=_typed(_BPM.checked), help="use this tempo instead of finding one")
+        parser.add_argument(
+            "--downbeat", type=_typed(parse_time), metavar="TIME", help="any bar line (default: 0)"
+        )
+        parser.add_argument(
+            "--beats", type=_typed(_BEATS.checked), metavar="N", help="beats in a bar (default: 4)"
+        )
+    parser.add_argument("--json", action="store_true", help="print the findings as JSON, one line a song")
+    _add_outputs(parser, operation)
+
+
+def _add_setting(parser: argparse.ArgumentParser, setting: Setting) -> None:
+    scope = f"; with --{setting.applies[0]} {' or '.join(setting.applies[1])}" if setting.applies else ""
+    limits = f"{setting.lowest:g} to {setting.highest:g}; " if isinstance(setting, Number) else ""
+    parser.add_argument(
+        f"--{setting.key.replace('_', '-')}",
+        dest=f"setting_{setting.key}",
+        type=_typed(setting.checked),
+        default=setting.default,
+        metavar="{" + ",".join(setting.options) + "}" if isinstance(setting, Choice) else "N",
+        help=f"{setting.help} ({limits}default: {setting.default}{scope})".replace("%", "%%"),
+    )
+
+
+def _add_outputs(parser: argparse.ArgumentParser, operation: Operation) -> None:
+    if operation.most_outputs:
+        _add_destination(parser, required=True)
+    if operation.name == "bass":
+        parser.add_argument("--midi", action="store_true", help="also write the bass line as bass.mid")
+    if operation.name == "solos":
+        parser.add_argument(
+            "-o", "--out", type=Path, metavar="DIR", help="write Audacity labels to DIR/labels.txt"
+        )
+    if operation.name == "compare":
+        parser.add_argument(
+            "--plot", type=Path, metavar="FILE", help="draw the measures to a PNG or SVG file"
+        )
+    if operation.name in ("solos", "compare"):
+        _add_force(parser)
+
+
+def _add_destination(
+    parser: argparse.ArgumentParser, *, required: bool, help: str = "the folder to write to"
+) -> None:
+    parser.add_argument("-o", "--out", type=Path, metavar="DIR", required=required, help=help)
+    parser.add_argument(
+        "--format", choices=FORMATS, default="float", help="default: float, a 32-bit float WAV"
+    )
+    parser.add_argument(
+        "--clip",
+        action="store_true",
+        help="let integer formats clip, instead of lowering all files by one common gain",
+    )
+    _add_force(parser)
+
+
+def _add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def _add_export(commands: Any) -> None:
+    examples = (
+        "unweave export remix.unweave -o out --daw reaper",
+        "unweave export remix.unweave -o out --mix --without Bass --format wav24",
+    )
+    parser = _add_command(commands, "export", "Write a project's tracks, mix or loops as files.", examples)
+    parser.set_defaults(handler=_handler("export", "export"))
+    parser.add_argument("project", type=Path, metavar="PROJECT")
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--mix", action="store_true", help="one file of what is heard, not one a track")
+    what.add_argument("--loops", action="store_true", help="one cycle of each loop, with its tempo")
+    what.add_argument("--daw", choices=("reaper", "dawproject"), help="the whole arrangement for a DAW")
+    parser.add_argument(
+        "--track", action="append", default=[], metavar="NAME", help="only this track; repeatable"
+    )
+    parser.add_argument("--without", action="append", default=[], metavar="NAME", help="leave this track out")
+    _add_span(parser, "--span", "only this stretch")
+    _add_destination(parser, required=True)
+
+
+def _add_demo(commands: Any) -> None:
+    summary = "Open the demo song in the editor, or with no display unmix it into a folder."
+    parser = _add_command(commands, "demo", summary, ("unweave demo", "unweave demo -o out"))
+    parser.set_defaults(handler=_handler("window", "demo"))
+    _add_destination(parser, required=False, help="unmix it into this folder, with no window")
