@@ -1,0 +1,52 @@
+"""Small operations on spectra of shape (channels, grains, bins), written to touch memory few times."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.transforms.grains import Spectra
+from dsp.work import Audio
+
+Plane = NDArray[np.float32]
+
+
+def power(spectra: Spectra) -> Plane:
+    magnitude: Plane = np.abs(spectra)
+    magnitude *= magnitude
+    return magnitude
+
+
+def blurred(plane: Plane, axis: int) -> Plane:
+    """The mean of each value and its two neighbours along `axis`; the ends count double."""
+    if plane.shape[axis] < 2:
+        return plane.copy()
+    total = np.empty_like(plane)
+    source, target = plane.swapaxes(axis, 0), total.swapaxes(axis, 0)
+    np.add(source[1:], source[:-1], out=target[1:])
+    target[0] = 2 * source[0]
+    target[:-1] += source[1:]
+    target[-1] += source[-1]
+    total *= np.float32(1 / 3)
+    return total
+
+
+def phasors(angles: Plane) -> Spectra:
+    """`exp(1j * angles)`, several times faster."""
+    turned = np.empty(angles.shape, np.complex64)
+    turned.real = np.cos(angles)
+    turned.imag = np.sin(angles)
+    return turned
+
+
+@cache
+def _mid_side_matrix(channels: int) -> Plane:
+    matrix = np.eye(channels, dtype=np.float32)
+    for first in range(0, channels - 1, 2):
+        matrix[first : first + 2, first : first + 2] = np.array([[1, 1], [1, -1]]) * 0.5**0.5
+    return matrix
+
+
+def mid_side(audio: Audio, gain: float = 1.0) -> Audio:
+    """Each pair of channels as sum and difference, which a centred lead leaves free. Its own inverse."""
+    return ((_mid_side_matrix(audio.shape[1]) * np.float32(gain)) @ audio.T).T
