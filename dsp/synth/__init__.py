@@ -1,1 +1,1 @@
-"""A seeded synthesiser for songs with known parts."""
+"""A seeded synthesiser of songs whose parts and layout are known: the demo, and music for tests."""
