@@ -1,0 +1,55 @@
+"""Occurrences that the user placed: aligned and rated where they are, never added or dropped."""
+
+from dataclasses import replace
+
+from dsp.loops.locating.candidates import likeness
+from dsp.loops.locating.fitting import IN_PHASE, fit
+from dsp.loops.locating.survey import Lens, survey
+from dsp.values import Loop, Occurrence, Span
+from dsp.work import QUIET, Audio
+
+REACH_SECONDS = 0.05  # Less than the gap between two fast notes.
+LONGEST_LOOK_SECONDS = 8
+SETTLED_FRAMES = 0.5
+
+
+def refine_occurrence(song: Audio, rate: int, loop: Loop, occurrence: Occurrence) -> Occurrence:
+    """`occurrence`, moved by up to 50 ms to where the loop really plays, with its match."""
+    return refined(song, loop, occurrence, Lens.fitted(song, song, loop.span, rate))
+
+
+def refined(song: Audio, loop: Loop, occurrence: Occurrence, lens: Lens) -> Occurrence:
+    placed = _moved(occurrence, occurrence.position, loop, len(song))
+    heard, lag = Span(placed.start, placed.end), placed.position - loop.start
+    if heard.length <= 0:
+        return replace(placed, match=0.0)
+    best = fit(song, song, lag, heard, lens)
+    if best.coherence <= IN_PHASE or abs(best.lag - lag) > SETTLED_FRAMES or best.match < 0.9:
+        other = fit(song, song, _nearby_lag(song, lag, heard, lens), heard, lens)
+        # Magnitudes alone give a lag only to a millisecond or so: no reason to move by less.
+        apart = abs(other.lag - lag) > 0.002 * lens.rate
+        if apart and other.match >= best.match:
+            best = other
+    if abs(best.lag - lag) > SETTLED_FRAMES or lag == round(lag):
+        placed = _moved(occurrence, loop.start + best.lag, loop, len(song))
+    return replace(placed, match=best.match)
+
+
+def _nearby_lag(song: Audio, lag: float, heard: Span, lens: Lens) -> float:
+    reach = round(REACH_SECONDS * lens.rate)
+    look = Span(heard.start, min(heard.end, heard.start + LONGEST_LOOK_SECONDS * lens.rate))
+    solo = survey(song, Span(look.start - round(lag), look.end - round(lag)), lens, QUIET)
+    around = survey(song, Span(look.start - reach, look.end + reach), lens, QUIET)
+    curves = likeness(around, solo, lens, QUIET)
+    middle, hops = round((lag - curves.first) / lens.hop), reach // lens.hop
+    nearby = [curves.at(index) for index in range(middle - hops, middle + hops + 1)]
+    best = max(nearby, key=lambda each: each.strength)
+    return best.lag if best.strength > 0 else lag
+
+
+def _moved(occurrence: Occurrence, position: float, loop: Loop, frames: int) -> Occurrence:
+    """The heard span moves along, and stays inside the song."""
+    shift = round(position) - round(occurrence.position)
+    start = min(frames, max(0, occurrence.start + shift if occurrence.start else round(position)))
+    end = occurrence.end + shift if occurrence.end < frames else round(position + loop.length)
+    return replace(occurrence, position=position, start=start, end=max(start, min(frames, end)))

@@ -1,0 +1,70 @@
+"""A mark made by hand: whether it can be used, and where its cycle really begins."""
+
+import math
+
+import numpy as np
+
+from dsp.errors import InputError
+from dsp.loops.locating.survey import Floats, Lens
+from dsp.values import Span
+from dsp.work import Audio, blocks
+
+SHORTEST_SECONDS = 0.1
+OVERHANG_SECONDS = 0.1  # A hand may overshoot the song's ends by this much.
+SILENCE = 10 ** (-84 / 20)  # Above 16-bit dither.
+EDGE_SECONDS = 0.03  # How far off each edge of a mark is likely to be.
+RISE_SECONDS = 0.012  # Shorter would take each swing of a bass note for an onset.
+
+
+def checked(song: Audio, rate: int, start: float, end: float) -> Span:
+    """The mark as frames of the song, or the reason why it cannot be a loop."""
+    if not (math.isfinite(start) and math.isfinite(end)):
+        raise InputError("The loop's start and end must be times in the song.")
+    name = f"The loop from {start / rate:.3f} s to {end / rate:.3f} s"
+    if end < start:
+        raise InputError(f"{name} ends before it starts. Give its start first.")
+    overhang = OVERHANG_SECONDS * rate
+    if start < -overhang or start >= len(song) or end > len(song) + overhang:
+        raise InputError(f"{name} lies outside the song, which is {len(song) / rate:.3f} s long.")
+    span = Span(max(0, round(start)), min(len(song), round(end)))
+    if span.length < round(SHORTEST_SECONDS * rate) - 1:
+        raise InputError(f"{name} is too short. Mark one whole cycle, of at least {SHORTEST_SECONDS:g} s.")
+    if is_silent(song, span):
+        raise InputError(f"{name} is silent. Mark a place where the loop plays alone.")
+    return span
+
+
+def is_silent(audio: Audio, span: Span) -> bool:
+    return not any(np.abs(audio[slice(*block)]).max() > SILENCE for block in blocks(*span, 1 << 16))
+
+
+def cycle_start(song: Audio, mark: Span, period: float, lens: Lens) -> int:
+    """Where near the mark a cycle of `period` begins.
+
+    Too early, and the cycle takes in what came before the loop; too late, and it takes in the next layer's
+    entry. Loops and layers enter with an onset, so this looks for one at both ends of the cycle.
+    """
+    whole = round(period)
+    guess = round((mark.start + mark.end - period) / 2)
+    spread = EDGE_SECONDS * lens.rate + abs(mark.length - period) / 2
+    reach = round(min(2 * spread, period / 4))
+    first = max(0, min(guess, len(song) - whole) - reach)
+    last = max(first, min(guess + reach, len(song) - whole))
+    rises = _rises(song, Span(first, last + 1), lens) + _rises(
+        song, Span(first + whole, last + whole + 1), lens
+    )
+    likely = np.exp(-0.5 * ((np.arange(first, last + 1) - guess) / (1.5 * spread)) ** 2)
+    return first + int(((rises.clip(0) + 0.5) * likely).argmax())
+
+
+def _rises(song: Audio, zone: Span, lens: Lens) -> Floats:
+    """At each frame, the log ratio of the energy just after it to that just before, for lows and highs."""
+    width = round(RISE_SECONDS * lens.rate)
+    wave = lens.mono(song, zone.start - width - 1, zone.end + width - 1).astype(np.float64)
+    rises = np.zeros(zone.length)
+    for band in (wave[1:], np.diff(wave)):
+        running = np.concatenate([[0], np.cumsum(band**2)])
+        energy = running[width:] - running[:-width]
+        energy += 1e-5 * energy.max() + 1e-12
+        rises += np.log(energy[width:] / energy[:-width]) / 2
+    return rises.astype(np.float32)

@@ -1,0 +1,112 @@
+"""Removing loops from a song."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from dsp.errors import InputError
+from dsp.loops.granular import subtract_loop
+from dsp.loops.granular_settings import Granular, Method
+from dsp.loops.locating import locate
+from dsp.loops.placing import Placed
+from dsp.loops.remarks import remarks_on
+from dsp.loops.template import Template
+from dsp.values import Loop, Span
+from dsp.work import QUIET, Audio, Work, remainder
+
+PAPER = Granular()
+
+
+@dataclass(frozen=True)
+class RemovedLoop:
+    """`audio` is as long as the song. `plays` is where `loop`'s occurrences are heard."""
+
+    loop: Loop
+    audio: Audio
+    plays: tuple[Span, ...]
+
+
+@dataclass(frozen=True)
+class Removal:
+    """The loops' audio and the `residual` add up to the song. `remarks` say what to doubt, in plain words."""
+
+    loops: tuple[RemovedLoop, ...]
+    residual: Audio
+    remarks: tuple[str, ...]
+
+
+def remove_loops(
+    song: Audio,
+    rate: int,
+    marks: Sequence[Loop] = (),
+    *,
+    reference: Audio | None = None,
+    method: Method = "auto",
+    balance: float = 0.0,
+    granular: Granular = PAPER,
+    span: Span | None = None,
+    work: Work = QUIET,
+) -> Removal:
+    """Take the marked loops, or a `reference`, out of `song`, which is float32 of shape (frames, channels).
+
+    Each mark is roughly one cycle that plays solo. A reference holds a loop or an instrumental, at the
+    song's rate. `balance` is for the method "auto": -1 spares the rest of the song, and 1 leaves least of
+    the loop. `granular` is for "basic" and "advanced". With a `span`, the outputs are valid only there.
+    """
+    if method not in ("auto", "basic", "advanced"):
+        raise InputError(f"The method must be auto, basic or advanced, not {method!r}.")
+    if not marks and reference is None:
+        raise InputError("Mark a loop where it plays alone, or give a reference.")
+    share = 0.25 if method == "auto" else 0.5
+    templates = _templates(song, rate, marks, reference, work.part(0, share))
+    removing = work.part(share, 0.97)
+    if method == "auto":
+        from dsp.loops.cancelling import cancel_loops
+
+        parts = cancel_loops(song, rate, templates, balance=balance, span=span, work=removing)
+    else:
+        parts = _peeled(song, rate, templates, granular, method == "advanced", span, removing)
+    loops = tuple(
+        RemovedLoop(each.loop, part, Placed(each).plays) for each, part in zip(templates, parts, strict=True)
+    )
+    return Removal(loops, remainder(song, parts, work.part(0.97, 1)), remarks_on(templates, marks))
+
+
+def _templates(
+    song: Audio, rate: int, marks: Sequence[Loop], reference: Audio | None, work: Work
+) -> list[Template]:
+    count = len(marks) + (reference is not None)
+    templates = [
+        Template(song, locate(song, rate, mark, work=work.part(index / count, (index + 1) / count)))
+        for index, mark in enumerate(marks)
+    ]
+    if reference is not None:
+        from dsp.loops.reference import template_from
+
+        templates.append(template_from(song, rate, reference, work=work.part(1 - 1 / count, 1)))
+    return templates
+
+
+def _peeled(
+    song: Audio,
+    rate: int,
+    templates: list[Template],
+    settings: Granular,
+    advanced: bool,
+    span: Span | None,
+    work: Work,
+) -> list[Audio]:
+    """One loop after another, as in the paper's Figure 1: a later solo may hold the earlier loops too."""
+    parts: list[Audio] = []
+    rest = song
+    for index, template in enumerate(templates):
+        step = work.part(index / len(templates), (index + 1) / len(templates))
+        if parts:
+            rest = remainder(rest, parts[-1:], step.part(0, 0))
+        # Each later loop needs this one gone from its solo, and from the grains around the span.
+        later = templates[index + 1 :]
+        margin = 2 * rate * len(later)
+        wanted = [span, *(each.loop.span for each in later if each.in_song)] if span else None
+        spans = wanted and [Span(each.start - margin, each.end + margin) for each in wanted]
+        alone = replace(template, source=rest) if template.in_song else template
+        parts.append(subtract_loop(rest, rate, alone, settings, advanced=advanced, spans=spans, work=step))
+    return parts

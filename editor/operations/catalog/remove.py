@@ -1,0 +1,94 @@
+"""Remove loop."""
+
+from dsp.loops.granular_settings import WINDOWS, Granular
+from editor.operations.definition import Choice, Number, Operation
+
+_PAPER = Granular()
+_GRANULAR = ("method", ("basic", "advanced"))
+
+OPERATION = Operation(
+    name="remove",
+    title="Remove loop",
+    doing="Removing the loop",
+    summary="Take a loop out of the song wherever it plays, given one cycle where it plays alone.",
+    settings=(
+        Choice(
+            key="method",
+            label="Method",
+            help="Auto cancels the loop where it can. Basic and advanced subtract its spectrum; "
+            "advanced forgives loose timing, but blurs hits.",
+            default="auto",
+            options={"auto": "Auto", "basic": "Basic", "advanced": "Advanced"},
+        ),
+        Number(
+            key="balance",
+            label="Balance",
+            help="Lower spares the rest of the song; higher leaves less of the loop.",
+            default=0.0,
+            lowest=-1,
+            highest=1,
+            step=0.05,
+            ends=("Spare the rest", "Remove more"),
+            applies=("method", ("auto",)),
+        ),
+        Number(
+            key="amount",
+            label="Amount",
+            help="How much of the loop is subtracted. Above 1 leaves less of it, and harms the rest more.",
+            default=_PAPER.amount,
+            lowest=0,
+            highest=4,
+            step=0.05,
+            ends=("Less", "More"),
+            applies=_GRANULAR,
+        ),
+        Choice(
+            key="transform",
+            label="Transform",
+            help="How the sound is cut into time and frequency.",
+            default=_PAPER.transform,
+            options={"stft": "STFT", "mdct": "MDCT", "pqmf": "PQMF"},
+            more=True,
+            applies=_GRANULAR,
+        ),
+        Choice(
+            key="window",
+            label="Grain size",
+            help="In samples at 44.1 kHz. Short suits hits, long suits held notes; auto picks from the song.",
+            default=str(_PAPER.window),
+            options={"auto": "Auto"} | {str(size): str(size) for size in WINDOWS},
+            more=True,
+            applies=_GRANULAR,
+        ),
+        Choice(
+            key="hop",
+            label="Hop",
+            help="From one STFT grain to the next, in samples at 44.1 kHz. Auto is a quarter of the grain.",
+            default="auto",
+            options={"auto": "Auto"} | {str(size // 4): str(size // 4) for size in WINDOWS},
+            more=True,
+            applies=_GRANULAR,
+        ),
+        Number(
+            key="shadow",
+            label="Shadow width",
+            help="How far the advanced method spreads the loop in time, in samples at 44.1 kHz.",
+            default=_PAPER.shadow,
+            lowest=1024,
+            highest=32768,
+            step=1024,
+            unit="samples",
+            more=True,
+            applies=("method", ("advanced",)),
+        ),
+    ),
+    most_outputs=2,
+    usual_outputs=("Loop", "Residual"),
+    loops="needed",
+    examples=(
+        "unweave remove song.mp3 --loop 0 7.5 -o out",
+        "unweave remove song.mp3 --loop 0 7.5 --also 2:30 2:37.5 --balance 0.5 -o out",
+        "unweave remove song.flac --reference instrumental.flac -o out",
+        "unweave remove song.wav --loop 0:15 0:18.75 --method basic --window auto -o out",
+    ),
+)

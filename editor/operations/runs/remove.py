@@ -1,0 +1,85 @@
+"""Remove loop."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dsp.loops.granular_settings import Granular
+from dsp.loops.remarks import loop_names
+from dsp.loops.removal import remove_loops
+from dsp.values import Loop
+from dsp.work import Work
+from editor.operations.definition import Output, Request, Result
+from editor.times import format_time
+
+
+def run(request: Request, work: Work) -> Result:
+    settings, rate = request.settings, request.rate
+    removal = remove_loops(
+        request.inputs[0],
+        rate,
+        request.loops,
+        reference=request.reference,
+        method=settings["method"],
+        balance=settings["balance"],
+        granular=_granular(settings),
+        span=request.preview,
+        work=work,
+    )
+    named = list(zip(loop_names(len(removal.loops)), removal.loops, strict=True))
+    reports = [_report(name, each.loop, rate) for name, each in named]
+    return Result(
+        outputs=(
+            *(Output(name, each.audio, plays=each.plays) for name, each in named),
+            Output("Residual", removal.residual),
+        ),
+        loops=tuple(each.loop for each in removal.loops[: len(request.loops)]),
+        remarks=removal.remarks,
+        report={"method": settings["method"], "loops": reports},
+        text="\n".join(map(_text, reports)),
+    )
+
+
+def _granular(settings: Mapping[str, Any]) -> Granular:
+    window, hop = (None if settings[key] == "auto" else int(settings[key]) for key in ("window", "hop"))
+    return Granular(
+        transform=settings["transform"],
+        window=window,
+        hop=hop,
+        shadow=settings["shadow"],
+        amount=settings["amount"],
+    )
+
+
+def _report(name: str, loop: Loop, rate: int) -> dict[str, Any]:
+    def seconds(frames: float) -> float:
+        return round(float(frames) / rate, 8)
+
+    occurrences = [
+        {
+            "position": seconds(each.position),
+            "start": seconds(each.start),
+            "end": seconds(each.end),
+            "match": each.match,
+        }
+        for each in loop.occurrences or ()
+        if each.enabled
+    ]
+    return {
+        "name": name,
+        "start": seconds(loop.start),
+        "end": seconds(loop.start + loop.length),
+        "period": seconds(loop.length),
+        "occurrences": occurrences,
+    }
+
+
+def _text(report: Mapping[str, Any]) -> str:
+    count = len(report["occurrences"])
+    times = "once" if count == 1 else f"{count} times"
+    lines = [f"{report['name']}: {report['period']:.6f} s from {format_time(report['start'])}, plays {times}"]
+    for each in report["occurrences"]:
+        part = "  in part" if each["end"] - each["start"] < 0.97 * report["period"] else ""
+        lines.append(
+            f"  {format_time(each['start'])} to {format_time(each['end'])}  match {each['match']:4.0%}{part}"
+        )
+    return "\n".join(lines)
