@@ -67,12 +67,25 @@ class SourceStore:
             self._peaks[source] = Peaks(self.audio(source), self._peaks_path(source))
         return self._peaks[source]
 
-    def mend_peaks(self, source: Source) -> None:
-        """Make the summaries again if they were cut short, as a power cut can leave them."""
+    def mend(self, source: Source) -> bool:
+        """Whether its samples are all there, as after a power cut they may not be. Lost peaks are remade."""
+        try:
+            audio = self.audio(source)
+        except (FileNotFoundError, ValueError):
+            return False
         try:
             self.peaks(source)
-        except (OSError, ValueError):
-            write_peaks(self.audio(source), self._peaks_path(source))
+        except (FileNotFoundError, ValueError):
+            write_peaks(audio, self._peaks_path(source))
+        return True
+
+    def keep_only(self, sources: Iterable[Source]) -> None:
+        """Delete all others. Nothing else may be using the folder."""
+        ids = {source.id for source in sources}
+        for path in self.folder.glob("*"):
+            if path.stem not in ids:
+                with suppress(OSError):
+                    path.unlink()
 
     def remove(self, source: Source) -> None:
         """Free the disk of a source that nothing will use again, such as a preview's."""

@@ -1,0 +1,129 @@
+"""PortAudio's output devices, which go by their names because their numbers change."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import soxr
+
+from dsp.work import Audio
+from editor.audio.channels import fit_channels
+
+NO_DEVICE = "No sound device was found. Connect one and press Play again."
+_PROBING = threading.Lock()
+
+
+class DeviceError(Exception):
+    """The message is a sentence for the user."""
+
+
+def output_devices() -> list[str]:
+    """The devices that are there now. Probing them can take a tenth of a second, and any thread may."""
+    try:
+        with _PROBING:
+            return list(_outputs(_portaudio()))
+    except DeviceError:
+        return []
+
+
+def unavailable_reason() -> str | None:
+    """Why nothing can be played, if that is so. It probes like `output_devices`."""
+    try:
+        with _PROBING:
+            return None if _outputs(_portaudio()) else NO_DEVICE
+    except DeviceError as error:
+        return str(error)
+
+
+class Output:
+    """An open device, which takes stereo at `rate` whatever its own rate and channels."""
+
+    def __init__(self, name: str | None, rate: int, latency: float) -> None:
+        self._library = _portaudio()
+        self._label = f"The sound device “{name}”" if name else "The sound device"
+        self._stream = self._open(self._find(name), rate, latency)
+        own_rate = self._stream.samplerate
+        self._resampler = None if own_rate == rate else soxr.ResampleStream(rate, own_rate, 2, "float32")
+        self._room = 0
+        self.ran_dry = False
+
+    def write(self, audio: Audio) -> float:
+        """Wait for room, and return when the end of `audio` will be heard, on the monotonic clock."""
+        stream, held_back = self._stream, 0.0
+        if self._resampler:
+            audio = self._resampler.resample_chunk(np.ascontiguousarray(audio))
+            held_back = self._resampler.delay()
+        samples = np.zeros((len(audio), stream.channels), np.float32)
+        # Some drivers wrap samples above full scale around, which is far louder than clipping them.
+        samples[:, :2] = np.nan_to_num(fit_channels(audio, min(stream.channels, 2))).clip(-1, 1)
+        try:
+            if stream.stopped:
+                stream.start()
+                self._room = max(stream.write_available, round(stream.latency * stream.samplerate))
+            self.ran_dry |= bool(stream.write(samples))
+            queued = max(self._room - stream.write_available, 0)
+        except self._library.PortAudioError as error:
+            raise DeviceError(f"{self._label} stopped working or was unplugged.") from error
+        return time.monotonic() + float((queued + held_back) / stream.samplerate)
+
+    def close(self) -> None:
+        self._stream.abort()
+        self._stream.close()
+
+    def _find(self, name: str | None) -> Any:
+        outputs = _outputs(self._library)
+        if not outputs:
+            raise DeviceError(NO_DEVICE)
+        if name is None:
+            default = self._library.default.device[1]
+            return next((d for d in outputs.values() if d["index"] == default), next(iter(outputs.values())))
+        if name not in outputs:
+            raise DeviceError(f"{self._label} is not there.")
+        return outputs[name]
+
+    def _open(self, device: Any, rate: int, latency: float) -> Any:
+        most = device["max_output_channels"]
+        for channels in dict.fromkeys([min(most, 2), most]):
+            for own_rate in dict.fromkeys([rate, device["default_samplerate"], 48000, 44100]):
+                with suppress(self._library.PortAudioError):
+                    return self._library.OutputStream(
+                        own_rate, device=device["index"], channels=channels, dtype="float32", latency=latency
+                    )
+        raise DeviceError(f"{self._label} could not be opened. Another program may be using it.")
+
+
+def _portaudio() -> Any:
+    """The library, with a fresh list of devices. No stream may be open in this process."""
+    known = "sounddevice" in sys.modules
+    try:
+        library = import_module("sounddevice")
+        if known:
+            # PortAudio lists devices only when it starts, and sounddevice has no public way to restart it.
+            with suppress(library.PortAudioError):
+                library._terminate()
+            library._initialize()
+    except OSError as error:
+        remedy = "On Debian or Ubuntu, install the package libportaudio2."
+        raise DeviceError(f"There is no sound because the PortAudio library is missing. {remedy}") from error
+    except Exception as error:
+        # PortAudioError cannot be named when it is the import that raises it.
+        raise DeviceError(f"There is no sound because PortAudio could not start: {error}") from error
+    return library
+
+
+def _outputs(library: Any) -> dict[str, Any]:
+    """Windows lists a device once for each of its sound systems, so later ones carry the system's name."""
+    found: dict[str, Any] = {}
+    for device in library.query_devices():
+        if device["max_output_channels"] > 0:
+            name = device["name"]
+            if name in found:
+                name = f"{name} ({library.query_hostapis(device['hostapi'])['name']})"
+            found.setdefault(name, device)
+    return found

@@ -1,0 +1,158 @@
+"""A project as JSON. docs/project-format.md describes it, and every release must read version 1."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
+from editor.project import limits
+from editor.project.codecs import (
+    FLAG,
+    SCALAR,
+    SERIES,
+    Damage,
+    choice,
+    many,
+    matching,
+    optional,
+    pair,
+    real,
+    record,
+    text,
+    whole,
+)
+from editor.project.edits.sections import set_sections
+from editor.project.edits.tracks import PALETTE
+from editor.project.model import Clip, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.sources import sources_of
+
+FORMAT = "unweave"
+VERSION = 1
+
+
+class NewerVersion(Exception):
+    pass
+
+
+_FARTHEST = 1 << 36
+_FRAME = whole(-_FARTHEST, _FARTHEST)
+_COUNT = whole(0, _FARTHEST)
+_PLACE = real(-_FARTHEST, _FARTHEST)
+_SHARE = real(0, 1)
+_ID = text(200)
+_NAME = text(limits.LONGEST_NAME)
+_MANY = 1_000_000
+_FEW = 10_000
+
+_SPANS = many(record(Span, start=_FRAME, end=_FRAME), _MANY)
+# A source's id is the only text in a project that becomes part of a path.
+_SOURCE = record(
+    Source, id=matching("[0-9a-f]{32}", "32 hex digits"), frames=_COUNT, channels=whole(*limits.CHANNELS)
+)
+_RECIPE = record(
+    Recipe,
+    id=_ID,
+    operation=_ID,
+    inputs=many(_ID, _FEW),
+    settings=many(pair(_ID, SCALAR), _FEW),
+    loop_ids=many(_ID, _FEW),
+    reference=optional(text(1 << 15)),
+)
+_TRACK = record(
+    Track,
+    id=_ID,
+    name=_NAME,
+    colour=matching("#[0-9a-fA-F]{6}", "a colour", fallback=PALETTE[0]),
+    clips=many(record(Clip, id=_ID, source=_SOURCE, position=_COUNT, offset=_COUNT, length=_COUNT), _MANY),
+    mute=FLAG,
+    solo=FLAG,
+    gain_db=real(*limits.GAINS_DB),
+    pan=real(*limits.PANS),
+    height=whole(*limits.HEIGHTS),
+    view=choice("waveform", "spectrogram"),
+    live_bass=choice("off", "bass", "rest"),
+    recipe=optional(_RECIPE),
+    plays=_SPANS,
+    notes=many(record(Note, start=_FRAME, end=_FRAME, pitch=whole(0, 127), velocity=_SHARE), _MANY),
+    cycle=optional(record(TrackCycle, source=_SOURCE, beats=real(0, _MANY))),
+)
+_OCCURRENCE = record(Occurrence, position=_PLACE, start=_FRAME, end=_FRAME, match=_SHARE, enabled=FLAG)
+_LOOP = record(
+    Loop,
+    start=_PLACE,
+    length=real(1, _FARTHEST),
+    occurrences=optional(many(_OCCURRENCE, _MANY)),
+    further_solos=_SPANS,
+)
+_SECTION = record(
+    Section,
+    start=_COUNT,
+    end=_COUNT,
+    kind=choice("solo", "ensemble", "silence"),
+    confidence=_SHARE,
+    name=_NAME,
+)
+_GRID = record(
+    Grid, bpm=real(*limits.TEMPOS), downbeat=_PLACE, beats_per_bar=whole(*limits.BEATS_PER_BAR), trusted=FLAG
+)
+_PROJECT = record(
+    Project,
+    rate=whole(*limits.RATES),
+    channels=whole(*limits.CHANNELS),
+    tracks=many(_TRACK, _FEW),
+    loops=many(record(NamedLoop, id=_ID, name=_NAME, track_id=_ID, loop=_LOOP, suggested=FLAG), _FEW),
+    sections=many(_SECTION, _MANY),
+    curves=many(record(Curve, name=_NAME, start=_PLACE, hop=real(1, _FARTHEST), values=SERIES), _FEW),
+    grid=optional(_GRID),
+)
+
+
+def encode(project: Project, **beside: str | None) -> bytes:
+    """`beside` goes next to the project, at the top."""
+    described = _PROJECT.dump(set_sections(project, project.sections))
+    return json.dumps({"format": FORMAT, "version": VERSION, **beside, "project": described}).encode()
+
+
+def decode(data: bytes) -> Project:
+    """Raises Damage or NewerVersion."""
+    top = parse(data)
+    version = top.get("version")
+    if top.get("format") != FORMAT or type(version) is not int or version < 1:
+        raise Damage("its description names no known format")
+    if version > VERSION:
+        raise NewerVersion
+    project: Project = _PROJECT.load(top.get("project"))
+    _check_parts_agree(project)
+    return project
+
+
+def parse(data: bytes) -> dict[str, Any]:
+    try:
+        top = json.loads(data)
+    except (ValueError, RecursionError):
+        top = None
+    if not isinstance(top, dict):
+        raise Damage("its description cannot be read")
+    return top
+
+
+def _check_parts_agree(project: Project) -> None:
+    clips = [clip for track in project.tracks for clip in track.clips]
+    _check_unique("tracks", project.tracks)
+    _check_unique("clips", clips)
+    _check_unique("loops", project.loops)
+    _check_unique("sources", sources_of(project))
+    if any(clip.offset + clip.length > clip.source.frames for clip in clips):
+        raise Damage("a clip reaches past the end of its audio")
+    if project.frames > limits.last_frame(project.rate):
+        raise Damage(f"it is longer than {limits.TIMELINE_SECONDS // 3600} hours")
+    edges = [edge for section in project.sections for edge in (section.start, section.end)]
+    if edges != sorted(edges) or any(section.start == section.end for section in project.sections):
+        raise Damage("its sections are out of order")
+
+
+def _check_unique(what: str, things: Sequence[Track | Clip | NamedLoop | Source]) -> None:
+    if len({thing.id for thing in things}) < len(things):
+        raise Damage(f"two {what} have the same id")
