@@ -1,0 +1,72 @@
+"""Parting the sum of two tracks again, with a mask made from the tracks themselves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.transforms import masks
+from dsp.transforms.banks import make_transform
+from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
+from dsp.transforms.comparing import check_pair, compare
+from dsp.transforms.grains import size_at_rate
+from dsp.values import Span
+from dsp.work import QUIET, Audio, Work, excerpt
+
+SEARCH_SHARE = 0.7
+
+
+@dataclass(frozen=True)
+class Refined:
+    first: Audio
+    second: Audio
+    transform: TransformName
+    window: int
+
+
+def refine(
+    first: Audio,
+    second: Audio,
+    rate: int,
+    *,
+    mask: MaskName = "soft",
+    transform: TransformName | None = None,
+    window: int | None = None,
+    span: Span | None = None,
+    work: Work = QUIET,
+) -> Refined:
+    """Two new tracks with the same sum, in which each coefficient leans to the track that had more of it.
+
+    A `transform` or `window` (frames at 44.1 kHz) of None is the one that `compare` finds best.
+    With a `span`, the new tracks are silent outside it.
+    """
+    check_pair(first, second)
+    if transform is None or window is None:
+        best = compare(
+            first,
+            second,
+            rate,
+            mask=mask,
+            transforms=TRANSFORMS if transform is None else (transform,),
+            windows=WINDOWS if window is None else (window,),
+            work=work.part(0, SEARCH_SHARE),
+        ).best
+        transform, window, work = best.transform, best.window, work.part(SEARCH_SHARE, 1)
+    bank = make_transform(transform, size_at_rate(window, rate))
+    refined = Refined(work.allocate(first.shape), work.allocate(first.shape), transform, window)
+
+    def part(block: Span) -> None:
+        start, count = bank.covering(block)
+        end = start + (count - 1) * bank.hop + bank.length
+        for channel in range(first.shape[1]):
+            tracks = [excerpt(track[:, channel : channel + 1], start, end) for track in (first, second)]
+            level = max(float(np.abs(track).max()) for track in tracks) or 1.0
+            a, b = (bank.analyse(track / level, 0, count) for track in tracks)
+            shares = masks.ideal_mask(mask, masks.power(a), masks.power(b))
+            change = bank.invert(masks.moved(shares, a, b), block)[:, 0] * level
+            place = slice(*block), channel
+            refined.first[place] = first[place] + change
+            refined.second[place] = second[place] - change
+
+    start, end = span or (0, len(first))
+    work.run(part, bank.blocks(max(start, 0), min(end, len(first))))
+    return refined
