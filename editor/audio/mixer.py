@@ -142,7 +142,13 @@ def total(parts: Sequence[Audio], frames: int, channels: int) -> Audio:
     return summed
 
 
-def rising(steps: Audio) -> Audio:
+def crossfaded(old: Audio, new: Audio) -> Audio:
+    """From `old` to `new` over the length of `old`. Where the two are equal, not a bit changes."""
+    gains = _rising((np.arange(len(old), dtype=np.float32) + 0.5) / len(old))
+    return np.concatenate([old + (new[: len(old)] - old) * gains, new[len(old) :]])
+
+
+def _rising(steps: Audio) -> Audio:
     """A fade's gains as a column, for steps that run from 0 to 1."""
     return np.sin(np.pi / 2 * np.clip(steps, 0, 1), dtype=np.float32)[:, None] ** 2
 
@@ -151,10 +157,10 @@ def _clip_audio(clip: MixClip, start: int, end: int) -> Audio:
     first, last = start - clip.position, end - clip.position
     audio = clip.audio[clip.offset + first : clip.offset + last]
     if first < clip.fade_in:
-        audio = audio * rising((np.arange(len(audio), dtype=np.float32) + (first + 0.5)) / clip.fade_in)
+        audio = audio * _rising((np.arange(len(audio), dtype=np.float32) + (first + 0.5)) / clip.fade_in)
     if clip.length - last < clip.fade_out:
         left = np.arange(len(audio), dtype=np.float32)[::-1] + (clip.length - last + 0.5)
-        audio = audio * rising(left / clip.fade_out)
+        audio = audio * _rising(left / clip.fade_out)
     return audio
 
 

@@ -86,7 +86,7 @@ class Autosave:
         name = path.stem if path else next((track.name for track in project.tracks), None)
         temporary = self._scratch.autosave.with_suffix(".part")
         with temporary.open("wb") as file:
-            file.write(schema.encode(project, name=name, path=path and str(path)))
+            file.write(schema.encode(project, name=name, path=str(path) if path else None))
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(self._scratch.autosave)

@@ -24,7 +24,7 @@ def mix_of(
 ) -> Mix:
     """What is heard. `extra` tracks join the project's, and `only` these ids overrides mute and solo."""
     added = [each if isinstance(each, MixTrack) else mix_track(project, store, each) for each in extra]
-    heard = {each.id for each in (*audible_tracks(project), *added)} if only is None else only
+    heard = {t.id for t in audible_tracks(project)} | {t.id for t in added} if only is None else only
     tracks = [mix_track(project, store, track) for track in project.tracks] + added
     clips = [clip for track in tracks for clip in track.clips]
     wide = any(track.pan for track in tracks) or any(clip.audio.shape[1] > 1 for clip in clips)

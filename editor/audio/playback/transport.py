@@ -7,7 +7,7 @@ import numpy as np
 from dsp.values import Span
 from dsp.work import Audio
 from editor.audio.channels import fit_channels
-from editor.audio.mixer import Mix, Mixer, rising, total
+from editor.audio.mixer import Mix, Mixer, crossfaded, total
 from editor.audio.playback.messages import Levels, advanced
 
 # Long enough that muting a bass note makes no thump.
@@ -44,9 +44,9 @@ class Transport:
         audio, peaks = _along(self.mixer, self.position, self.loop, frames)
         if self._course is None:
             if self.position:
-                audio = _crossfaded(np.zeros_like(audio[: round(START_SECONDS * rate)]), audio)
+                audio = crossfaded(np.zeros_like(audio[: round(START_SECONDS * rate)]), audio)
         elif self._course[:2] != (self.mixer, self.position):
-            audio = _crossfaded(_along(*self._course, round(CHANGE_SECONDS * rate))[0], audio)
+            audio = crossfaded(_along(*self._course, round(CHANGE_SECONDS * rate))[0], audio)
         self.position = advanced(self.position, frames, self.loop)
         self._course = self.mixer, self.position, self.loop
         return audio, Levels(peaks, tuple(float(np.abs(side).max()) for side in audio.T))
@@ -56,7 +56,7 @@ class Transport:
         if self._course is None:
             return np.zeros((0, 2), np.float32)
         last, _ = _along(*self._course, round(CHANGE_SECONDS * self._course[0].mix.rate))
-        return _crossfaded(last, np.zeros_like(last))
+        return crossfaded(last, np.zeros_like(last))
 
 
 def _along(mixer: Mixer, start: int, loop: Span | None, frames: int) -> tuple[Audio, dict[str, float]]:
@@ -74,9 +74,3 @@ def _along(mixer: Mixer, start: int, loop: Span | None, frames: int) -> tuple[Au
     rest = start + frames - loop.end
     cycles = np.resize(piece(loop.start, min(rest, loop.length)), (rest, 2))
     return np.concatenate([piece(start, loop.end - start), cycles]), peaks
-
-
-def _crossfaded(old: Audio, new: Audio) -> Audio:
-    """Where the two are equal, not a bit changes."""
-    gains = rising((np.arange(len(old), dtype=np.float32) + 0.5) / len(old))
-    return np.concatenate([old + (new[: len(old)] - old) * gains, new[len(old) :]])

@@ -85,9 +85,8 @@ def duplicate_track(project: Project, track_id: str) -> Project:
     if track is None:
         return project
     clips = tuple(replace(clip, id=new_id()) for clip in track.clips)
-    return add_track(
-        project, **vars(track) | {"id": new_id(), "clips": clips, "recipe": None}, after=track_id
-    )
+    copy = replace(track, id=new_id(), clips=clips, recipe=None)
+    return add_track(project, **vars(copy), after=track_id)
 
 
 def delete_tracks(project: Project, track_ids: Collection[str]) -> Project:
