@@ -1,0 +1,107 @@
+"""The timeline's sizes, shades and text."""
+
+from __future__ import annotations
+
+import html
+from functools import lru_cache
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen
+
+from editor.ui import colours
+
+HEADER_WIDTH = 200
+TITLE_HEIGHT = 16
+CORNER_RADIUS = 3
+# How near the pointer must come to an edge to grab it.
+GRAB_PX = 5
+
+LOOP_COLOURS = ("#6fb7ff", "#b79bff", "#5fd3c0", "#ff93b8", "#b5d66b", "#ff9d6e")
+SECTION_COLOURS = {"solo": "#e58bd0", "ensemble": "#6d8fb8", "silence": colours.DISABLED_TEXT}
+CURVE_COLOURS = ("#5fd3c0", "#e58bd0", "#b5d66b", "#6fb7ff")
+SEAM = "#0e0f11"
+CHOSEN_HEADER = "#30343b"
+
+LEFT = Qt.AlignmentFlag.AlignLeft
+CENTRE = Qt.AlignmentFlag.AlignHCenter
+RIGHT = Qt.AlignmentFlag.AlignRight
+
+
+@lru_cache(maxsize=1024)
+def shade(colour: str, opacity: float = 1.0) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+@lru_cache(maxsize=1024)
+def blend(base: str, colour: str, amount: float) -> str:
+    """`amount` of `colour` over `base`."""
+    under, over = QColor(base), QColor(colour)
+    pairs = (under.red(), over.red()), (under.green(), over.green()), (under.blue(), over.blue())
+    return QColor(*(round(a + (b - a) * amount) for a, b in pairs)).name()
+
+
+def silenced(colour: str) -> str:
+    """The greyed colour of a track that is not heard."""
+    return blend("#454a52", colour, 0.14)
+
+
+def ink_on(colour: str) -> str:
+    """The text colour that can be read on `colour`."""
+    fill = shade(colour)
+    luma = 0.3 * fill.redF() + 0.59 * fill.greenF() + 0.11 * fill.blueF()
+    return colours.CANVAS if luma > 0.45 else colours.TEXT
+
+
+def set_font(painter: QPainter, pixels: int = 11, *, bold: bool = False, italic: bool = False) -> None:
+    font = painter.font()
+    font.setPixelSize(pixels)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    font.setItalic(italic)
+    painter.setFont(font)
+
+
+def draw_text(painter: QPainter, box: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT) -> None:
+    """One line of plain text, shortened to fit, or left out if next to none of it would."""
+    if box.width() < 8:
+        return
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    if fitted == text or len(fitted) > 2:
+        painter.setPen(shade(colour))
+        flags = (align | Qt.AlignmentFlag.AlignVCenter).value | Qt.TextFlag.TextSingleLine.value
+        painter.drawText(box, flags, fitted)
+
+
+def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:
+    if box.width() < 3 * CORNER_RADIUS:
+        painter.fillRect(box, colour)
+        return
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    painter.drawRoundedRect(box, CORNER_RADIUS, CORNER_RADIUS)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+
+
+def tooltip(title: str, *lines: str) -> str:
+    """Qt guesses whether a tooltip is markup, so we always hand it markup, with the text escaped."""
+    details = "".join(f"<br>{html.escape(line)}" for line in lines if line)
+    return f"<p style='white-space:pre'><b>{html.escape(title)}</b>{details}</p>"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:g} {noun}{'' if number == 1 else 's'}"
+
+
+def outline(painter: QPainter, box: QRectF, colour: str, *, dashed: bool = False) -> None:
+    # Qt is slow to dash what is far off screen.
+    box = box.intersected(QRectF(painter.window()).adjusted(-8, -8, 8, 8))
+    pen = QPen(shade(colour), 1)
+    if dashed:
+        pen.setDashPattern([3, 2])
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(pen)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), CORNER_RADIUS - 0.5, CORNER_RADIUS - 0.5)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

@@ -1,0 +1,116 @@
+"""A row for each loop: where it plays solo, and everywhere else that it plays."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from dsp.loops.remarks import POOR_MATCH
+from dsp.values import Occurrence, Span
+from editor.project.model import NamedLoop
+from editor.ui import colours
+from editor.ui.timeline import look
+from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
+from editor.ui.timeline.lane import Lane
+from editor.ui.timeline.look import blend, shade
+from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopOccurrence, LoopSolo
+from editor.ui.timeline.scene import Scene
+from editor.ui.timeline.spans import index_of
+
+LOOP_HEIGHT = 20
+MATCH_TEXT_FROM_PX = 32
+HINT = "Drag over a loop where it plays alone, and press Ctrl+L to mark it"
+
+
+def loop_colour(row: int) -> str:
+    return look.LOOP_COLOURS[row % len(look.LOOP_COLOURS)]
+
+
+class LoopLane(Lane):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene, "Loops", scene.loop_rows)
+        self.rows = scene.loop_rows
+        self._drawn_choice: object = None
+
+    def selection_changed(self) -> None:
+        if self._choice() != self._drawn_choice:
+            self.redraw()
+
+    def handle_at(self, pointer: Pointer) -> Handle:
+        row = self.rows.at(pointer.y)
+        if row is None:
+            return Handle(self.scene, pointer)
+        named = self.state.project.loops[row]
+        edge = grabbed_edge(pointer.x, *map(self.view.x_of, named.loop.span))
+        if edge is not None:
+            return LoopEdge(self.scene, pointer, named, edge)
+        for span in (named.loop.span, *named.loop.further_solos):
+            if span.start <= pointer.frame < span.end:
+                return LoopSolo(self.scene, pointer, named, span)
+        under = index_of(named.loop.occurrences or ()).at(pointer.frame)
+        if under:
+            return LoopOccurrence(self.scene, pointer, named, under[-1])
+        return LoopGap(self.scene, pointer, named)
+
+    def draw_content(self, painter: QPainter) -> None:
+        project = self.state.project
+        self._drawn_choice = self._choice()
+        painter.fillRect(self.rect(), shade(colours.WINDOW))
+        if project.tracks and not project.loops:
+            look.draw_text(painter, self.label_box(QRectF(self.rect())), HINT, colours.DIM_TEXT)
+        look.set_font(painter, 10)
+        for row in self.rows.visible():
+            self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(row))
+        painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
+
+    def _choice(self) -> object:
+        return self.state.selection.loop_ids, self.state.selection.occurrence
+
+    def _draw_row(self, painter: QPainter, named: NamedLoop, top: int, colour: str) -> None:
+        selection, occurrences = self.state.selection, named.loop.occurrences or ()
+        chosen = named.id in selection.loop_ids
+        if chosen:
+            painter.fillRect(0, top, self.width(), LOOP_HEIGHT, shade(colours.RAISED))
+        tentative = named.suggested and not chosen
+        faded = blend(colours.WINDOW, colour, 0.55) if tentative else colour
+        for index, left, right in index_of(occurrences).visible(self.view):
+            _draw_occurrence(painter, occurrences[index], left, max(right - left - 1, 1), top + 2, faded)
+        for span in (*named.loop.further_solos, named.loop.span):
+            self._draw_solo(painter, self._block(span, top), colour, suggested=named.suggested, chosen=chosen)
+        if selection.loop_ids[-1:] == (named.id,) and selection.occurrence is not None:
+            for each in occurrences[selection.occurrence : selection.occurrence + 1]:
+                look.outline(painter, self._block(Span(each.start, each.end), top), colours.TEXT)
+
+    def _draw_solo(
+        self, painter: QPainter, box: QRectF, colour: str, *, suggested: bool, chosen: bool
+    ) -> None:
+        if box.right() < 0 or box.left() > self.width():
+            return
+        fill = blend(colours.WINDOW, colour, 0.22) if suggested and not chosen else colour
+        look.fill_rounded(painter, box, shade(fill))
+        if suggested or chosen:
+            look.outline(painter, box, colours.TEXT if chosen else colour, dashed=suggested)
+        look.draw_text(painter, self.label_box(box, 2), "Solo", look.ink_on(fill), look.CENTRE)
+
+    def _block(self, span: Span, top: int) -> QRectF:
+        box = self.box_of(span, top + 2, LOOP_HEIGHT - 4)
+        box.setWidth(max(box.width() - 1, 3))
+        return box
+
+
+def _draw_occurrence(painter: QPainter, each: Occurrence, x: int, width: int, top: int, colour: str) -> None:
+    """It is filled as high as it matches, which can be read even where there is no room for the figure."""
+    height = LOOP_HEIGHT - 4
+    if each.enabled:
+        tone = colours.DANGER if each.match < POOR_MATCH else colour
+        level = round(height * min(max(each.match, 0), 1))
+        painter.fillRect(x, top, width, height - level, shade(tone, 0.14))
+        painter.fillRect(x, top + height - level, width, level, shade(tone, 0.4))
+    else:
+        painter.fillRect(x, top, width, height, shade(colours.TEXT, 0.05))
+        if width < MATCH_TEXT_FROM_PX:
+            painter.fillRect(x, top + height // 2, width, 1, shade(colours.DISABLED_TEXT))
+    if width >= MATCH_TEXT_FROM_PX:
+        shown = QRectF(x, top, width, height).intersected(QRectF(0, top, painter.window().width(), height))
+        text, ink = (f"{each.match:.0%}", colours.TEXT) if each.enabled else ("Off", colours.DISABLED_TEXT)
+        look.draw_text(painter, shown, text, ink, look.CENTRE)

@@ -1,0 +1,81 @@
+"""The numbers of a spectrogram tile. This runs off the GUI thread, and uses no Qt."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.work import Audio, blocks
+
+TILE_COLUMNS = 256
+TILE_ROWS = 256
+LOWEST_HZ = 30.0
+HIGHEST_HZ = 22050.0
+FLOOR_DB = -84.0
+CEILING_DB = -12.0
+# Music falls by about this much for each octave. Tilting it back lets highs and lows share one scale.
+TILT_DB = 3.0
+# A wide column is the mean of up to this many windows: a steadier picture against the wait for it.
+MOST_WINDOWS = 3
+_BLOCK_SAMPLES = 1 << 17
+
+
+def height_of(hz: float, rate: int) -> float:
+    """From 0 at the bottom of the picture to 1 at its top."""
+    return math.log(hz / LOWEST_HZ) / math.log(min(rate / 2, HIGHEST_HZ) / LOWEST_HZ)
+
+
+def tile_levels(audio: Audio, rate: int, hop: int, index: int) -> NDArray[np.uint8]:
+    """Tile `index` of those with `hop` frames a column, as (rows, columns) with high notes first."""
+    size = _window_size(rate, hop)
+    windows = min(max(hop // size, 1), MOST_WINDOWS)
+    centres = (index * TILE_COLUMNS + (np.arange(TILE_COLUMNS * windows) + 0.5) / windows) * hop
+    starts = centres.astype(np.int64) - size // 2
+    rows = np.zeros((len(starts), TILE_ROWS), np.float32)
+    inside = int(starts.searchsorted(len(audio)))
+    for first, last in blocks(0, inside, max(_BLOCK_SAMPLES // size, 1)):
+        rows[first:last] = _on_rows(_power(audio, starts[first:last], size), rate, size)
+    decibels = 10 * np.log10(rows.reshape(TILE_COLUMNS, windows, -1).mean(axis=1) + 1e-20)
+    levels = (decibels - FLOOR_DB) * (255 / (CEILING_DB - FLOOR_DB))
+    return np.ascontiguousarray(levels.clip(0, 255).T[::-1], np.uint8)
+
+
+def _window_size(rate: int, hop: int) -> int:
+    """Long windows part bass notes, and short ones show attacks: the zoom says which matters."""
+    seconds = min(max(16 * hop / rate, 0.023), 0.093)
+    return 1 << round(math.log2(seconds * rate))
+
+
+def _power(audio: Audio, starts: NDArray[np.int64], size: int) -> Audio:
+    """The mean over channels, where a full-scale sine has 1. A mixdown would hide what is out of phase."""
+    frames = np.zeros((len(starts), audio.shape[1], size), np.float32)
+    for frame, start in zip(frames, starts.tolist(), strict=True):
+        piece = audio[max(start, 0) : max(start + size, 0)]
+        frame[:, max(-start, 0) :][:, : len(piece)] = piece.T
+    frames.clip(-1e6, 1e6, out=frames)
+    frames *= _window(size)
+    spectrum = np.fft.rfft(frames)
+    power: Audio = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+    return power
+
+
+@lru_cache(maxsize=8)
+def _window(size: int) -> Audio:
+    return (np.hanning(size) * 4 / size).astype(np.float32)
+
+
+def _on_rows(power: Audio, rate: int, size: int) -> Audio:
+    """Low rows lie between bins and are interpolated. High rows hold many, and show the strongest."""
+    edges = np.geomspace(LOWEST_HZ, min(rate / 2, HIGHEST_HZ), TILE_ROWS + 1)
+    centres = np.sqrt(edges[:-1] * edges[1:])
+    places = centres * size / rate
+    below = places.astype(np.intp)
+    share = (places - below).astype(np.float32)
+    between = power[:, below] * (1 - share) + power[:, below + 1] * share
+    bins = np.ceil(edges * size / rate).astype(np.intp)
+    strongest = np.maximum.reduceat(power[:, : bins[-1] + 1], bins[:-1], axis=1)
+    tilt = (centres / 1000) ** (TILT_DB / (10 * math.log10(2)))
+    return (np.where(np.diff(edges) * size > rate, strongest, between) * tilt).astype(np.float32)

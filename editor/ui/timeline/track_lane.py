@@ -1,0 +1,190 @@
+"""The tracks' clips, with the selection over them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from dsp.values import Span
+from editor.project.model import Clip, Track
+from editor.ui import colours
+from editor.ui.timeline import look
+from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, TrackBody
+from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
+from editor.ui.timeline.lane import Lane
+from editor.ui.timeline.look import TITLE_HEIGHT, blend, shade
+from editor.ui.timeline.notes import PianoRoll
+from editor.ui.timeline.scene import Scene
+from editor.ui.timeline.selecting import edge_over
+from editor.ui.timeline.spans import index_of
+from editor.ui.timeline.spectrogram import Spectrograms, draw_frequency_scale
+from editor.ui.timeline.ticks import draw_grid
+from editor.ui.timeline.waveform import draw_waveform
+
+
+class Row(NamedTuple):
+    """A track on screen. `boxes` holds each of its clips in view, with the part that shows."""
+
+    track: Track
+    box: QRectF
+    colour: str
+    heard: bool
+    boxes: list[tuple[Clip, QRectF]]
+
+
+class TrackLane(Lane):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene, "Tracks", scene.track_rows)
+        self.rows = scene.track_rows
+        self.spectrograms = Spectrograms(scene, self)
+        self._rolls: dict[str, PianoRoll] = {}
+        self._drawn_choice: object = None
+        self.setMinimumSize(120, 60)
+        self.spectrograms.tiles_arrived.connect(self.redraw)
+        scene.heard_changed.connect(self.redraw)
+        scene.preview_changed.connect(self.update)
+
+    def selection_changed(self) -> None:
+        if self._choice() == self._drawn_choice:
+            self.update()
+        else:
+            self.redraw()
+
+    def handle_at(self, pointer: Pointer) -> Handle:
+        index = self.rows.at(pointer.y)
+        if index is None:
+            return edge_over(TrackBody(self.scene, pointer, None, None))
+        track, depth = self.state.project.tracks[index], pointer.y - self.rows.top(index)
+        under = [clip for clip in reversed(track.clips) if clip.position <= pointer.frame < clip.end]
+        # Only the top of an edge trims, so that a selection can start at the very start of a clip.
+        if depth < max(TITLE_HEIGHT, self.rows.height(index) / 3):
+            for clip in under[:1] or track.clips:
+                edge = grabbed_edge(pointer.x, self.view.x_of(clip.position), self.view.x_of(clip.end))
+                if edge is not None:
+                    return ClipEdge(self.scene, pointer, track, clip, edge)
+        if under and depth < TITLE_HEIGHT:
+            return ClipTitle(self.scene, pointer, track, under[0])
+        return edge_over(TrackBody(self.scene, pointer, track, under[0] if under else None))
+
+    def draw_content(self, painter: QPainter) -> None:
+        project, rows = self.state.project, list(self._rows_in_view())
+        self._drawn_choice = self._choice()
+        painter.fillRect(self.rect(), shade(colours.CANVAS))
+        for row in rows:
+            self._draw_ground(painter, row)
+        if rows:
+            draw_grid(painter, self.view, project, self.height())
+        for row in rows:
+            for clip, box in row.boxes:
+                self._draw_clip(painter, row, clip, box)
+            self._draw_findings(painter, row)
+            painter.fillRect(QRectF(0, row.box.bottom(), self.width(), 1), shade(look.SEAM))
+        self.spectrograms.fetch()
+
+    def draw_marks(self, painter: QPainter) -> None:
+        if self.scene.preview:
+            painter.fillRect(self.box_of(self.scene.preview, 0, self.height()), shade(colours.GOOD, 0.1))
+        selection = self.state.selection
+        if selection.span is None:
+            return
+        whole = self.box_of(selection.span, 0, self.height())
+        painter.fillRect(whole, shade(colours.ACCENT, 0.05))
+        edges = whole.left(), whole.right() - 1
+        for x in edges:
+            painter.fillRect(QRectF(x, 0, 1, self.height()), shade(colours.ACCENT, 0.9))
+        for index in self.rows.visible():
+            if self.state.project.tracks[index].id in selection.track_ids:
+                box = self.box_of(selection.span, self.rows.top(index), self.rows.height(index) - 1)
+                painter.fillRect(box, shade(colours.ACCENT, 0.15))
+                middle, reach = round(box.center().y() + TITLE_HEIGHT / 2), min(box.height() // 5, 11)
+                for x in edges:
+                    painter.fillRect(QRectF(x - 2, middle - reach, 5, 2 * reach), shade(colours.ACCENT))
+
+    def _choice(self) -> object:
+        """The part of the selection that the picture shows."""
+        return self.state.selection.track_ids, self.state.selection.clip_ids
+
+    def _rows_in_view(self) -> Iterator[Row]:
+        start, end = self.view.frame_at(0), self.view.frame_at(self.width())
+        for index in self.rows.visible():
+            track = self.state.project.tracks[index]
+            box = QRectF(0, self.rows.top(index), self.width(), self.rows.height(index) - 1)
+            boxes = [
+                (clip, box.intersected(self.box_of(Span(clip.position, clip.end), box.top(), box.height())))
+                for clip in track.clips
+                if clip.position < end and clip.end > start
+            ]
+            heard = self.scene.is_heard(track)
+            colour = track.colour if heard else look.silenced(track.colour)
+            yield Row(track, box, colour, heard, [each for each in boxes if not each[1].isEmpty()])
+
+    def _draw_ground(self, painter: QPainter, row: Row) -> None:
+        if row.track.id in self.state.selection.track_ids:
+            painter.fillRect(row.box, shade(colours.WINDOW))
+        for clip, box in row.boxes:
+            tint = 0.2 if clip.id in self.state.selection.clip_ids else 0.04 if row.track.plays else 0.11
+            painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, tint)))
+        for box in self._playing(row):
+            painter.fillRect(box, shade(row.colour, 0.1))
+
+    def _draw_clip(self, painter: QPainter, row: Row, clip: Clip, box: QRectF) -> None:
+        body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
+        if row.track.view == "spectrogram":
+            self.spectrograms.draw(painter, clip, body)
+            if not row.heard:
+                painter.fillRect(body, shade(colours.CANVAS, 0.65))
+        else:
+            colour = blend(colours.CANVAS, row.colour, 0.6) if row.track.notes else row.colour
+            draw_waveform(painter, self.state.document.sources, clip, self.view, body, colour)
+        self._draw_title(painter, row, clip)
+
+    def _draw_title(self, painter: QPainter, row: Row, clip: Clip) -> None:
+        whole = self.box_of(Span(clip.position, clip.end), row.box.top(), row.box.height())
+        title = QRectF(whole.left(), whole.top(), whole.width(), TITLE_HEIGHT)
+        chosen = clip.id in self.state.selection.clip_ids
+        fill = blend(row.colour, "#ffffff", 0.25) if chosen else blend(colours.CANVAS, row.colour, 0.36)
+        painter.fillRect(title, shade(fill))
+        if whole.width() > 3:
+            seam = shade(fill if chosen else colours.CANVAS)
+            painter.fillRect(QRectF(whole.right() - 1, whole.top(), 1, whole.height()), seam)
+            painter.fillRect(QRectF(whole.left(), whole.top(), 1, whole.height()), shade(fill))
+        ink = look.ink_on(fill) if row.heard or chosen else colours.DIM_TEXT
+        look.draw_text(painter, self.label_box(title), row.track.name, ink)
+
+    def _draw_findings(self, painter: QPainter, row: Row) -> None:
+        track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)
+        for box in self._playing(row):
+            painter.fillRect(QRectF(box.left(), body.top() - 1, box.width(), 3), shade(row.colour))
+        if track.notes:
+            if track.id not in self._rolls or self._rolls[track.id].notes is not track.notes:
+                self._rolls[track.id] = PianoRoll(track.notes)
+            for box in _runs(row.boxes):
+                painter.setClipRect(box)
+                painter.setOpacity(1.0 if row.heard else 0.35)
+                self._rolls[track.id].draw(painter, self.view, box.intersected(body))
+            painter.setOpacity(1.0)
+            painter.setClipping(False)
+        if track.view == "spectrogram" and row.boxes:
+            draw_frequency_scale(painter, body, self.state.project.rate)
+
+    def _playing(self, row: Row) -> list[QRectF]:
+        """Where a stem plays, as far as its clips reach."""
+        if not row.track.plays:
+            return []
+        top, height, runs = row.box.top(), row.box.height(), _runs(row.boxes)
+        spans = [QRectF(a, top, b - a, height) for _, a, b in index_of(row.track.plays).visible(self.view)]
+        return [span.intersected(run) for run in runs for span in spans if span.intersects(run)]
+
+
+def _runs(boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:
+    """The clips' boxes, with those that touch made one."""
+    runs: list[QRectF] = []
+    for box in sorted((box for _, box in boxes), key=QRectF.left):
+        if runs and box.left() <= runs[-1].right():
+            runs[-1] = runs[-1].united(box)
+        else:
+            runs.append(box)
+    return runs
