@@ -96,9 +96,9 @@ def main(arguments: list[str]) -> int:
         command = [str(PYTHON), "-m", "pytest", *arguments[1:]]
     else:
         command = [str(PYTHON), "-P", "-m", "editor", *(arguments or ["demo"])]
-    if os.name == "nt":
-        return subprocess.run(command, check=False).returncode
-    os.execv(PYTHON, command)
+    if os.name != "nt":
+        os.execv(PYTHON, command)  # so that Ctrl+C and `kill` reach the program itself
+    return subprocess.run(command, check=False).returncode
 
 
 if __name__ == "__main__":

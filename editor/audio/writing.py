@@ -83,7 +83,7 @@ def _quantised(part: Audio, bits: int) -> NDArray[np.int32]:
         # Seeded by the audio: the same for the same file, and unrelated between stems that will be summed.
         rng = np.random.default_rng(zlib.crc32(steps.data))
         steps += rng.random(steps.shape, np.float32) - rng.random(steps.shape, np.float32)
-    return np.rint(steps.clip(-full_scale, full_scale - 1)).astype(np.int32)
+    return np.asarray(np.rint(steps.clip(-full_scale, full_scale - 1)), np.int32)
 
 
 def _wav_samples(part: Audio, form: Format) -> NDArray[np.generic]:

@@ -204,6 +204,7 @@ def _add_export(commands: Any) -> None:
         "--track", action="append", default=[], metavar="NAME", help="only this track; repeatable"
     )
     parser.add_argument("--without", action="append", default=[], metavar="NAME", help="leave this track out")
+    parser.add_argument("--dry", action="store_true", help="tracks without their gain and pan")
     _add_span(parser, "--span", "only this stretch")
     _add_destination(parser, required=True)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ from editor.project.document import Document
 from editor.project.model import NamedLoop, Project, Track
 
 Snap = Literal["off", "bar", "beat", "zero"]
+SNAPS: dict[Snap, str] = {"bar": "Bar", "beat": "Beat", "zero": "Zero crossing", "off": "Off"}
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,9 @@ class EditorState(QObject):
     document_replaced = Signal()
     project_changed = Signal()
     selection_changed = Signal()
-    playhead_moved = Signal(int)
-    seek_requested = Signal(int)
+    # Not int, which has 32 bits in a signal: a long song at a high rate has more frames.
+    playhead_moved = Signal(object)
+    seek_requested = Signal(object)
     loop_play_requested = Signal()
     snap_changed = Signal()
     said = Signal(str)
@@ -78,6 +81,11 @@ class EditorState(QObject):
         if project != self.project:
             self.document.commit(label, project, gesture=gesture)
             self._announce_project()
+
+    def amend(self, change: Callable[[Project], Project]) -> None:
+        """Add what a background job found. It is no step of undo, and no unsaved work."""
+        self.document.amend(change)
+        self._announce_project()
 
     def undo(self) -> None:
         self.document.undo()

@@ -1,0 +1,63 @@
+"""`unweave export`: what the Export dialog does, on a saved project."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from dsp.errors import InputError
+from dsp.values import Span
+from dsp.work import Work
+from editor.audio.formats import FORMATS
+from editor.cli.console import progress_bar, warn
+from editor.cli.delivery import refuse_overwriting
+from editor.cli.operate import working_room
+from editor.export import run
+from editor.export.options import ExportOptions
+from editor.export.plan import check_export, plan_export
+from editor.project import storage
+from editor.project.model import Project
+from editor.project.rendering import audible_tracks
+
+
+def export(call: Namespace) -> int:
+    with progress_bar(f"Exporting {call.project.name}") as report:
+        work = Work(report, working_room().allocate)
+        with storage.opened(call.project, work.part(0, 0.3)) as (project, store):
+            options = _options(call, project)
+            refuse_overwriting(plan_export(project, store, options).paths, call.force, [call.project])
+            if not FORMATS[call.format].is_float and not call.clip:
+                options = replace(
+                    options, gain=check_export(project, store, options, work.part(0.3, 0.5)).gain
+                )
+            exported = run.export(project, store, options, work.part(0.5, 1))
+    for remark in exported.remarks:
+        warn(remark)
+    print(*exported.paths, sep="\n")
+    return 0
+
+
+def _options(call: Namespace, project: Project) -> ExportOptions:
+    return ExportOptions(
+        call.out,
+        call.daw or ("mix" if call.mix else "loops" if call.loops else "tracks"),
+        call.project.stem,
+        call.format,
+        track_ids=_track_ids(call, project),
+        span=Span(*(round(edge * project.rate) for edge in call.span)) if call.span else None,
+        faders=not call.dry,
+        clip=call.clip,
+        overwrite=call.force,
+    )
+
+
+def _track_ids(call: Namespace, project: Project) -> tuple[str, ...] | None:
+    names = [track.name for track in project.tracks]
+    for name in [*call.track, *call.without]:
+        if name not in names:
+            raise InputError(f"There is no track named {name!r}. The tracks are: {', '.join(names)}.")
+    if call.track:
+        tracks = [track for track in project.tracks if track.name in call.track]
+    elif call.without:
+        tracks = audible_tracks(project) if call.mix else list(project.tracks)
+    else:
+        return None
+    return tuple(track.id for track in tracks if track.name not in call.without)

@@ -1,0 +1,12 @@
+"""The demo song, ready to unmix."""
+
+from dsp.synth.demo import demo_song
+from dsp.values import Span
+from dsp.work import Audio
+
+
+def demo() -> tuple[Audio, int, Span]:
+    """Its audio, its rate, and where its first loop plays solo."""
+    song = demo_song()
+    assert song.solo
+    return song.mix, song.rate, song.solo

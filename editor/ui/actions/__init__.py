@@ -1,0 +1,1 @@
+"""Actions as data: one table gives the menus, the keys, the enabling and the shortcut sheet."""

@@ -1,0 +1,54 @@
+"""Starting the editor."""
+
+import gc
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from editor import __version__
+from editor.failures import explain
+from editor.ui.theme import apply_theme
+from editor.ui.window import Window
+
+SIGNAL_POLL_MILLISECONDS = 200
+# A worker thread gives the window the GIL after this long. Python's 5 ms adds up over one repaint.
+SWITCH_SECONDS = 0.001
+
+
+def run_editor(path: Path | None, *, demo: bool = False) -> int:
+    application = QApplication(["unweave"])
+    application.setApplicationName("Unweave")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("unweave")
+    apply_theme(application)
+    sys.setswitchinterval(SWITCH_SECONDS)
+    window = Window()
+    show_unexpected_errors(window)
+    _leave_on_signals(window)
+    window.show()
+    window.begin(path, demo=demo)
+    # Qt's modules are many objects that never die, and a full collection would stop the window to visit them.
+    gc.freeze()
+    return application.exec()
+
+
+def show_unexpected_errors(window: Window) -> None:
+    def show(error: BaseException | None) -> None:
+        if error:
+            window.error_raised.emit(explain(error))
+
+    sys.excepthook = lambda kind, error, trace: show(error)
+    threading.excepthook = lambda raised: show(raised.exc_value)
+
+
+def _leave_on_signals(window: Window) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: window.leave_without_asking())
+    # Python handles a signal only when it next runs, which in an idle window would be never.
+    timer = QTimer(window, interval=SIGNAL_POLL_MILLISECONDS)
+    timer.timeout.connect(lambda: None)
+    timer.start()

@@ -1,0 +1,33 @@
+"""What the actions do."""
+
+from PySide6.QtWidgets import QWidget
+
+from editor.ui.commands.context import Context
+from editor.ui.commands.editing import Editing
+from editor.ui.commands.exporting import Exporting
+from editor.ui.commands.files import Files
+from editor.ui.commands.listening import Listening
+from editor.ui.commands.navigating import Navigating
+from editor.ui.commands.unmixing import Unmixing
+from editor.ui.commands.viewing import Viewing
+
+
+class Commands:
+    def __init__(self, context: Context, inspector: QWidget) -> None:
+        self.context = context
+        self.files = Files(context)
+        self.exporting = Exporting(context, self.files)
+        self.editing = Editing(context)
+        self.navigating = Navigating(context)
+        self.viewing = Viewing(context, inspector)
+        self.listening = Listening(context)
+        self.unmixing = Unmixing(context, self.listening)
+        self.files.song_opened.connect(self.unmixing.suggest)
+
+    def escape(self) -> None:
+        """Leave an audition, or else drop the selection."""
+        if self.listening.audition:
+            self.listening.end_audition()
+        else:
+            self.navigating.select_span(None)
+        self.context.timeline.setFocus()

@@ -1,0 +1,114 @@
+"""The chosen operation: what it works on, its settings, Preview and Apply."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from editor.operations.catalog import OPERATIONS
+from editor.ui.actions.action import Actions
+from editor.ui.commands import Commands
+from editor.ui.inspector.settings_form import SettingsForm, add_row, form_layout
+from editor.ui.widgets import action_button, button, column, combo, fill, label, row
+
+_SELECTION, _SEVERAL = "selection", "several"
+
+
+class OperationPanel(QWidget):
+    def __init__(self, commands: Commands, actions: Actions) -> None:
+        super().__init__()
+        self._state, self._unmixing = commands.context.state, commands.unmixing
+        self.operation = combo("Operation", lambda name: self._unmixing.show(OPERATIONS[name]))
+        self._summary = label(style="hint", wrap=True)
+        self.afresh = button("New run", partial(self._unmixing.set_rerun, False), "segment")
+        self.again = button("Adjust result", partial(self._unmixing.set_rerun, True), "segment")
+        self.afresh.setToolTip("Make new tracks from the selected one")
+        self.again.setToolTip("Run it again with other settings, and replace its tracks")
+        self.track = combo("Input track", partial(self._choose_track, 0))
+        self.other = combo("Second track", partial(self._choose_track, 1))
+        self.loop = combo("Loop to remove", self._choose_loop)
+        self.loop.setToolTip(
+            "The selection, a marked loop, or a track that holds the loop or an instrumental"
+        )
+        self._inputs = form_layout()
+        for text, control in (("Track", self.track), ("and", self.other), ("Loop", self.loop)):
+            add_row(self._inputs, text, control)
+        self.forms: dict[str, SettingsForm] = {}
+        self._form_slot = QVBoxLayout()
+        self._lack = label(style="hint", wrap=True)
+        self.preview, self.apply = (
+            action_button(actions["preview"]),
+            action_button(actions["apply"], style="primary"),
+        )
+        for each in (self.preview, self.apply):
+            each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        layout = column(self, spacing=7)
+        layout.addWidget(label("UNMIX", "heading"))
+        layout.addWidget(self.operation)
+        layout.addWidget(self._summary)
+        layout.addLayout(row(self.afresh, self.again, spacing=2))
+        layout.addLayout(self._inputs)
+        layout.addLayout(self._form_slot)
+        layout.addLayout(row(self.preview, self.apply))
+        layout.addWidget(self._lack)
+        for each_segment in (self.afresh, self.again):
+            each_segment.setCheckable(True)
+
+    def refresh(self) -> None:
+        unmixing, operation = self._unmixing, self._unmixing.operation
+        fill(self.operation, ((name, each.title) for name, each in OPERATIONS.items()), operation.name)
+        self._summary.setText(operation.summary)
+        for segment, chosen in ((self.afresh, not unmixing.rerun), (self.again, bool(unmixing.rerun))):
+            segment.setVisible(unmixing.earlier_run is not None)
+            segment.setChecked(chosen)
+        self._show_inputs()
+        if operation.name not in self.forms:
+            self.forms[operation.name] = SettingsForm(operation, unmixing.set_setting)
+            self._form_slot.addWidget(self.forms[operation.name])
+        for name, form in self.forms.items():
+            form.setVisible(name == operation.name)
+        self.forms[operation.name].show_values(unmixing.settings)
+        self.preview.setVisible(operation.most_outputs > 0)
+        lack = None if unmixing.rerun else unmixing.lacks_input(operation)
+        self._lack.setText(f"{lack}." if lack else "")
+        self._lack.setVisible(bool(lack))
+
+    def _show_inputs(self) -> None:
+        state, operation, rerun = self._state, self._unmixing.operation, self._unmixing.rerun
+        tracks = [(track.id, track.name) for track in state.project.tracks]
+        chosen = [*(rerun.inputs if rerun else self._chosen_tracks()), None, None]
+        fill(self.track, tracks, chosen[0])
+        fill(self.other, tracks, chosen[1])
+        loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._unmixing.marked_loops())
+        reference = rerun.reference if rerun else self._unmixing.reference and self._unmixing.reference.id
+        sources = [
+            (_SELECTION, "The selection"),
+            *([(_SEVERAL, f"{len(loop_ids)} loops")] if len(loop_ids) > 1 else []),
+            *((loop.id, loop.name) for loop in state.project.loops),
+            *((track_id, f"Track: {name}") for track_id, name in tracks if track_id != chosen[0]),
+        ]
+        fill(
+            self.loop,
+            sources,
+            reference or (_SEVERAL if len(loop_ids) > 1 else next(iter(loop_ids), _SELECTION)),
+        )
+        self._inputs.setRowVisible(self.other, operation.inputs == 2)
+        self._inputs.setRowVisible(self.loop, operation.loops == "needed")
+        for control in (self.track, self.other, self.loop):
+            control.setEnabled(not rerun)
+
+    def _chosen_tracks(self) -> list[str]:
+        state = self._state
+        if self._unmixing.operation.inputs == 2 and state.tracks:
+            return [track.id for track in state.tracks[:2]]
+        return [state.track.id] if state.track else []
+
+    def _choose_track(self, place: int, track_id: str) -> None:
+        chosen = self._chosen_tracks()
+        chosen[place : place + 1] = [track_id]
+        self._state.select(track_ids=tuple(dict.fromkeys(chosen)))
+
+    def _choose_loop(self, choice: str) -> None:
+        project = self._state.project
+        if choice != _SEVERAL:
+            self._state.select(loop_ids=(choice,) if project.loop(choice) else (), occurrence=None)
+            self._unmixing.set_reference(choice if project.track(choice) else None)
