@@ -1,6 +1,6 @@
 """The demo song's recipe, which `dsp.synth.demo` plays.
 
-The drums play solo, then the bass, the keys and a lead enter in turn. It is in A minor, over Am9, Fmaj9, C and G.
+The drums play solo, then the bass, the keys and a lead enter in turn, over Am9, Fmaj9, C and G.
 Drum patterns have a sign for each sixteenth: X is accented, x plain and o a ghost note.
 Lines are "notes:sixteenths", where + joins the notes of a chord and - is a rest.
 """

@@ -82,7 +82,7 @@ class Composer:
         return tuple(events)
 
     def melody(self, first_bar: int, end_bar: int, centre: int, *, spoken: bool) -> tuple[Event, ...]:
-        """Phrases that wander by step, rest on chord notes and breathe. Spoken ones keep to no scale or beat."""
+        """Phrases that wander, rest on chord notes and breathe. Spoken ones keep to no scale."""
         random = self.random
         lengths = (
             (1, 1, 2) if spoken else pick(random, ((1, 1, 2, 2, 3, 4), (2, 2, 3, 4, 6), (2, 4, 4, 6, 8)))

@@ -22,7 +22,8 @@ def drum_hit(drum: Drum, rate: int, random: Generator) -> Mono:
 
 def _skin(time: Mono, hz: float, bend: float, settling: float) -> Mono:
     """A sine that starts `bend` times its pitch too high."""
-    return np.sin(2 * np.pi * hz * (time + bend * settling * (1 - fall(time, settling))), dtype=np.float32)
+    turns: Mono = hz * (time + bend * settling * (1 - fall(time, settling)))
+    return np.asarray(np.sin(2 * np.pi * turns), np.float32)
 
 
 def _kick(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:
@@ -59,7 +60,8 @@ def _shaker(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:
 def _tom(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:
     body = _skin(time, drum.hz, 0.4, 0.04) + 0.3 * _skin(time, 1.59 * drum.hz, 0.4, 0.04) * fall(time, 0.05)
     stick = noise(len(time), rate, 500, 4000, random) * fall(time, 0.006)
-    return body * fall(time, drum.decay) + 0.3 * drum.snap * stick
+    sound: Mono = body * fall(time, drum.decay) + 0.3 * drum.snap * stick
+    return sound
 
 
 def _rim(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:

@@ -54,7 +54,7 @@ def play_phrase(lead: Lead, phrase: list[Event], beat_seconds: float, rate: int,
 def _turns(
     lead: Lead, phrase: list[Event], starts: Doubles, frames: int, rate: int, random: Generator
 ) -> Doubles:
-    """The oscillator's phase: a scoop into the first note, slides, vibrato that grows on long notes, drift."""
+    """The oscillator's phase: a scoop into the first note, slides, growing vibrato and drift."""
     time = np.arange(frames * CONTROL_RATE // rate + 2) / CONTROL_RATE
     note = np.searchsorted(starts, time, side="right") - 1
     pitch = gaussian_filter1d(

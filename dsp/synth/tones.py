@@ -48,7 +48,7 @@ class Keyboard:
             self._steady[pitch] = self._steady_tone(shaping.hertz(pitch))
         dark, brightness = self._steady[pitch]
         time = shaping.clock(seconds + tone.release, self._rate)
-        first = int(self._random.integers(FREE_SECONDS * self._rate)) if free else 0
+        first = int(self._random.integers(int(FREE_SECONDS * self._rate))) if free else 0
         cut = slice(first, first + len(time))
         level = tone.sustain + (1 - tone.sustain) * shaping.fall(time, tone.decay)
         level *= velocity * shaping.edges(time, tone.attack, tone.release)

@@ -27,7 +27,7 @@ Coefficients = NDArray[Any]
 
 SMALLEST_SIZE = 16
 # Smaller blocks stay in the processor's cache, but more of their work goes on the grains that they share.
-BLOCK_FRAMES = 1 << 15
+BLOCK_FRAMES = 1 << 16
 BLOCK_LENGTHS = 8
 
 

@@ -1,4 +1,4 @@
-"""The transforms, sizes, masks and measures on offer. Needs no numpy, so that listing operations stays light."""
+"""The transforms, sizes, masks and measures on offer. Needs no numpy, unlike the rest."""
 
 from typing import Literal, NamedTuple
 

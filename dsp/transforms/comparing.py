@@ -81,7 +81,9 @@ class Trial:
             power_a[..., :: a.shape[2] - 1] /= 2
             power_b[..., :: a.shape[2] - 1] /= 2
         self._disjointness.add(mask[new], power_a[new], power_b[new])
-        indices = measures.gini(np.abs(a[new] + b[new]))
+        # Sorting is slow, and grains that overlap are about as sparse as each other.
+        apart = np.s_[:, :: 2 * a.shape[2] // transform.hop]
+        indices = measures.gini(np.abs(a[new][apart] + b[new][apart]))
         self._gini_sum += float(indices.sum())
         self._grains += len(indices)
 
@@ -98,7 +100,7 @@ def compare(
 ) -> Comparison:
     """Parts the tracks' sum with an ideal mask in each transform and window, and measures the outcome.
 
-    After Mimilakis and Schuller, and Simpson. The tracks have one shape, and `windows` are frames at 44.1 kHz.
+    After Mimilakis and Schuller, and Simpson. `windows` are frames at 44.1 kHz.
     """
     spans, level = _survey(first, second, rate, work.part(0, 0.05))
     tried = [(name, window) for name in transforms for window in windows]

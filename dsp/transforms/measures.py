@@ -58,11 +58,8 @@ class Disjointness:
 
 def products(first: Audio, second: Audio, error: Audio) -> Doubles:
     """The inner products of two sounds and of an estimate's difference from the first."""
-    rows = [each.ravel().astype(np.float64) for each in (first, second, error)]
-    found = np.empty((3, 3))
-    for row, column in zip(*np.triu_indices(3), strict=True):
-        found[row, column] = found[column, row] = rows[row] @ rows[column]
-    return found
+    sounds = first, second, error
+    return np.array([[np.vdot(one, other) for other in sounds] for one in sounds], np.float64)
 
 
 def separation(sums: Doubles, sound: int) -> dict[str, float]:
@@ -74,7 +71,7 @@ def separation(sums: Doubles, sound: int) -> dict[str, float]:
     sign = -1 if sound else 1
     sounds, likeness, error = sums[:2, :2], sign * sums[:2, 2], sums[2, 2]
     norms = np.sqrt(sounds.diagonal()) + 1e-300
-    gains = np.linalg.lstsq(sounds / norms / norms[:, None], likeness / norms, rcond=1e-10)[0] / norms
+    gains = np.linalg.lstsq(sounds / norms / norms[:, None], likeness / norms, rcond=1e-6)[0] / norms
     own = sounds[sound, sound]
     target = (own + likeness[sound]) ** 2 / own if own else 0.0
     explained = own + 2 * likeness[sound] + gains @ likeness
