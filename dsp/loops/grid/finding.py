@@ -1,5 +1,7 @@
 """From a song to its grid."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import ndimage
 
@@ -11,11 +13,13 @@ from dsp.loops.grid.tempo import Pulse, find_pulse
 from dsp.values import Grid
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 
-# A trusted grid has this strong a pulse, fits this share of the song, and has this sure a bar line.
-TRUSTED_STRENGTH, TRUSTED_SHARE, TRUSTED_DOWNBEAT = 0.12, 0.75, 0.4
+# A trusted grid has this strong a pulse, fits this share of the song, and is this likely to be right.
+TRUSTED_STRENGTH, TRUSTED_SHARE, TRUSTED_CHANCE = 0.12, 0.75, 0.4
 TRUSTED_BARS = 3.5
 # An attack is looked for this far, in seconds, either side of where the coarse onsets put it.
 ATTACK_REACH = 0.02
+# An attack multiplies the energy by this much within so many seconds. Without one the line stays.
+CLEAR_ATTACK, ATTACK_SECONDS = 1.7, 0.003
 
 
 def find_grid(song: Audio, rate: int, *, work: Work = QUIET) -> Grid | None:
@@ -31,10 +35,10 @@ def grid_of(song: Audio, rate: int, sketch: Sketch, work: Work) -> Grid | None:
         return None
     steps = steps_of(sketch, onsets, pulse)
     step, chance = first_step(steps, onsets, pulse)
-    downbeat = _at_attack(sketch.mono, steps.time(step), pulse.bar)
+    downbeat = _at_attack(sketch.mono, steps.time(step), pulse)
     trusted = (
         pulse.strength >= TRUSTED_STRENGTH
-        and chance >= TRUSTED_DOWNBEAT
+        and pulse.chance * chance >= TRUSTED_CHANCE
         and len(steps.timbre) * steps.length >= TRUSTED_BARS * pulse.bar
         and _steady_share(sketch, onsets, pulse) >= TRUSTED_SHARE
     )
@@ -47,7 +51,7 @@ def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Table, work: Wor
         return None
     bar, most_bars = bar_from_onsets(onsets, rough.bar)
     bar = bar_from_waveform(song, rate, onsets, bar, most_bars, work)
-    return Pulse(bar / rough.beats_per_bar, rough.beats_per_bar, rough.steps, rough.strength)
+    return replace(rough, beat=bar / rough.beats_per_bar)
 
 
 def steps_of(sketch: Sketch, onsets: Table, pulse: Pulse) -> Steps:
@@ -79,17 +83,21 @@ def _steady_share(sketch: Sketch, onsets: Table, pulse: Pulse) -> float:
     return steady / total if total else 0.0
 
 
-def _at_attack(mono: Audio, line: float, bar: float) -> float:
-    """A bar line moved to where the hits on the bar lines begin, in seconds."""
-    reach, smoothing = round(ATTACK_REACH * RATE), round(0.003 * RATE)
-    lines = np.arange(line, len(mono) / RATE, bar)
-    energy = np.zeros(2 * (reach + smoothing))
-    for time in lines[:: max(1, len(lines) // 128)]:
+def _at_attack(mono: Audio, line: float, pulse: Pulse) -> float:
+    """A bar line moved to where the hits begin, in seconds. The beats outvote a flam on the bar line."""
+    growth = _growth(mono, line, pulse.bar) * _growth(mono, line, pulse.beat)
+    return line + (int(growth.argmax()) - len(growth) // 2) / RATE if growth.max() > CLEAR_ATTACK else line
+
+
+def _growth(mono: Audio, line: float, period: float) -> Series:
+    """Around the lines that are `period` apart: the treble's energy after each sample over that before it."""
+    reach, width = round(ATTACK_REACH * RATE), round(ATTACK_SECONDS * RATE)
+    lines = np.arange(line, len(mono) / RATE, period)
+    energy = np.full(2 * (reach + width), 1e-12)
+    for time in lines[:: len(lines) // 256 * 2 + 1]:
         middle = round(time * RATE)
-        piece = np.diff(excerpt(mono, middle - reach - smoothing - 1, middle + reach + smoothing)[:, 0]) ** 2
+        piece = np.diff(excerpt(mono, middle - reach - width - 1, middle + reach + width)[:, 0]) ** 2
         energy += piece / (piece.mean() + 1e-12)
-    level = (
-        ndimage.uniform_filter1d(energy, smoothing, origin=-(smoothing // 2)) + 0.05 * energy.mean() + 1e-12
-    )
-    growth = level[smoothing:-smoothing] / level[: -2 * smoothing]
-    return line + (int(growth.argmax()) - reach) / RATE if growth.max() > 1.3 else line
+    level = ndimage.uniform_filter1d(energy, width, origin=-(width // 2)) + 0.05 * energy.mean()
+    growth: Series = level[width:-width] / level[: -2 * width]
+    return growth

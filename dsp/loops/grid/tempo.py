@@ -1,6 +1,6 @@
 """The beat and the metre: the hierarchy of lags at which the song's onsets are most like themselves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft, ndimage
@@ -10,11 +10,12 @@ from dsp.loops.grid.sketch import RATE, TIMBRE_HOP, TONE_HOP, Series, Sketch, Ta
 SLOWEST_BPM, FASTEST_BPM = 66.0, 200.0
 # Longer lags sharpen the tempo and show longer phrases, but need a steadier song.
 LONGEST_LAG_SECONDS = 24.0
-# Where several octaves fit, listeners tap near this tempo. The width is in octaves.
-USUAL_BPM, USUAL_WIDTH = 128.0, 1.5
-# How likely each number of beats in a bar is, as a factor on its score.
-METRES = {4: 1.0, 3: 0.95, 5: 0.92, 7: 0.92}
-TRIPLETS = 0.97
+# Scores are log odds. What likeness is worth at the step, the half beat, the beat, and 1, 2 and 4 bars:
+LEVEL_WORTH = np.array([4.0, 3.0, 7.5, 11.5, 3.5, 2.5])
+# The cost of each squared octave from this tempo. Slow readings are always more alike, so it is on the fast side.
+USUAL_BPM, OCTAVE_COST = 138.0, 10.0
+METRE_COSTS = {4: 0.0, 3: 2.2, 5: 3.2, 7: 3.6}
+STEP_COSTS = {4: 0.0, 3: 4.3}
 # Self-similarity at the bar and the beat under which there is no pulse at all.
 FAINTEST_PULSE = 0.04
 OVERSAMPLING = 4
@@ -22,12 +23,16 @@ OVERSAMPLING = 4
 
 @dataclass(frozen=True)
 class Pulse:
-    """`beat` is in seconds and holds `steps` steps. `strength` is 1 for onsets that repeat exactly."""
+    """`beat` is in seconds and holds `steps` steps. `strength` is 1 for onsets that repeat exactly.
+
+    `chance` is how likely this reading, or its half or double, is against all others.
+    """
 
     beat: float
     beats_per_bar: int
     steps: int
     strength: float
+    chance: float = 1.0
 
     @property
     def bar(self) -> float:
@@ -81,15 +86,21 @@ def find_pulse(sketch: Sketch, onsets: Table) -> Pulse | None:
     coarser = TONE_HOP // TIMBRE_HOP
     tones = rises(compressed(sketch.tones))[first // coarser : last // coarser]
     notes = likeness(tones, RATE / TONE_HOP, LONGEST_LAG_SECONDS)
-    candidates = [
-        _scored(hits, notes, beat, beats, steps)
-        for beat in _likely_beats(hits)
-        for beats in METRES
-        for steps in (4, 3)
+    readings = [
+        (beat, beats, steps) for beat in _likely_beats(hits) for beats in METRE_COSTS for steps in STEP_COSTS
     ]
-    pulse = max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+    if not readings:
+        return None
+    levels = np.array([_levels(hits, notes, *reading) for reading in readings])
+    scores = levels @ LEVEL_WORTH / max(levels.max(), FAINTEST_PULSE) - [_cost(*each) for each in readings]
+    best = int(scores.argmax())
+    pulse = Pulse(*readings[best], strength=float(levels[best, 2:4].mean()))
     # Chance likeness falls with the square root of the length.
-    return pulse if pulse and pulse.strength > max(FAINTEST_PULSE, 1.2 / np.sqrt(last - first)) else None
+    if pulse.strength < max(FAINTEST_PULSE, 1.2 / np.sqrt(last - first)):
+        return None
+    octaves = np.log2([beat / pulse.beat for beat, _, _ in readings])
+    odds = np.exp(scores - scores[best])
+    return replace(pulse, chance=float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum()))
 
 
 def _likely_beats(hits: Likeness) -> list[float]:
@@ -99,14 +110,15 @@ def _likely_beats(hits: Likeness) -> list[float]:
     return [float(beats[peak]) for peak in peaks[np.argsort(-scores[peaks])][:12]]
 
 
-def _scored(hits: Likeness, notes: Likeness, beat: float, beats: int, steps: int) -> tuple[float, Pulse]:
-    """A true metre is alike at every level: inside the beat, at the beat, the bar and the phrase."""
-    inside = np.array([1 / 4, 1 / 2] if steps == 4 else [1 / 3, 1 / 3]) * beat
+def _levels(hits: Likeness, notes: Likeness, beat: float, beats: int, steps: int) -> list[float]:
+    """A true metre is alike at every level. The lower ones leave out the lags that a higher one explains."""
+    inside = [(beat / 4, 2), (beat / 2, 2)] if steps == 4 else [(beat / 3, 3)] * 2
+    short = [hits.comb(np.array([lag]), skip)[0] for lag, skip in (*inside, (beat, beats))]
     phrases = np.array([1, 2, 4]) * beats * beat
-    on_beat = float(hits.comb(np.array([beat]))[0])
-    long = (hits.comb(phrases) + notes.comb(phrases)) / 2
-    long = np.nan_to_num(long, nan=long[0] if np.isfinite(long[0]) else on_beat)
-    score = 0.5 * hits.comb(inside).sum() + on_beat + long @ [1.0, 0.6, 0.4]
-    prior = np.exp(-0.5 * (np.log2(60 / beat / USUAL_BPM) / USUAL_WIDTH) ** 2)
-    prior *= METRES[beats] * (TRIPLETS if steps == 3 else 1)
-    return float(score * prior), Pulse(beat, beats, steps, float(on_beat + long[0]) / 2)
+    levels = np.array([*short, *(hits.comb(phrases) + notes.comb(phrases)) / 2])
+    # A short song shows no long lags: they are taken to be like the longest that it shows.
+    return [float(level) for level in np.nan_to_num(levels, nan=levels[np.isfinite(levels)][-1])]
+
+
+def _cost(beat: float, beats: int, steps: int) -> float:
+    return OCTAVE_COST * float(np.log2(60 / beat / USUAL_BPM)) ** 2 + METRE_COSTS[beats] + STEP_COSTS[steps]

@@ -1,0 +1,16 @@
+"""Find loops."""
+
+from editor.operations.definition import Operation
+
+OPERATION = Operation(
+    name="loops",
+    title="Find loops",
+    doing="Finding loops",
+    summary="Find the tempo, a bar line, and the loops that play solo and are most worth removing.",
+    takes_grid=True,
+    examples=(
+        "unweave loops song.mp3",
+        "unweave loops song.mp3 --bpm 174 --downbeat 0.35",
+        "unweave loops crate/ --json",
+    ),
+)

@@ -1,0 +1,83 @@
+"""Find loops."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dsp.loops.grid import FoundLoops, Suggestion, find_loops
+from dsp.work import Work
+from editor.operations.definition import Request, Result
+from editor.times import format_time
+
+NO_PULSE = "The song has no steady beat, so it has no tempo and no loops to suggest."
+GUESS = "The tempo and bar line are a guess. Check them, and set them by hand if they are off."
+NO_LOOPS = "The song has no steady loops: nothing that plays alone comes again closely enough to be removed."
+
+
+def run(request: Request, work: Work) -> Result:
+    found = find_loops(request.inputs[0], request.rate, grid=request.grid, work=work)
+    report = _report(found, request.rate)
+    return Result(
+        grid=found.grid,
+        loops=tuple(each.loop for each in found.suggestions),
+        remarks=_remarks(found),
+        report=report,
+        text=_text(report),
+    )
+
+
+def _remarks(found: FoundLoops) -> tuple[str, ...]:
+    if found.grid is None:
+        return (NO_PULSE,)
+    return (GUESS,) * (not found.grid.trusted) + (NO_LOOPS,) * (not found.suggestions)
+
+
+def _report(found: FoundLoops, rate: int) -> dict[str, Any]:
+    def seconds(frames: float) -> float:
+        return round(float(frames) / rate, 8)
+
+    def described(suggestion: Suggestion) -> dict[str, Any]:
+        loop = suggestion.loop
+        return {
+            "start": seconds(loop.start),
+            "end": seconds(loop.start + loop.length),
+            "bars": suggestion.bars,
+            "coverage": round(suggestion.coverage, 3),
+            "occurrences": [
+                {
+                    "position": seconds(each.position),
+                    "start": seconds(each.start),
+                    "end": seconds(each.end),
+                    "match": each.match,
+                }
+                for each in loop.occurrences or ()
+            ],
+        }
+
+    grid = found.grid
+    return {
+        "bpm": round(grid.bpm, 6) if grid else None,
+        "downbeat": seconds(grid.downbeat) if grid else None,
+        "beats_per_bar": grid.beats_per_bar if grid else None,
+        "trusted": bool(grid and grid.trusted),
+        "loops": [described(each) for each in found.suggestions],
+    }
+
+
+def _text(report: Mapping[str, Any]) -> str:
+    if report["bpm"] is None:
+        return "No tempo"
+    lines = [
+        f"{report['bpm']:.3f} BPM, {report['beats_per_bar']} beats to the bar, "
+        f"bar line at {format_time(report['downbeat'])}{'' if report['trusted'] else ' (a guess)'}"
+    ]
+    if report["loops"]:
+        lines.append(
+            f"{'Loop':>4} {'Start':>11} {'End':>11} {'Bars':>5} {'Plays':>6} {'Covers':>7} {'Match':>6}"
+        )
+    for rank, loop in enumerate(report["loops"], 1):
+        matches = sorted(each["match"] for each in loop["occurrences"])
+        lines.append(
+            f"{rank:>4} {format_time(loop['start']):>11} {format_time(loop['end']):>11} {loop['bars']:>5} "
+            f"{len(matches):>6} {loop['coverage']:>7.0%} {matches[(len(matches) - 1) // 2]:>6.0%}"
+        )
+    return "\n".join(lines)
