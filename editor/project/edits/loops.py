@@ -84,13 +84,18 @@ def switch_occurrence(project: Project, loop_id: str, index: int, enabled: bool 
 
 
 def move_occurrence(project: Project, loop_id: str, index: int, position: float) -> Project:
-    """Put the loop's first frame at `position`. The occurrence keeps its index."""
+    """Put the loop's first frame at `position`. The occurrence keeps its index, and stays in the song."""
+    named = project.loop(loop_id)
 
     def moved(old: Occurrence) -> list[Occurrence]:
-        lead, tail = old.start - old.position, old.end - old.position
-        place = clamp(float(position), (1 - tail, max(project.frames - 1 - lead, 1 - tail)))
-        start, end = _on_timeline(project, Span(round(place + lead), round(place + tail)))
-        return [old if position == old.position else replace(old, position=place, start=start, end=end)]
+        assert named
+        # What only the song's own ends had cut off is heard again.
+        lead = old.start - old.position if old.start > 0 else 0
+        tail = old.end - old.position if old.end < project.frames else max(named.loop.length, lead + 1)
+        place = clamp(float(position), (1 - tail, project.frames - 1 - lead))
+        start, end = max(round(place + lead), 0), min(round(place + tail), project.frames)
+        stays = position == old.position or end <= start
+        return [old if stays else replace(old, position=place, start=start, end=end)]
 
     return _change_occurrence(project, loop_id, index, moved)
 

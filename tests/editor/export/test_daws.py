@@ -1,0 +1,133 @@
+import io
+import zipfile
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import rpp
+import soundfile
+
+from dsp.values import Grid, Section, Span
+from editor.audio.mixer import render
+from editor.export.options import ExportOptions
+from editor.export.run import export
+from editor.project.edits import clips, sections, tracks
+from editor.project.rendering import mix_of
+from editor.project.sources import SourceStore
+from tests.editor.project.samples import AWKWARD_NAME, RATE, noise, project_of
+
+# A bar of three beats is 12,000 frames, so that 11,000 of silence put the bar line at 1,000 on bar 2.
+GRID = Grid(120, 1000, 3)
+LEAD_IN = 11_000
+
+
+@pytest.fixture
+def store(tmp_path):
+    return SourceStore(tmp_path / "store")
+
+
+@pytest.fixture
+def project(store):
+    project = replace(project_of(store, noise(RATE), noise(RATE, seed=1)), grid=GRID)
+    project = tracks.change_track(project, "a", name=AWKWARD_NAME, colour="#102030", gain_db=-20)
+    project = tracks.change_track(project, "b", mute=True, pan=-0.5)
+    project = clips.delete_span(project, ["a"], Span(2000, 3000))
+    project = clips.duplicate_clips(project, [project.tracks[0].clips[0].id], 500)
+    return sections.set_sections(project, [Section(1000, 5000, "solo", name=AWKWARD_NAME)])
+
+
+def exported(project, store, tmp_path, what, **options):
+    return export(project, store, ExportOptions(tmp_path / "out", what, "My song", **options)).paths[0]
+
+
+def assert_sounds_as_heard(items, project, store):
+    """Play (file, position, offset, length, gain) items, all in seconds, as a DAW would."""
+    played = np.zeros((LEAD_IN + RATE, 2))
+    for file, *times, gain in items:
+        position, offset, length = (round(float(each) * RATE) for each in times)
+        played[position : position + length] += soundfile.read(file)[0][offset : offset + length] * float(
+            gain
+        )
+    assert np.allclose(played[LEAD_IN:], render(mix_of(project, store), Span(0, RATE)), atol=1e-6)
+
+
+@pytest.mark.parametrize(("form", "kind"), [("float", "WAVE"), ("flac", "FLAC")])
+def test_reaper_gets_the_arrangement(project, store, tmp_path, form, kind):
+    path = exported(project, store, tmp_path, "reaper", format=form)
+    top = rpp.loads(path.read_text("utf-8"))
+    first, second = top.findall("TRACK")
+    assert top.find("TEMPO")[1:] == ["120", "3", "4"]
+    markers = [(float(each[2]), each[3]) for each in top.findall("MARKER")]
+    assert markers == [(1.5, AWKWARD_NAME), (2, "")]
+    assert (first.find("NAME")[1], int(first.find("PEAKCOL")[1])) == (AWKWARD_NAME, 0x1302010)
+    assert (second.find("MUTESOLO")[1], second.find("VOLPAN")[2]) == ("1", "-0.5")
+    assert [item.find("SOURCE").attrib for item in first.findall("ITEM")] == [[kind], [kind]]
+    items = [
+        (
+            path.parent / item.find("SOURCE").find("FILE")[1],
+            *(item.find(key)[1] for key in ("POSITION", "SOFFS", "LENGTH")),
+            first.find("VOLPAN")[1],
+        )
+        for item in first.findall("ITEM")
+    ]
+    assert_sounds_as_heard(items, project, store)
+
+
+def test_dawproject_gets_the_arrangement(project, store, tmp_path):
+    path = exported(project, store, tmp_path, "dawproject")
+    assert list(path.parent.iterdir()) == [path]
+    with zipfile.ZipFile(path) as archive:
+        files = {name: archive.read(name) for name in archive.namelist()}
+    top = ElementTree.fromstring(files["project.xml"])
+    assert ElementTree.fromstring(files["metadata.xml"]).findtext("Title") == "My song"
+    assert [each.tag for each in top] == ["Application", "Transport", "Structure", "Arrangement"]
+    assert (float(top.find(".//Tempo").get("value")), top.find(".//TimeSignature").get("numerator")) == (
+        120,
+        "3",
+    )
+    assert top.find(".//Marker").attrib == {"name": AWKWARD_NAME, "time": "3.0"}
+    ids = [each.get("id") for each in top.iterfind(".//*[@id]")]
+    links = {each.get(key) for key in ("track", "destination") for each in top.iterfind(f".//*[@{key}]")}
+    assert len(set(ids)) == len(ids)
+    assert links <= set(ids)
+    first, second, _ = top.iterfind("Structure/Track")
+    assert (first.get("name"), first.get("color")) == (AWKWARD_NAME, "#102030")
+    assert [(each.tag, each.get("value")) for each in second.find("Channel")] == [
+        ("Mute", "true"),
+        ("Pan", "0.25"),
+        ("Volume", "1.0"),
+    ]
+    assert top.findall(".//Warp")[1].attrib == {"time": "2.0", "contentTime": "1.0"}
+    items = [
+        (
+            io.BytesIO(files[clip.find(".//File").get("path")]),
+            *(float(clip.get(key)) / 2 for key in ("time", "playStart", "duration")),
+            first.find(".//Volume").get("value"),
+        )
+        for clip in top.iterfind(f".//Lanes[@track='{first.get('id')}']/Clips/Clip")
+    ]
+    assert_sounds_as_heard(items, project, store)
+
+
+@pytest.mark.parametrize(
+    ("name", "in_reaper", "in_xml"),
+    [
+        ('a`b "c"', 'a`b "c"', 'a`b "c"'),
+        ("\"'`", "\"'\u02cb", "\"'`"),
+        ("a\n>\0\u2028\udc80", "a␊>␀\ufffd\ufffd", "a␊>␀\ufffd\ufffd"),
+    ],
+)
+def test_any_name_survives_or_is_escaped(project, store, tmp_path, name, in_reaper, in_xml):
+    project = replace(project, tracks=(replace(project.tracks[0], name=name),))
+    track = rpp.loads(exported(project, store, tmp_path, "reaper").read_text("utf-8")).find("TRACK")
+    assert track.find("NAME")[1] == in_reaper
+    assert (tmp_path / "out" / track.find(".//FILE")[1]).exists()
+    with zipfile.ZipFile(exported(project, store, tmp_path, "dawproject")) as archive:
+        assert ElementTree.fromstring(archive.read("project.xml")).find(".//Track").get("name") == in_xml
+
+
+@pytest.mark.parametrize("grid", [None, Grid(120, 1000.3)])
+def test_a_selection_from_a_bar_line_starts_the_project(project, store, tmp_path, grid):
+    path = exported(replace(project, grid=grid), store, tmp_path, "reaper", span=Span(1000, 2000))
+    assert {float(each[1]) for each in rpp.loads(path.read_text("utf-8")).findall(".//POSITION")} == {0}

@@ -1,0 +1,68 @@
+"""Small projects to test with."""
+
+import numpy as np
+
+from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
+from dsp.work import Audio
+from editor.project.edits.tracks import add_track
+from editor.project.model import Clip, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.sources import SourceStore
+
+RATE = 8000
+AWKWARD_NAME = "<b>\"Lead\" & 'vox'</b> / 🎤"
+
+
+def ramp(frames: int, channels: int = 2) -> Audio:
+    """Frame n holds (n + 1) / 2^20, negated in every other channel, so that an off-by-one shows."""
+    signs = np.resize([1, -1], channels)
+    return (np.arange(1, frames + 1)[:, None] * signs / 2**20).astype(np.float32)
+
+
+def noise(frames: int, channels: int = 2, seed: int = 0) -> Audio:
+    return np.random.default_rng(seed).uniform(-0.4, 0.4, (frames, channels)).astype(np.float32)
+
+
+def project_of(store: SourceStore, *sounds: Audio, rate: int = RATE) -> Project:
+    """Tracks A, B, C... whose ids are a, b, c..."""
+    project = Project(rate, sounds[0].shape[1])
+    for letter, audio in zip("abcdefghijkl", sounds, strict=False):
+        project = add_track(project, letter.upper(), store.add(audio), id=letter)
+    return project
+
+
+def full_project(store: SourceStore) -> Project:
+    """What version-1.unweave holds: every field, somewhere away from its default. Never change it."""
+    song, cycle = Source("5" * 32, 400, 1), Source("c" * 32, 50, 2)
+    for source in (song, cycle):
+        store.put(source, [ramp(source.frames, source.channels).tobytes()])
+    settings = (("method", "auto"), ("amount", 0.5), ("grain", 2048), ("dry", True))
+    result = Track(
+        AWKWARD_NAME,
+        "#ef7f8f",
+        (Clip(song, 10, 20, 100, "left"), Clip(song, 150, 200, 200, "right")),
+        mute=True,
+        solo=True,
+        gain_db=-4.5,
+        pan=0.25,
+        height=140,
+        view="spectrogram",
+        live_bass="rest",
+        recipe=Recipe("remove", ("song",), settings, ("located",), "song", "run"),
+        plays=(Span(10, 110),),
+        notes=(Note(12, 60, 40, 0.5),),
+        cycle=TrackCycle(cycle, 4.0),
+        id="result",
+    )
+    occurrences = (Occurrence(0.5, 0, 100), Occurrence(350.25, 350, 400, 0.75, False))
+    return Project(
+        RATE,
+        1,
+        (Track("Song", "#5aa9e6", (Clip(song, 0, 0, 400, "whole"),), id="song"), result),
+        (
+            NamedLoop("Loop A", "song", Loop(0.5, 99.75, occurrences, (Span(200, 300),)), False, "located"),
+            NamedLoop("Loop B", "song", Loop(100.0, 50.0), True, "rough"),
+        ),
+        (Section(0, 100, "solo", 0.5, "Intro"), Section(100, 300, "ensemble"), Section(320, 400, "silence")),
+        (Curve("Novelty", 4.0, 128.5, (0.0, 0.1, -2.5)),),
+        Grid(127.5, 33.25, 3, False),
+    )
