@@ -22,13 +22,14 @@ def drum_hit(drum: Drum, rate: int, random: Generator) -> Mono:
 
 def _skin(time: Mono, hz: float, bend: float, settling: float) -> Mono:
     """A sine that starts `bend` times its pitch too high."""
-    turns: Mono = hz * (time + bend * settling * (1 - fall(time, settling)))
+    turns = hz * (time + bend * settling * (1 - fall(time, settling)))
     return np.asarray(np.sin(2 * np.pi * turns), np.float32)
 
 
 def _kick(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:
     body = _skin(time, drum.hz, 1.5 + 3.5 * drum.snap, 0.018) * fall(time, drum.decay)
-    return body + 0.25 * drum.snap * noise(len(time), rate, 1200, 6000, random) * fall(time, 0.004)
+    body += 0.25 * drum.snap * noise(len(time), rate, 1200, 6000, random) * fall(time, 0.004)
+    return body
 
 
 def _snare(drum: Drum, time: Mono, rate: int, random: Generator) -> Mono:

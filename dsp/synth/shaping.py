@@ -30,7 +30,7 @@ def clock(seconds: float, rate: int) -> Mono:
 
 def fall(time: Mono, seconds: float) -> Mono:
     """An exponential decay, held above the tiny numbers that are slow to compute with."""
-    return np.exp(np.maximum(time / -seconds, -30), dtype=np.float32)
+    return np.asarray(np.exp(np.maximum(time / -seconds, -30)), np.float32)
 
 
 def edges(time: Mono, attack: float, release: float) -> Mono:
@@ -68,7 +68,8 @@ def noise(frames: int, rate: int, low_hz: float, high_hz: float, random: Generat
     band = low_pass(hz, high_hz) * low_pass(low_hz / (hz + 1), 1.0)
     spectrum = random.standard_normal(2 * len(hz), np.float32).view(np.complex64) * band.astype(np.float32)
     sound: Mono = fft.irfft(spectrum, size)
-    return (sound / sound.std())[:frames]
+    sound /= sound.std()
+    return sound[:frames]
 
 
 def panned(sound: Mono, pan: float) -> Audio:

@@ -24,7 +24,8 @@ def ideal_mask(name: MaskName, first: Powers, second: Powers) -> Powers:
         return (first >= second).astype(np.float32)
     total = first + second
     total += TINY
-    return np.divide(first, total, out=total)
+    shares: Powers = np.divide(first, total, out=total)
+    return shares
 
 
 def moved(mask: Powers, first: Coefficients, second: Coefficients) -> Coefficients:

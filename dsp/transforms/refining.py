@@ -7,7 +7,7 @@ import numpy as np
 from dsp.transforms import masks
 from dsp.transforms.banks import make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
-from dsp.transforms.comparing import check_pair, compare
+from dsp.transforms.comparing import Comparison, Score, check_pair, compare
 from dsp.transforms.grains import size_at_rate
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt
@@ -36,20 +36,15 @@ def refine(
 ) -> Refined:
     """Two new tracks with the same sum, in which each coefficient leans to the track that had more of it.
 
-    A `transform` or `window` (frames at 44.1 kHz) of None is the one that `compare` finds best.
+    A `transform` or `window` (frames at 44.1 kHz) of None is the one that suits the tracks best.
     With a `span`, the new tracks are silent outside it.
     """
     check_pair(first, second)
     if transform is None or window is None:
-        best = compare(
-            first,
-            second,
-            rate,
-            mask=mask,
-            transforms=TRANSFORMS if transform is None else (transform,),
-            windows=WINDOWS if window is None else (window,),
-            work=work.part(0, SEARCH_SHARE),
-        ).best
+        transforms = TRANSFORMS if transform is None else (transform,)
+        windows = WINDOWS if window is None else (window,)
+        search = work.part(0, SEARCH_SHARE)
+        best = _best(compare(first, second, rate, transforms=transforms, windows=windows, work=search), mask)
         transform, window, work = best.transform, best.window, work.part(SEARCH_SHARE, 1)
     bank = make_transform(transform, size_at_rate(window, rate))
     refined = Refined(work.allocate(first.shape), work.allocate(first.shape), transform, window)
@@ -70,3 +65,14 @@ def refine(
     start, end = span or (0, len(first))
     work.run(part, bank.blocks(max(start, 0), min(end, len(first))))
     return refined
+
+
+def _best(comparison: Comparison, mask: MaskName) -> Score:
+    """Each transform's window goes by WDO, whose order is the same however much the tracks bleed.
+
+    SDR would count the bleed as worth keeping, and pick the window that changes least. It only decides
+    between the transforms for a binary mask, whose artefacts WDO does not see.
+    """
+    ranked = sorted(comparison.scores, key=lambda score: score.mean("wdo"))
+    finalists = {score.transform: score for score in ranked}.values()
+    return max(finalists, key=lambda score: score.mean("sdr" if mask == "binary" else "wdo"))

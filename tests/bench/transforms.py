@@ -148,16 +148,14 @@ def print_speed(song: Song) -> None:
             bank.blocks(0, len(long)),
         )
 
-    print("\n| Job | Wall s | CPU s | Trips by wall time |\n|---|---|---|---|")
+    print("\n| Job | Wall s | CPU s | A trip, wall s | A trip, CPU s | Trips |\n|---|---|---|---|---|---|")
     jobs = (
         ("PQMF round trip, 4 min", long, pqmf),
         ("Compare, 30 s", short, lambda: compare(short, other, 44100)),
     )
     for name, audio, job in jobs:
         unit, (wall, cpu) = timed(lambda audio=audio: trip(audio)), timed(job)
-        print(
-            f"| {name} (a trip: {unit[0]:.2f} s, CPU {unit[1]:.2f} s) | {wall:.2f} | {cpu:.2f} | {wall / unit[0]:.2f} |"
-        )
+        print(f"| {name} | {wall:.2f} | {cpu:.2f} | {unit[0]:.2f} | {unit[1]:.2f} | {wall / unit[0]:.2f} |")
 
 
 def timed(job: Callable[[], object]) -> tuple[float, float]:
@@ -173,9 +171,8 @@ def print_table(headings: Iterable[object], figures: Figures, note: Callable[[np
     print(f"\n| {' | '.join(headings)} |\n{'|---' * len(headings)}|")
     for name, rows in sorted(figures.items(), key=lambda item: item[0].split(",")[0]):
         digits = 3 if name.startswith(("WDO", "Gini")) else 1
-        print(
-            f"| {name} | {' | '.join(f'{mean:.{digits}f}' for mean in np.mean(rows, axis=0))} | {note(np.array(rows))} |"
-        )
+        means = " | ".join(f"{mean:.{digits}f}" for mean in np.mean(rows, axis=0))
+        print(f"| {name} | {means} | {note(np.array(rows))} |")
 
 
 def print_figures(banks: Figures, windows: Figures, refining: Figures) -> None:

@@ -69,6 +69,13 @@ def test_refining_lessens_bleed(pair):
     assert sdr(refined.first, drums) > sdr(drums + bleed, drums) + 3
 
 
+def test_bleed_does_not_lead_refining_to_another_window(pair):
+    drums, voice = pair
+    bleed = 0.35 * (voice - drums)
+    clean, bleeding = (refine(drums + each, voice - each, RATE, transform="stft") for each in (0, bleed))
+    assert bleeding.window == clean.window
+
+
 def test_a_preview_is_the_same_as_that_part_of_the_whole(pair):
     span = Span(3001, 9000)
     whole, part = (refine(*pair, RATE, transform="pqmf", window=2048, span=each) for each in (None, span))

@@ -36,11 +36,15 @@ def test_a_track_against_itself_loses_everything_to_a_binary_mask():
     assert {row["wdo"] for row in run("compare", (track, track), 8000).report["rows"]} == {0}
 
 
-def test_refine_takes_the_row_that_compare_marks():
+def test_the_report_and_the_text_mark_the_same_best_row():
     tracks = noises(8000, 1).copy()
     tracks[0] = np.sin(np.arange(8000) / 3)[:, None]
     compared = run("compare", tracks, 8000, mask="soft")
     (best,) = (row for row in compared.report["rows"] if row["best"])
     assert best["sdr"] == max(row["sdr"] for row in compared.report["rows"])
     assert f"{best['transform'].upper()}, window {best['window']}." in compared.text
-    assert run("refine", tracks, 8000).report == {"mask": "soft", **compared.report["best"]}
+
+
+def test_refine_keeps_what_was_chosen_and_searches_the_rest():
+    report = run("refine", noises(4000, 1), 8000, transform="mdct", mask="binary").report
+    assert (report["transform"], report["mask"], type(report["window"])) == ("mdct", "binary", int)
