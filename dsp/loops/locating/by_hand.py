@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dsp.loops.locating.candidates import likeness
-from dsp.loops.locating.fitting import IN_PHASE, fit
+from dsp.loops.locating.fitting import fit
 from dsp.loops.locating.survey import Lens, survey
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio
@@ -24,7 +24,7 @@ def refined(song: Audio, loop: Loop, occurrence: Occurrence, lens: Lens) -> Occu
     if heard.length <= 0:
         return replace(placed, match=0.0)
     best = fit(song, song, lag, heard, lens)
-    if best.coherence <= IN_PHASE or abs(best.lag - lag) > SETTLED_FRAMES or best.match < 0.9:
+    if not best.firm or abs(best.lag - lag) > SETTLED_FRAMES or best.match < 0.9:
         other = fit(song, song, _nearby_lag(song, lag, heard, lens), heard, lens)
         # Magnitudes alone give a lag only to a millisecond or so: no reason to move by less.
         apart = abs(other.lag - lag) > 0.002 * lens.rate

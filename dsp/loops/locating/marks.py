@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from dsp.errors import InputError
-from dsp.loops.locating.survey import Floats, Lens
+from dsp.loops.locating.period import Doubles
+from dsp.loops.locating.survey import Lens
 from dsp.values import Span
 from dsp.work import Audio, blocks
 
@@ -13,7 +14,9 @@ SHORTEST_SECONDS = 0.1
 OVERHANG_SECONDS = 0.1  # A hand may overshoot the song's ends by this much.
 SILENCE = 10 ** (-84 / 20)  # Above 16-bit dither.
 EDGE_SECONDS = 0.03  # How far off each edge of a mark is likely to be.
-RISE_SECONDS = 0.012  # Shorter would take each swing of a bass note for an onset.
+# Onsets are judged over the longer time, which bass notes need, and placed by the shorter.
+RISE_SECONDS = ((0.012, 1.0), (0.002, 0.4))
+STAYING = 1.0  # The change that a start must show to be preferred to the mark itself.
 
 
 def checked(song: Audio, rate: int, start: float, end: float) -> Span:
@@ -42,29 +45,30 @@ def cycle_start(song: Audio, mark: Span, period: float, lens: Lens) -> int:
     """Where near the mark a cycle of `period` begins.
 
     Too early, and the cycle takes in what came before the loop; too late, and it takes in the next layer's
-    entry. Loops and layers enter with an onset, so this looks for one at both ends of the cycle.
+    entry. So this looks at both ends of the cycle: for an onset, and for where they begin or cease to differ.
     """
     whole = round(period)
     guess = round((mark.start + mark.end - period) / 2)
     spread = EDGE_SECONDS * lens.rate + abs(mark.length - period) / 2
-    reach = round(min(2 * spread, period / 4))
+    reach = round(min(2.5 * spread, period / 4))
     first = max(0, min(guess, len(song) - whole) - reach)
     last = max(first, min(guess + reach, len(song) - whole))
-    rises = _rises(song, Span(first, last + 1), lens) + _rises(
-        song, Span(first + whole, last + whole + 1), lens
-    )
+    change = np.zeros(last + 1 - first)
+    for seconds, weight in RISE_SECONDS:
+        width = max(1, round(seconds * lens.rate))
+        ends = np.array([lens.mono(song, first + lag - width - 1, last + lag + width) for lag in (0, whole)])
+        for band in (ends[:, 1:], np.diff(ends)):
+            opening, closing, difference = _rises(
+                np.vstack([band, band[1] - band[0]], dtype=np.float64), width
+            )
+            change += weight * (np.abs(opening) + closing.clip(0) + np.abs(difference))
     likely = np.exp(-0.5 * ((np.arange(first, last + 1) - guess) / (1.5 * spread)) ** 2)
-    return first + int(((rises.clip(0) + 0.5) * likely).argmax())
+    return first + int(((change + STAYING) * likely).argmax())
 
 
-def _rises(song: Audio, zone: Span, lens: Lens) -> Floats:
-    """At each frame, the log ratio of the energy just after it to that just before, for lows and highs."""
-    width = round(RISE_SECONDS * lens.rate)
-    wave = lens.mono(song, zone.start - width - 1, zone.end + width - 1).astype(np.float64)
-    rises = np.zeros(zone.length)
-    for band in (wave[1:], np.diff(wave)):
-        running = np.concatenate([[0], np.cumsum(band**2)])
-        energy = running[width:] - running[:-width]
-        energy += 1e-5 * energy.max() + 1e-12
-        rises += np.log(energy[width:] / energy[:-width]) / 2
-    return rises.astype(np.float32)
+def _rises(waves: Doubles, width: int) -> Doubles:
+    """At each frame, the log ratio of the energy in `width` frames after it to that in those before."""
+    running = np.pad(np.cumsum(waves**2, axis=1), ((0, 0), (1, 0)))
+    energy = running[:, width:] - running[:, :-width]
+    energy += 1e-4 * energy.max() + 1e-12
+    return np.asarray(np.log(energy[:, width:] / energy[:, :-width]))

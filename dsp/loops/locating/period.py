@@ -1,16 +1,35 @@
 """The true period behind a rough mark, and the lines that it draws through the song."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
 
 from dsp.loops.locating.candidates import Candidate
+from dsp.loops.locating.fitting import Fit, advance, climb
+from dsp.loops.locating.survey import Lens, Survey
+from dsp.work import blocks, excerpt
+
+Doubles = NDArray[np.float64]
 
 AGREEMENT_SECONDS = 0.004  # Gaps this close vote for one period.
-HAND_SECONDS = 0.12  # How far off a mark's length is likely to be.
+HAND_SECONDS = 0.09  # How far off a mark's length is likely to be.
 WEAKEST_VOTE = 0.3  # Of the strongest repeat's strength.
 MOST_VOTERS = 400
 MOST_CYCLES_APART = 16
+LOOSE_SECONDS = 0.025  # How far magnitudes alone may misplace a soft sound.
+SAME_FRAMES = 1.5  # Cycles that start on whole frames differ by one.
+STEADY = 6.0  # A song's self-correlation this many deviations high shows a sequencer at work.
+MOST_STEADY_BLOCKS = 48
+
+
+class Period(NamedTuple):
+    """`steady` if the song's waveform, or the loop's own, repeats at exactly this many `frames`."""
+
+    frames: float
+    steady: bool
 
 
 def slack(length: float, rate: int) -> float:
@@ -18,42 +37,43 @@ def slack(length: float, rate: int) -> float:
     return min(0.25 * length, max(0.15 * rate, min(0.12 * length, 0.5 * rate)))
 
 
-def voted_period(candidates: Sequence[Candidate], length: float, rate: int) -> float | None:
-    """The gap near `length` that most often parts two strong candidates, or a whole fraction of one."""
-    voters = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
-    if len(voters) < 2:
-        return None
-    voters = [each for each in voters if each.strength >= WEAKEST_VOTE * voters[1].strength]
-    lags, strengths = np.array([each[:2] for each in voters]).T
-    gaps = lags[:, None] - lags
-    cycles = np.maximum(np.round(gaps / length), 1)
-    periods = gaps / cycles
-    usable = (np.abs(periods - length) <= slack(length, rate)) & (cycles <= MOST_CYCLES_APART)
-    if not usable.any():
-        return None
-    weights = (np.outer(strengths, strengths) ** 2 / cycles**2)[usable]
-    order = np.argsort(periods[usable])
-    periods, weights = periods[usable][order], weights[order]
-    running = np.concatenate([[0], np.cumsum(weights)])
-    reach = AGREEMENT_SECONDS * rate
-    lows, highs = np.searchsorted(periods, [periods - reach, periods + reach])
-    likely = 1 / (1 + ((periods - length) / (HAND_SECONDS * rate)) ** 2)
-    best = int(((running[highs] - running[lows]) * likely).argmax())
-    middle = (running[lows[best]] + running[highs[best]]) / 2
-    return float(periods[np.searchsorted(running, middle) - 1])
+def find_period(
+    candidates: Sequence[Candidate], length: float, give: float, song: Survey, lens: Lens
+) -> Period | None:
+    """The period within `give` of `length`. None if no two candidates lie about that far apart."""
+    voted = _voted(candidates, length, give, lens.rate)
+    if voted is None or voted.steady:
+        return voted
+    # A free-running synth shows its period only roughly, but the drums under it keep the same time.
+    exact = _self_lag(song, round(voted.frames), round(min(LOOSE_SECONDS * lens.rate, give)), lens)
+    return voted if exact is None else Period(exact, True)
 
 
-def exact_period(positions: Sequence[float], period: float, reach: float) -> float:
-    """`period`, refined on the positions that lie a whole number of cycles apart, within `reach`."""
-    places = np.sort(positions)
-    apart = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64]
-    gaps = np.concatenate([places[count:] - places[:-count] for count in apart])
-    cycles = np.maximum(np.round(gaps / period), 1)
+def exact_period(fits: Sequence[Fit], period: Period, reach: float) -> float:
+    """`period`, refined on the occurrences that lie a whole number of cycles apart, within `reach`."""
+    places = np.sort([each.lag for each in fits if each.firm or not period.steady])
+    gaps = np.concatenate([places[count:] - places[:-count] for count in (1, 2, 3, 4, 6, 8, 16, 32, 64)])
+    frames, cycles = period.frames, np.maximum(np.round(gaps / period.frames), 1)
     for most in (2, 8, np.inf):
-        usable = (np.abs(gaps - cycles * period) <= reach) & (cycles <= most)
+        limit = SAME_FRAMES + 0.5 * cycles if period.steady else reach
+        usable = (np.abs(gaps - cycles * frames) <= limit) & (cycles <= most)
         if usable.any():
-            period = _weighted_median((gaps / cycles)[usable], cycles[usable])
-    return period
+            frames = _weighted_median((gaps / cycles)[usable], cycles[usable])
+    return frames
+
+
+def straightened(fits: Sequence[Fit], period: float, rate: int) -> list[Fit]:
+    """Lags that the waveform does not vouch for, moved onto the beat of the nearest one that it does."""
+    anchors = np.array([each.lag for each in fits if each.firm])
+    if not len(anchors):
+        return list(fits)
+    moved = []
+    for each in fits:
+        since = each.lag - anchors[np.abs(anchors - each.lag).argmin()]
+        error = since - round(4 * since / period) * period / 4
+        loose = not each.firm and abs(error) < min(LOOSE_SECONDS * rate, period / 32)
+        moved.append(each._replace(lag=float(each.lag - error)) if loose else each)
+    return moved
 
 
 def with_neighbours(candidates: Sequence[Candidate], period: float, reach: float, lags: range) -> list[float]:
@@ -61,26 +81,71 @@ def with_neighbours(candidates: Sequence[Candidate], period: float, reach: float
     known = np.array([each.lag for each in candidates])
     strengths = np.array([each.strength for each in candidates])
     lows, highs = np.searchsorted(known, [known - 0.75 * period, known + 0.75 * period])
-    taken = {round(each.lag / reach): each.lag for each in candidates}
+    taken = {round(each.lag / reach): float(each.lag) for each in candidates}
     for rank, index in enumerate(np.argsort(-strengths)):
         if strengths[index] < strengths[lows[index] : highs[index]].max():
             continue
         for direction in (-period, period):
-            lag = known[index]
+            lag = float(known[index])
             for _ in range(len(lags) if rank == 0 else 2):
                 lag += direction
                 if not lags.start < lag < lags.stop:
                     break
                 slot = round(lag / reach)
                 near = [taken[key] for key in (slot, slot - 1, slot + 1) if key in taken]
-                if not near or abs(near[0] - lag) > reach:
-                    taken.setdefault(slot, lag)
-                else:
-                    lag = near[0]
+                lag = near[0] if near and abs(near[0] - lag) <= reach else taken.setdefault(slot, lag)
     return sorted(taken.values())
 
 
-def _weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
+def _voted(candidates: Sequence[Candidate], length: float, give: float, rate: int) -> Period | None:
+    """The gap near `length` that most often parts two strong candidates, or a whole fraction of one."""
+    voters = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
+    if len(voters) < 2:
+        return None
+    lags, strengths, sharp = np.array(
+        [v for v in voters if v.strength >= WEAKEST_VOTE * voters[1].strength]
+    ).T
+    gaps = lags[:, None] - lags
+    cycles = np.maximum(np.round(gaps / length), 1)
+    # Some fraction of any long gap lies near the mark, so those must lie nearer.
+    limit = np.where(cycles > 1, min(give, HAND_SECONDS * rate), give)
+    usable = (np.abs(gaps / cycles - length) <= limit) & (cycles <= MOST_CYCLES_APART)
+    if not usable.any():
+        return None
+    order = np.argsort((gaps / cycles)[usable])
+    periods, weights, both_sharp = (
+        each[usable][order]
+        for each in (gaps / cycles, np.outer(strengths, strengths) ** 2 / cycles**2, np.outer(sharp, sharp))
+    )
+    running = np.concatenate([[0], np.cumsum(weights)])
+    reach = AGREEMENT_SECONDS * rate
+    lows, highs = np.searchsorted(periods, [periods - reach, periods + reach])
+    likely = 1 / (1 + ((periods - length) / (HAND_SECONDS * rate)) ** 2)
+    best = int(((running[highs] - running[lows]) * likely).argmax())
+    party = slice(lows[best], highs[best])
+    period = _weighted_median(periods[party], weights[party])
+    exact = both_sharp[party] * (np.abs(periods[party] - period) <= SAME_FRAMES)
+    return Period(period, bool(exact.sum() >= 3 and exact @ weights[party] > 0.6 * weights[party].sum()))
+
+
+def _self_lag(song: Survey, lag: int, reach: int, lens: Lens) -> float | None:
+    """The lag near `lag` at which the song's whitened waveform repeats, if one stands out."""
+    size = 16 * lens.size
+    pieces = blocks(0, len(song.white) - lag, size - 2 * reach)
+    cross = np.zeros(size // 2 + 1, np.complex64)
+    for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]:
+        later = excerpt(song.white, start + lag - reach, end + lag + reach)
+        cross += fft.rfft(later, size) * fft.rfft(song.white[start:end], size).conj()
+    curve = fft.irfft(cross, size)[: 2 * reach + 1]
+    top = int(curve.argmax())
+    rivals = np.abs(curve[np.abs(np.arange(len(curve)) - top) > 0.0003 * lens.rate])
+    # Under drift there are several low peaks, and none of them is the period.
+    if not len(rivals) or curve[top] <= max(STEADY * rivals.std(), 2 * rivals.max()):
+        return None
+    return lag - reach + top + climb(cross * advance(top, len(cross), size), 0.0, size)
+
+
+def _weighted_median(values: Doubles, weights: Doubles) -> float:
     order = np.argsort(values)
     running = np.cumsum(weights[order])
     return float(values[order][np.searchsorted(running, running[-1] / 2)])

@@ -14,6 +14,7 @@ from dsp.work import Audio, Work, blocks, excerpt
 
 Floats = NDArray[np.float32]
 
+DB_PER_NEPER = 8.685889638
 GRAIN = 2048  # Longer tells bass notes apart, shorter tells hits apart.
 HOPS_PER_GRAIN = 4
 HOPS_PER_STEP = 8  # Whether the loop plays is decided in steps of this many hops.
@@ -100,10 +101,10 @@ class Survey:
     white: Floats
 
 
-def survey(audio: Audio, span: Span, lens: Lens, work: Work) -> Survey:
+def survey(audio: Audio, span: Span, lens: Lens, work: Work, *, waveform: bool = True) -> Survey:
     hops = HOPS_PER_STEP * -(-span.length // lens.step)
     levels, detail = (work.allocate((hops, len(lens.edges) - 1)) for _ in range(2))
-    white = work.allocate((hops * lens.hop,))
+    white = work.allocate((hops * lens.hop if waveform else 1,))
     fade = synthesis_window(lens.window, lens.window, 2 * lens.hop)
     floor = BURIED * lens.usual + np.float32(lens.noise)
     floor[lens.edges[-1] :] = floor[0] = np.inf
@@ -112,6 +113,8 @@ def survey(audio: Audio, span: Span, lens: Lens, work: Work) -> Survey:
         spectra = lens.spectra(audio, span.start + block.start * lens.hop, block.length + 1)
         magnitudes = np.abs(spectra)
         levels[slice(*block)] = lens.levels(magnitudes[:-1])
+        if not waveform:
+            return
         flat = spectra[::2] * (1 / (magnitudes[::2] + floor))
         wave = synthesise(flat[None], fade, 2 * lens.hop)[lens.size // 2 :, 0]
         white[block.start * lens.hop : block.end * lens.hop] = wave[: block.length * lens.hop]
