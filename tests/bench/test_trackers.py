@@ -15,7 +15,7 @@ def cell(sample, period, effect=0):
 
 
 def module():
-    """A ProTracker song: a hiss on every beat, and a low sine on two notes in patterns 2 and 4."""
+    """A hiss on every beat, and in two patterns a low sine. The first is uneven: the tempo takes a tick."""
     sine = (100 * np.sin(np.arange(128) * 2 * np.pi / 128)).astype(np.int8).tobytes()
     hiss = np.random.default_rng(0).integers(-100, 100, 1024, np.int8).tobytes()
     samples = struct.pack(">22xHBBHH", 512, 0, 64, 0, 1) + struct.pack(">22xHBBHH", 64, 0, 64, 0, 64)
@@ -30,7 +30,7 @@ def module():
         for with_bass in (False, True)
         for row in range(64)
     ]
-    order = bytes([4, 127, 0, 1, 0, 1]).ljust(130, b"\0")
+    order = bytes([5, 127, 0, 0, 1, 0, 1]).ljust(130, b"\0")
     return bytes(20) + samples.ljust(31 * 30, b"\0") + order + b"M.K." + b"".join(rows) + hiss + sine
 
 
