@@ -17,11 +17,11 @@ HIGHEST_PITCH_HZ = 880.0
 # The mask is zero above the bass envelope, so higher bins would only cost time.
 LEAST_TOP_HZ = 1500.0
 # Narrower filters follow a timbre more closely, but let one partial pass for a whole note.
-FILTER_SPACING_MEL = 120.0
+FILTER_SPACING_MEL = 400.0
 # More makes the gains smoother and less often negative, and the fit to the spectrum looser.
-REGULARISATION = 1.0
+REGULARISATION = 2.0
 # How readily the wideband parts take energy, against a pitched part.
-WIDEBAND_WEIGHT = 3.0
+WIDEBAND_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from dsp.errors import InputError
 
 # A0, a tone under a five-string's B.
 LOWEST_NOTE_HZ = 27.5
-# Live cannot tell a high bass note from a low chord note, so it stops where the paper does.
-LIVE_HIGHEST_NOTE_HZ = 100.0
+# Live cannot tell a high bass note from a low chord note, so it stops low.
+LIVE_HIGHEST_NOTE_HZ = 140.0
 LIVE_CUTOFF_HZ = 600.0
 AUTO_HIGHEST_NOTE_HZ = 260.0
 AUTO_CUTOFF_HZ = 2000.0
+DEFAULTS = {"auto": (AUTO_HIGHEST_NOTE_HZ, AUTO_CUTOFF_HZ), "live": (LIVE_HIGHEST_NOTE_HZ, LIVE_CUTOFF_HZ)}
 # Partials fade out between the cut-off and this multiple of it (equation 3).
 RAMP_END = 1.3
 

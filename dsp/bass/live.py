@@ -15,11 +15,11 @@ HOPS_PER_GRAIN = 8
 # Grains transformed together: few enough to stay in the cache.
 BATCH = 48
 # W in equation 4, in pitch steps: a peak is the highest value this far to either side.
-PEAK_REACH = 2
+PEAK_REACH = 4
 # Lth, for a spectrum of norm 1. Higher rejects more kick drums, and more quiet bass notes.
-LEAST_CONTRAST = 0.05
+LEAST_CONTRAST = 0.04
 # Δω, in pitch steps. Wider takes more of the note, and more of what lies beside its partials.
-PEAK_WIDTH = 6
+PEAK_WIDTH = 3
 
 
 class LiveBass:
