@@ -6,8 +6,9 @@ times longer, and longer still the more jagged it is.
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,52 +21,44 @@ Heights = NDArray[np.floating[Any]]
 
 # Steps of antialiasing. With more, the tallest track would overflow 16 bits on a dense screen.
 LEVELS = 8
-
-
-class Band(NamedTuple):
-    """The y of its top and bottom, for each column of device pixels."""
-
-    top: Heights
-    bottom: Heights
-
-    def joined(self, thickness: float) -> Band:
-        """Stretched so that each column touches the one before, and is at least a line thick."""
-        top, bottom = self.top.copy(), self.bottom.copy()
-        np.minimum(top[1:], self.bottom[:-1], out=top[1:])
-        np.maximum(bottom[1:], self.top[:-1], out=bottom[1:])
-        return Band(top - thickness / 2, bottom + thickness / 2)
+_NONE, _FULL = np.int16(0), np.int16(LEVELS)
 
 
 def draw_band(
-    painter: QPainter, x: float, outer: Band, core: Band | None, colour: str, outer_opacity: float = 1.0
+    painter: QPainter, x: float, y: float, reach: Heights, colour: str, opacity: float = 1.0
 ) -> None:
-    """`outer` is see-through, and `core`, which lies within it, is solid."""
+    """Draw from `x` on, with one column of `reach` for each device pixel.
+
+    `reach` is (bands, 2, columns): how many pixels each band reaches above `y`, and how many below. A lone
+    band is drawn at `opacity`. A second one is its solid core.
+    """
     ratio = painter.device().devicePixelRatio()
-    first, last = int(np.floor(outer.top.min() * ratio)), int(np.ceil(outer.bottom.max() * ratio))
+    top, bottom = (reach[0].max(axis=1) * ratio).tolist()
+    first, last = math.floor(y * ratio - top), math.ceil(y * ratio + bottom)
     if last <= first:
         return
-    rows = np.arange(0, (last - first) * LEVELS, LEVELS, dtype=np.int16)[:, None]
-    levels = _coverage(outer, rows, ratio, first)
-    if core is not None:
-        levels += _coverage(core, rows, ratio, first)
-    pixels = levels.astype(np.uint8)
-    image = QImage(
-        pixels.data, pixels.shape[1], len(pixels), pixels.strides[0], QImage.Format.Format_Indexed8
-    )
-    image.setColorTable(_shades(colour, outer_opacity))
-    image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    edges = (reach * (ratio * LEVELS) + 0.5).astype(np.int16)[:, :, None]
+    start = round((first - y * ratio) * LEVELS)
+    rows = np.arange(start, start + (last - first) * LEVELS, LEVELS, dtype=np.int16)[:, None]
+    covered = edges[:, 0] + (rows + LEVELS)
+    np.minimum(covered, edges[:, 1] - rows, out=covered)
+    covered.clip(_NONE, _FULL, out=covered)
+    levels = (covered[0] if len(covered) == 1 else covered[0] + covered[1]).astype(np.uint8)
+    height, width = levels.shape
+    image = QImage(levels.data, width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable(_shades(colour, opacity))
+    image.convertTo(QImage.Format.Format_ARGB32_Premultiplied)
     image.setDevicePixelRatio(ratio)
     painter.drawImage(QPointF(x, first / ratio), image)
 
 
-def _coverage(band: Band, rows: NDArray[np.int16], ratio: float, first: int) -> NDArray[np.int16]:
-    top, bottom = (np.rint((edge * ratio - first) * LEVELS).astype(np.int16) for edge in band)
-    covered: NDArray[np.int16] = rows - (top - LEVELS)
-    np.minimum(covered, bottom - rows, out=covered)
-    return covered.clip(np.int16(0), np.int16(LEVELS), out=covered)
+def join_columns(reach: Heights) -> None:
+    """Stretch one band, (2, columns), until each column touches the one before and is a line thick."""
+    np.maximum(reach[:, 1:], -reach[::-1, :-1], out=reach[:, 1:])
+    reach += 0.5
 
 
 @lru_cache(maxsize=256)
-def _shades(colour: str, outer_opacity: float) -> list[int]:
-    opacities = np.interp(np.arange(2 * LEVELS + 1), (0, LEVELS, 2 * LEVELS), (0, outer_opacity, 1))
-    return [shade(colour, float(opacity)).rgba() for opacity in opacities]
+def _shades(colour: str, opacity: float) -> list[int]:
+    opacities = np.interp(np.arange(2 * LEVELS + 1), (0, LEVELS, 2 * LEVELS), (0, opacity, 1))
+    return [shade(colour, float(each)).rgba() for each in opacities]

@@ -12,6 +12,7 @@ from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
+from editor.ui.timeline.text import draw_text
 
 
 class Line(NamedTuple):
@@ -38,6 +39,5 @@ class Caption(Surface):
             painter.fillRect(self.rect(), look.shade(colours.PANEL))
             painter.fillRect(0, self.height() - 1, self.width(), 1, look.shade(self._rule))
             painter.fillRect(self.width() - 1, 0, 1, self.height(), look.shade(look.SEAM))
-            look.set_font(painter)
             for text, top, height, colour in self._lines:
-                look.draw_text(painter, QRectF(10, top, self.width() - 16, height), text, colour)
+                draw_text(painter, QRectF(10, top, self.width() - 16, height), text, colour)

@@ -8,11 +8,11 @@ from dsp.values import Span
 from editor.project.edits.clips import find_clips, move_clips, trim_clip
 from editor.project.model import Clip, Project, Track
 from editor.ui.timeline.handles import Handle, Pointer, toggled
-from editor.ui.timeline.look import tooltip
 from editor.ui.timeline.notes import note_name
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import Sweep
 from editor.ui.timeline.spans import index_of
+from editor.ui.timeline.text import tooltip
 
 
 class TrackBody(Sweep):

@@ -12,8 +12,10 @@ from editor.project.limits import GAINS_DB, clamp
 from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.look import blend, shade
+from editor.ui.timeline.text import CENTRE, LEFT, SMALL, Face, draw_text
 
-REST = "#41464f"
+REST = "#3c414a"
+FACE = "#bcc2cc"
 LOUDEST_DB = 12
 QUIETEST_DB = -60
 # Decibels for a tenfold change in the fader's position: more gives the quiet end more room.
@@ -39,11 +41,10 @@ class Switch(QAbstractButton):
         fill = blend(fill, "#ffffff", 0.12) if self.underMouse() else fill
         with QPainter(self) as painter:
             look.fill_rounded(painter, QRectF(self.rect()), shade(fill))
-            self.draw_face(painter, colours.CANVAS if self.isChecked() else colours.TEXT)
+            self.draw_face(painter, colours.CANVAS if self.isChecked() else FACE)
 
     def draw_face(self, painter: QPainter, ink: str) -> None:
-        look.set_font(painter, 10, bold=len(self.text()) == 1)
-        look.draw_text(painter, QRectF(self.rect()), self.text(), ink, look.CENTRE)
+        draw_text(painter, QRectF(self.rect()), self.text(), ink, Face(10, len(self.text()) == 1), CENTRE)
 
 
 class SpectrogramSwitch(Switch):
@@ -61,7 +62,7 @@ class Fader(QSlider):
 
     changed = Signal(object)
     """Carries the drag that changed it, if one did."""
-    alignment = look.LEFT
+    alignment = LEFT
 
     def __init__(self, parent: QWidget, lowest: int, highest: int, tip: str) -> None:
         super().__init__(Qt.Orientation.Horizontal, parent)
@@ -141,12 +142,10 @@ class Fader(QSlider):
             look.fill_rounded(painter, box, shade(colours.CANVAS))
             filled = QRectF(QPointF(min(x, start) + 1, 1), QPointF(max(x, start) + 1, box.height() - 1))
             painter.fillRect(filled, shade(self.colour, 0.26))
-            for y in (1, self.height() - 3):
-                painter.fillRect(x, y, 2, 2, shade(self.colour))
+            painter.fillRect(filled.adjusted(0, filled.height() - 2, 0, 0), shade(self.colour))
             if self.hasFocus():
                 look.outline(painter, box, colours.ACCENT)
-            look.set_font(painter, 10)
-            look.draw_text(painter, box.adjusted(5, 0, -5, 0), self.caption(), colours.TEXT, self.alignment)
+            draw_text(painter, box.adjusted(5, 0, -5, 0), self.caption(), colours.TEXT, SMALL, self.alignment)
 
     def _announce(self) -> None:
         self.changed.emit(self._drag)
@@ -176,7 +175,7 @@ class GainFader(Fader):
 class PanFader(Fader):
     """In hundredths."""
 
-    alignment = look.CENTRE
+    alignment = CENTRE
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, -100, 100, "Pan")

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 
 from dsp.values import Curve
 from editor.ui import colours
-from editor.ui.timeline.bands import Band, Heights, draw_band
+from editor.ui.timeline.bands import Heights, draw_band, join_columns
 from editor.ui.timeline.handles import Handle, Pointer
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import CURVE_COLOURS, SEAM, shade
@@ -60,9 +60,11 @@ class CurveLane(Lane):
             highest = np.maximum.reduceat(values[first:last], places.astype(np.intp) - first)
         else:
             highest = np.interp(places - first, np.arange(len(values[first:last])), values[first:last])
-        ys = floor - 1 - highest * (CURVE_HEIGHT - 5)
-        line = Band(ys, ys).joined(1.0)
-        draw_band(painter, left, Band(line.top, np.full_like(ys, floor)), line, colour, 0.2)
+        heights = 1 + highest * (CURVE_HEIGHT - 5)
+        line = np.stack((heights, -heights))
+        join_columns(line)
+        area = line * [[1], [0]]
+        draw_band(painter, left, floor, np.stack((area, line)), colour, 0.2)
 
 
 def _scaled(curve: Curve) -> Heights:

@@ -15,6 +15,7 @@ from editor.ui.timeline.look import HEADER_WIDTH, shade
 from editor.ui.timeline.meter import METER_WIDTH, Meter
 from editor.ui.timeline.rename import NameEditor
 from editor.ui.timeline.scene import Scene
+from editor.ui.timeline.text import Face, draw_text
 
 LEFT = 12
 RIGHT = HEADER_WIDTH - METER_WIDTH - 11
@@ -88,10 +89,8 @@ class TrackHeader(QWidget):
             painter.fillRect(COLOUR_BOX, shade(self._colour))
             painter.fillRect(0, self.height() - 1, self.width(), 1, shade(look.SEAM))
             painter.fillRect(self.width() - 1, 0, 1, self.height(), shade(look.SEAM))
-            look.set_font(painter, 12, bold=self._chosen)
-            look.draw_text(
-                painter, QRectF(NAME_BOX), self.track.name, colours.TEXT if heard else colours.DIM_TEXT
-            )
+            ink = colours.TEXT if heard else colours.DIM_TEXT
+            draw_text(painter, QRectF(NAME_BOX), self.track.name, ink, Face(12, self._chosen))
             if self.track.clips:
                 _draw_grip(painter)
 

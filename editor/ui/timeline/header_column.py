@@ -16,6 +16,7 @@ from editor.ui.timeline.handles import Handle, Pointer, toggled
 from editor.ui.timeline.header import COLOUR_BOX, GRIP_BOX, NAME_BOX, TrackHeader
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
+from editor.ui.timeline.text import tooltip
 
 TRACK_HEIGHTS = (29, 1000)
 RESIZE_GRAB_PX = 4
@@ -37,9 +38,7 @@ class HeaderHandle(Handle):
         self._on_name = NAME_BOX.contains(round(origin.x), round(origin.y) - header.y())
 
     def tip(self) -> str:
-        return (
-            look.tooltip(self.track.name, "Double-click to rename, drag to reorder") if self._on_name else ""
-        )
+        return tooltip(self.track.name, "Double-click to rename, drag to reorder") if self._on_name else ""
 
     def press(self) -> None:
         chosen, ours = self.state.selection.track_ids, self.track.id

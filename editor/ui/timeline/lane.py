@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent
 
 from dsp.values import Span
 from editor.ui import colours
-from editor.ui.timeline.look import set_font, shade
+from editor.ui.timeline.look import shade
 from editor.ui.timeline.rows import Rows
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
@@ -83,8 +83,6 @@ class Lane(Surface):
             self._picture = QPixmap(size)
         self._picture.setDevicePixelRatio(self.devicePixelRatio())
         with QPainter(self._picture) as painter:
-            painter.setFont(self.font())
-            set_font(painter)
             self.draw_content(painter)
 
     def _move_playhead(self, frame: int) -> None:

@@ -1,12 +1,11 @@
-"""The timeline's sizes, shades and text."""
+"""The timeline's sizes, shades and shapes."""
 
 from __future__ import annotations
 
-import html
 from functools import lru_cache
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from editor.ui import colours
 
@@ -19,12 +18,10 @@ GRAB_PX = 5
 LOOP_COLOURS = ("#6fb7ff", "#b79bff", "#5fd3c0", "#ff93b8", "#b5d66b", "#ff9d6e")
 SECTION_COLOURS = {"solo": "#e58bd0", "ensemble": "#6d8fb8", "silence": colours.DISABLED_TEXT}
 CURVE_COLOURS = ("#5fd3c0", "#e58bd0", "#b5d66b", "#6fb7ff")
+# Paler than the accent, which would turn to mud over a blue track.
+SELECTED = "#fff1dc"
 SEAM = "#0e0f11"
 CHOSEN_HEADER = "#30343b"
-
-LEFT = Qt.AlignmentFlag.AlignLeft
-CENTRE = Qt.AlignmentFlag.AlignHCenter
-RIGHT = Qt.AlignmentFlag.AlignRight
 
 
 @lru_cache(maxsize=1024)
@@ -47,30 +44,12 @@ def silenced(colour: str) -> str:
     return blend("#454a52", colour, 0.14)
 
 
+@lru_cache(maxsize=256)
 def ink_on(colour: str) -> str:
     """The text colour that can be read on `colour`."""
     fill = shade(colour)
     luma = 0.3 * fill.redF() + 0.59 * fill.greenF() + 0.11 * fill.blueF()
     return colours.CANVAS if luma > 0.45 else colours.TEXT
-
-
-def set_font(painter: QPainter, pixels: int = 11, *, bold: bool = False, italic: bool = False) -> None:
-    font = painter.font()
-    font.setPixelSize(pixels)
-    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
-    font.setItalic(italic)
-    painter.setFont(font)
-
-
-def draw_text(painter: QPainter, box: QRectF, text: str, colour: str, align: Qt.AlignmentFlag = LEFT) -> None:
-    """One line of plain text, shortened to fit, or left out if next to none of it would."""
-    if box.width() < 8:
-        return
-    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
-    if fitted == text or len(fitted) > 2:
-        painter.setPen(shade(colour))
-        flags = (align | Qt.AlignmentFlag.AlignVCenter).value | Qt.TextFlag.TextSingleLine.value
-        painter.drawText(box, flags, fitted)
 
 
 def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:
@@ -82,16 +61,6 @@ def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:
     painter.setBrush(colour)
     painter.drawRoundedRect(box, CORNER_RADIUS, CORNER_RADIUS)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-
-
-def tooltip(title: str, *lines: str) -> str:
-    """Qt guesses whether a tooltip is markup, so we always hand it markup, with the text escaped."""
-    details = "".join(f"<br>{html.escape(line)}" for line in lines if line)
-    return f"<p style='white-space:pre'><b>{html.escape(title)}</b>{details}</p>"
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:g} {noun}{'' if number == 1 else 's'}"
 
 
 def outline(painter: QPainter, box: QRectF, colour: str, *, dashed: bool = False) -> None:

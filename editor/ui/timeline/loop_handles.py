@@ -11,8 +11,8 @@ from editor.project.edits import loops
 from editor.project.limits import clamp
 from editor.project.model import NamedLoop
 from editor.ui.timeline.handles import Handle, Pointer, toggled
-from editor.ui.timeline.look import counted, tooltip
 from editor.ui.timeline.scene import Scene
+from editor.ui.timeline.text import tooltip
 
 # How far the pointer must leave a loop's row before the loop is dragged out as a file.
 DRAG_OUT_PX = 18
@@ -37,7 +37,7 @@ class LoopHandle(Handle):
 
     def tip(self) -> str:
         count = times_played(self.named)
-        plays = "Not located yet" if count is None else f"Plays {counted(count, 'time')}"
+        plays = "Not located yet" if count is None else "Plays once" if count == 1 else f"Plays {count} times"
         title = f"{self.named.name} (suggested)" if self.named.suggested else self.named.name
         return tooltip(title, f"Solo from {self.scene.describe(self.span)}", plays, self.hint)
 

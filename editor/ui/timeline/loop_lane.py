@@ -16,6 +16,7 @@ from editor.ui.timeline.look import blend, shade
 from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopOccurrence, LoopSolo
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spans import index_of
+from editor.ui.timeline.text import CENTRE, SMALL, draw_text
 
 LOOP_HEIGHT = 20
 MATCH_TEXT_FROM_PX = 32
@@ -57,8 +58,7 @@ class LoopLane(Lane):
         self._drawn_choice = self._choice()
         painter.fillRect(self.rect(), shade(colours.WINDOW))
         if project.tracks and not project.loops:
-            look.draw_text(painter, self.label_box(QRectF(self.rect())), HINT, colours.DIM_TEXT)
-        look.set_font(painter, 10)
+            draw_text(painter, self.label_box(QRectF(self.rect())), HINT, colours.DIM_TEXT)
         for row in self.rows.visible():
             self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(row))
         painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
@@ -90,7 +90,7 @@ class LoopLane(Lane):
         look.fill_rounded(painter, box, shade(fill))
         if suggested or chosen:
             look.outline(painter, box, colours.TEXT if chosen else colour, dashed=suggested)
-        look.draw_text(painter, self.label_box(box, 2), "Solo", look.ink_on(fill), look.CENTRE)
+        draw_text(painter, self.label_box(box, 2), "Solo", look.ink_on(fill), SMALL, CENTRE)
 
     def _block(self, span: Span, top: int) -> QRectF:
         box = self.box_of(span, top + 2, LOOP_HEIGHT - 4)
@@ -113,4 +113,4 @@ def _draw_occurrence(painter: QPainter, each: Occurrence, x: int, width: int, to
     if width >= MATCH_TEXT_FROM_PX:
         shown = QRectF(x, top, width, height).intersected(QRectF(0, top, painter.window().width(), height))
         text, ink = (f"{each.match:.0%}", colours.TEXT) if each.enabled else ("Off", colours.DISABLED_TEXT)
-        look.draw_text(painter, shown, text, ink, look.CENTRE)
+        draw_text(painter, shown, text, ink, SMALL, CENTRE)

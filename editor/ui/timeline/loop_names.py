@@ -16,6 +16,7 @@ from editor.ui.timeline.loop_lane import LOOP_HEIGHT, loop_colour
 from editor.ui.timeline.rename import NameEditor
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
+from editor.ui.timeline.text import RIGHT, SMALL, Face, draw_text, width_of
 from editor.ui.times import format_length
 
 NAME_LEFT = 24
@@ -46,9 +47,8 @@ class LoopNames(Surface):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), shade(colours.PANEL))
-            look.set_font(painter)
             if not self.state.project.loops:
-                look.draw_text(painter, QRectF(10, 0, 100, LOOP_HEIGHT), "Loops", colours.DIM_TEXT)
+                draw_text(painter, QRectF(10, 0, 100, LOOP_HEIGHT), "Loops", colours.DIM_TEXT)
             for row in self.rows.visible():
                 self._draw_row(painter, self.state.project.loops[row], self.rows.top(row), loop_colour(row))
             painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
@@ -66,11 +66,10 @@ class LoopNames(Surface):
         facts = format_length(named.loop.length, project.grid, project.rate)
         facts += "" if count is None else f" \N{MULTIPLICATION SIGN} {count}"
         box = QRectF(NAME_LEFT, top, self.width() - NAME_LEFT - 8, LOOP_HEIGHT)
-        look.set_font(painter, 10)
-        look.draw_text(painter, box, facts, colours.DIM_TEXT, look.RIGHT)
-        box.setWidth(box.width() - painter.fontMetrics().horizontalAdvance(facts) - 6)
-        look.set_font(painter, italic=named.suggested)
-        look.draw_text(painter, box, named.name, colours.DIM_TEXT if named.suggested else colours.TEXT)
+        draw_text(painter, box, facts, colours.DIM_TEXT, SMALL, RIGHT)
+        box.setWidth(box.width() - width_of(facts, SMALL) - 6)
+        ink = colours.DIM_TEXT if named.suggested else colours.TEXT
+        draw_text(painter, box, named.name, ink, Face(11, italic=named.suggested))
 
     def _scrolled(self) -> None:
         self.update()

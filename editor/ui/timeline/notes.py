@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from statistics import median
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.values import Note
 from editor.ui import colours
-from editor.ui.timeline.look import draw_text, set_font, shade
+from editor.ui.timeline.look import shade
 from editor.ui.timeline.spans import index_of
+from editor.ui.timeline.text import Face, draw_text
 from editor.ui.timeline.viewport import Viewport
 
 NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 LEAST_SEMITONES = 12
-NAMED_FROM_PX = 24
+NAMED_FROM_PX = 22
 NAMED_HEIGHT = 11
 
 
@@ -28,18 +31,17 @@ class PianoRoll:
         pitches = [note.pitch for note in notes]
         self._middle = (min(pitches) + max(pitches)) / 2
         self._semitones = max(max(pitches) - min(pitches), LEAST_SEMITONES)
+        self._usual_length = median(note.end - note.start for note in notes)
 
     def draw(self, painter: QPainter, view: Viewport, box: QRectF) -> None:
         semitone = max(box.height() - NAMED_HEIGHT - 2, 0) / self._semitones
-        thickness = min(max(round(semitone), 3), NAMED_HEIGHT)
-        middle, ink = box.center().y(), shade(colours.TEXT)
-        set_font(painter, 9, bold=True)
+        named = self._usual_length >= NAMED_FROM_PX * view.frames_per_pixel
+        height = NAMED_HEIGHT if named else min(max(round(semitone), 3), NAMED_HEIGHT)
+        middle, ink = box.center().y(), shade(colours.TEXT, 0.9)
         for index, left, right in index_of(self.notes).visible(view, box.left(), box.right()):
             pitch, width = self.notes[index].pitch, max(right - left - 1, 1)
-            height = NAMED_HEIGHT if width >= NAMED_FROM_PX else thickness
             top = round(middle + (self._middle - pitch) * semitone - height / 2)
             painter.fillRect(left, top, width, height, ink)
-            if width >= NAMED_FROM_PX:
+            if named:
                 label = QRectF(max(left, 0) + 2, top, right - max(left, 0) - 2, height)
-                draw_text(painter, label, note_name(pitch), colours.CANVAS)
-        set_font(painter)
+                draw_text(painter, label, note_name(pitch), colours.CANVAS, Face(9, bold=True))

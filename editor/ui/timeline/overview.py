@@ -8,13 +8,14 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from dsp.work import Audio
 from editor.ui import colours
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import SECTION_COLOURS, shade
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.viewport import END_MARGIN_PX
-from editor.ui.timeline.waveform import Columns, columns_of, draw_columns
+from editor.ui.timeline.waveform import columns_of, draw_columns
 
 OVERVIEW_HEIGHT = 30
 NARROWEST_WINDOW_PX = 6
@@ -119,7 +120,7 @@ class Overview(Lane):
 
     def draw_marks(self, painter: QPainter) -> None:
         if span := self.state.selection.span:
-            painter.fillRect(self.box_of(span, 0, OVERVIEW_HEIGHT), shade(colours.ACCENT, 0.3))
+            painter.fillRect(self.box_of(span, 0, OVERVIEW_HEIGHT), shade(colours.ACCENT, 0.25))
         if self.view.fits:
             return
         window, veil = self._window(), shade(colours.CANVAS, 0.62)
@@ -136,13 +137,13 @@ class Overview(Lane):
         spare = max(NARROWEST_WINDOW_PX - window.width(), 0) // 2
         return window.adjusted(-spare, 0, spare, 0).intersected(QRectF(self.rect()))
 
-    def _envelope(self, step: float) -> Columns:
+    def _envelope(self, step: float) -> Audio:
         """The loudest clip in each column, scaled to fill the strip."""
         project, sources = self.state.project, self.state.document.sources
-        total = np.zeros((3, math.ceil(project.frames / step), 1), np.float32)
+        total = np.zeros((1, 2, 2, math.ceil(project.frames / step)), np.float32)
         for clip in (clip for track in project.tracks for clip in track.clips):
             first, last = int(clip.position / step), math.ceil(clip.end / step)
-            found = np.abs(columns_of(sources, clip, first * step, step, last - first).merged())
-            np.maximum(total[:, first:last], found, out=total[:, first:last])
+            found = columns_of(sources, clip, first * step, step, max(last - first, 1)).max(axis=0)
+            np.maximum(total[..., first:last], found, out=total[..., first:last])
         total /= max(float(total.max()), 0.01)
-        return Columns(-total[0], total[1], total[2])
+        return total

@@ -8,9 +8,10 @@ from PySide6.QtGui import QPainter
 from editor.ui import colours
 from editor.ui.timeline.handles import Handle, Pointer
 from editor.ui.timeline.lane import Lane
-from editor.ui.timeline.look import draw_text, set_font, shade
+from editor.ui.timeline.look import shade
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import SelectionBrace, Sweep, edge_over
+from editor.ui.timeline.text import SMALL, USUAL, Face, draw_text
 from editor.ui.timeline.ticks import Tick, bar_ticks, draw_ticks, time_ticks
 from editor.ui.times import format_bars
 
@@ -54,18 +55,19 @@ class Ruler(Lane):
         painter.fillRect(0, RULER_HEIGHT - 1, self.width(), 1, shade(colours.LINE))
         if not project.tracks:
             return
-        times = time_ticks(self.view, project.rate)
         if project.grid is None:
-            self._draw_scale(painter, times, TIME_HEIGHT, RULER_HEIGHT - 1, colours.TEXT)
+            self._draw_scale(
+                painter, time_ticks(self.view, project.rate), TIME_HEIGHT, RULER_HEIGHT - 1, colours.TEXT
+            )
             return
         bars = bar_ticks(self.view, project.grid, project.rate)
         ink = colours.TEXT if project.grid.trusted else colours.DIM_TEXT
         self._draw_scale(painter, bars, TIME_HEIGHT, RULER_HEIGHT - 1, ink)
-        if not any(tick.label and tick.x >= 0 for tick in bars):
+        if not any(tick.label for tick in bars):
             here = format_bars(self.view.frame_at(0), project.grid, project.rate)
-            draw_text(painter, QRectF(80, TIME_HEIGHT, 80, 15), here, colours.DISABLED_TEXT)
-        set_font(painter, 10)
-        self._draw_scale(painter, [tick for tick in times if tick.label], 1, 14, colours.DIM_TEXT)
+            draw_text(painter, QRectF(5, TIME_HEIGHT, 80, 15), here, colours.DIM_TEXT)
+        times = time_ticks(self.view, project.rate, small=False)
+        self._draw_scale(painter, times, 0, 14, colours.DIM_TEXT, SMALL)
 
     def draw_marks(self, painter: QPainter) -> None:
         if self.scene.preview:
@@ -82,13 +84,14 @@ class Ruler(Lane):
         super().draw_playhead(painter, x)
         _fill_polygon(painter, ((x - 4.5, 0), (x + 5.5, 0), (x + 0.5, 6)), colours.TEXT)
 
-    def _draw_scale(self, painter: QPainter, ticks: list[Tick], top: int, bottom: int, ink: str) -> None:
+    def _draw_scale(
+        self, painter: QPainter, ticks: list[Tick], top: int, bottom: int, ink: str, face: Face = USUAL
+    ) -> None:
         labelled = [tick for tick in ticks if tick.label]
         draw_ticks(painter, (tick for tick in ticks if not tick.label), bottom - 5, bottom - 1, 0.2)
         draw_ticks(painter, labelled, top + 3, bottom - 1, 0.28)
-        painter.setPen(shade(ink))
         for tick in labelled:
-            painter.drawText(tick.x + 4, top + 12, tick.label)
+            draw_text(painter, QRectF(tick.x + 4, top + 1, 200, 15), tick.label, ink, face)
 
 
 def _fill_polygon(painter: QPainter, corners: tuple[tuple[float, float], ...], colour: str) -> None:

@@ -17,6 +17,7 @@ from editor.ui.timeline.look import blend, shade
 from editor.ui.timeline.rename import NameEditor
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spans import index_of
+from editor.ui.timeline.text import draw_text, tooltip
 
 SECTIONS_HEIGHT = 23
 NARROWEST_EDITOR_PX = 140
@@ -38,7 +39,7 @@ class SectionBody(Handle):
     def tip(self) -> str:
         verdict = f"{self.section.kind.capitalize()}, {self.section.confidence:.0%} sure"
         lines = self.scene.describe(self.span), verdict, "Double-click to hear it looped"
-        return look.tooltip(section_name(self.section), *lines)
+        return tooltip(section_name(self.section), *lines)
 
     def press(self) -> None:
         self.scene.select_only(section=self.index)
@@ -103,7 +104,7 @@ class SectionLane(Lane):
             look.fill_rounded(painter, box, shade(fill))
             if index == self.state.selection.section:
                 look.outline(painter, box, colours.TEXT)
-            look.draw_text(painter, self.label_box(box), section_name(section), look.ink_on(fill))
+            draw_text(painter, self.label_box(box), section_name(section), look.ink_on(fill))
 
     def _box(self, span: Span) -> QRectF:
         return self.box_of(span, 1, SECTIONS_HEIGHT - 3)

@@ -1,16 +1,16 @@
-"""Find the visible few among thousands of notes, occurrences or sections without a Python loop."""
+"""Find the visible few among thousands of notes, occurrences or sections."""
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Protocol
 
-import numpy as np
-
-from editor.ui.timeline.viewport import Viewport
+from editor.ui.timeline.viewport import OFF_SCREEN_PX, Viewport
 
 # Items that start within this many pixels of each other are drawn as one: detail against repaint time.
-CROWD_PX = 4
+CROWD_PX = 5
 _REMEMBERED = 128
 
 
@@ -25,29 +25,28 @@ class Stretch(Protocol):
 class SpanIndex:
     def __init__(self, items: Sequence[Stretch]) -> None:
         self.items = items
-        bounds = np.array([(item.start, item.end) for item in items], dtype=np.float64).reshape(-1, 2)
-        self._order = np.argsort(bounds[:, 0], kind="stable")
-        self._starts, self._ends = bounds[self._order].T.copy()
-        self._reach = np.maximum.accumulate(self._ends)
+        self._order = sorted(range(len(items)), key=lambda index: items[index].start)
+        self._starts = [items[index].start for index in self._order]
+        self._ends = [items[index].end for index in self._order]
+        self._reach = list(accumulate(self._ends, max))
 
     def visible(self, view: Viewport, left: float = 0, right: float = 0) -> Iterator[tuple[int, int, int]]:
         """The index, left x and right x of each item on screen. The first of a crowd stands for it all."""
-        first = int(self._reach.searchsorted(view.frame_at(left), "right"))
-        last = int(self._starts.searchsorted(view.frame_at(right or view.width)))
-        if first >= last:
-            return iter(())
-        starts = self._starts[first:last]
-        crowds = np.floor(starts / (view.frames_per_pixel * CROWD_PX))
-        leaders = np.flatnonzero(np.concatenate(([True], crowds[1:] != crowds[:-1])))
-        lefts = np.rint(view.xs_of(starts[leaders])).astype(int)
-        rights = np.rint(view.xs_of(np.maximum.reduceat(self._ends[first:last], leaders))).astype(int)
-        indices = self._order[first + leaders]
-        return zip(indices.tolist(), lefts.tolist(), np.maximum(rights, lefts + 1).tolist(), strict=True)
+        starts, scale, offset = self._starts, view.frames_per_pixel, view.offset
+        first = bisect_right(self._reach, view.frame_at(left))
+        last = bisect_left(starts, view.frame_at(right or view.width))
+        crowd, furthest = CROWD_PX * scale, view.width + OFF_SCREEN_PX
+        while first < last:
+            after = bisect_left(starts, (starts[first] // crowd + 1) * crowd, first + 1, last)
+            start = max(round(starts[first] / scale) - offset, -OFF_SCREEN_PX)
+            end = min(round(self._ends[after - 1] / scale) - offset, furthest)
+            yield self._order[first], start, max(end, start + 1)
+            first = after
 
     def at(self, frame: float) -> list[int]:
         """The indices of the items that hold `frame`, earliest first."""
-        holding = self._order[(self._starts <= frame) & (frame < self._ends)]
-        return [int(index) for index in holding]
+        near = range(bisect_right(self._reach, frame), bisect_right(self._starts, frame))
+        return [self._order[place] for place in near if frame < self._ends[place]]
 
 
 _indexes: dict[int, SpanIndex] = {}

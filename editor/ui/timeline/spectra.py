@@ -6,6 +6,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from dsp.work import Audio, blocks
@@ -20,7 +21,7 @@ CEILING_DB = -12.0
 TILT_DB = 3.0
 # A wide column is the mean of up to this many windows: a steadier picture against the wait for it.
 MOST_WINDOWS = 3
-_BLOCK_SAMPLES = 1 << 17
+_BLOCK_SAMPLES = 1 << 18
 
 
 def height_of(hz: float, rate: int) -> float:
@@ -51,15 +52,25 @@ def _window_size(rate: int, hop: int) -> int:
 
 def _power(audio: Audio, starts: NDArray[np.int64], size: int) -> Audio:
     """The mean over channels, where a full-scale sine has 1. A mixdown would hide what is out of phase."""
-    frames = np.zeros((len(starts), audio.shape[1], size), np.float32)
-    for frame, start in zip(frames, starts.tolist(), strict=True):
-        piece = audio[max(start, 0) : max(start + size, 0)]
-        frame[:, max(-start, 0) :][:, : len(piece)] = piece.T
+    frames = _grains(audio, starts, size)
     frames.clip(-1e6, 1e6, out=frames)
     frames *= _window(size)
     spectrum = np.fft.rfft(frames)
     power: Audio = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
     return power
+
+
+def _grains(audio: Audio, starts: NDArray[np.int64], size: int) -> Audio:
+    """(grains, channels, size), silent outside the audio. Few calls, as each one takes the GIL back."""
+    grains = np.zeros((len(starts), audio.shape[1], size), np.float32)
+    whole = (starts >= 0) & (starts + size <= len(audio))
+    if whole.any():
+        grains[whole] = sliding_window_view(audio, size, axis=0)[starts[whole]]
+    for index in np.flatnonzero(~whole):
+        start = int(starts[index])
+        piece = audio[max(start, 0) : max(start + size, 0)]
+        grains[index, :, max(-start, 0) :][:, : len(piece)] = piece.T
+    return grains
 
 
 @lru_cache(maxsize=8)

@@ -14,9 +14,10 @@ from PySide6.QtGui import QImage, QPainter
 
 from editor.project.model import Clip, Source
 from editor.ui import colours
-from editor.ui.timeline.look import draw_text, set_font, shade
+from editor.ui.timeline.look import shade
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spectra import TILE_COLUMNS, TILE_ROWS, height_of, tile_levels
+from editor.ui.timeline.text import TINY, draw_text
 
 # A quarter of a megabyte each.
 KEPT_TILES = 256
@@ -134,14 +135,12 @@ class Spectrograms(QObject):
 def draw_frequency_scale(painter: QPainter, box: QRectF, rate: int) -> None:
     if box.height() < 48:
         return
-    set_font(painter, 9)
     for hz, label in MARKED_HZ.items():
         if hz < rate / 2:
             y = round(box.bottom() - box.height() * height_of(hz, rate))
             painter.fillRect(QRectF(box.left(), y - 6, 9 + 6 * len(label), 12), shade(HEAT[0], 0.6))
             painter.fillRect(QRectF(box.left(), y, 4, 1), shade(colours.TEXT))
-            draw_text(painter, QRectF(box.left() + 6, y - 6, 30, 12), label, colours.TEXT)
-    set_font(painter)
+            draw_text(painter, QRectF(box.left() + 6, y - 6, 30, 12), label, colours.TEXT, TINY)
 
 
 def _heat_table() -> list[int]:

@@ -35,9 +35,10 @@ class Tick(NamedTuple):
     label: str
 
 
-def time_ticks(view: Viewport, rate: int) -> list[Tick]:
+def time_ticks(view: Viewport, rate: int, *, small: bool = True) -> list[Tick]:
     least = CLOSEST_TIME_LABELS_PX * view.frames_per_pixel / rate
     seconds, parts = next((step for step in _TIME_STEPS if step[0] >= least), (3600 * (least // 3600 + 1), 2))
+    parts = parts if small else 1
     decimals = max(0, -math.floor(math.log10(seconds) + 1e-9))
     return [
         Tick(x, "" if number % parts else format_time(number // parts * seconds, decimals))
@@ -80,4 +81,5 @@ def _multiples(view: Viewport, origin: float, step: float) -> Iterator[tuple[int
     """Each multiple's number and x. They start left of the view, where a label may still reach into it."""
     first = math.ceil((max(view.frame_at(-CLOSEST_TIME_LABELS_PX), -view.frames_per_pixel) - origin) / step)
     last = math.floor((view.frame_at(view.width) - origin) / step)
-    return ((number, round(view.x_of(origin + number * step))) for number in range(first, last + 1))
+    x, pitch = origin / view.frames_per_pixel - view.offset, step / view.frames_per_pixel
+    return ((number, round(x + number * pitch)) for number in range(first, last + 1))

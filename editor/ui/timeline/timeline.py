@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from time import monotonic
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QCursor, QPainter, QPaintEvent
@@ -33,6 +35,8 @@ ZOOM_MARGIN = 0.04
 NUDGE_PX = 2
 MOST_LOOP_ROWS = 5
 SCROLL_BAR_PX = 12
+# A playhead that has rested this long is starting anew, and the view goes to it.
+NEW_START_SECONDS = 0.5
 
 
 class Timeline(QWidget):
@@ -47,7 +51,7 @@ class Timeline(QWidget):
         self._scene = scene = Scene(state, self)
         self.view = scene.view
         self._following, self._curves_shown = True, False
-        self._last_playhead, self._was_playing = 0, False
+        self._last_playhead, self._last_played = 0, -math.inf
         self._known: set[str] = set()
         # Connected before the lanes exist, so that the rows are right by the time they hear of a change.
         state.project_changed.connect(self._show_project)
@@ -222,10 +226,10 @@ class Timeline(QWidget):
             ]
         )
         self.curve_lane.setFixedHeight(CURVE_HEIGHT * len(curves))
-        for widget in (self._section_caption, self.section_lane):
-            widget.setVisible(bool(project.sections))
-        for widget in (self._curve_caption, self.curve_lane):
-            widget.setVisible(bool(curves))
+        self._section_caption.setVisible(bool(project.sections))
+        self.section_lane.setVisible(bool(project.sections))
+        self._curve_caption.setVisible(bool(curves))
+        self.curve_lane.setVisible(bool(curves))
 
     def _show_selection(self) -> None:
         project, span = self._state.project, self._state.selection.span
@@ -238,13 +242,15 @@ class Timeline(QWidget):
 
     def _follow_playhead(self, frame: int) -> None:
         """Turn the page as the playhead leaves it. Whoever has scrolled elsewhere is left there."""
-        playing = self._state.playing
-        watched = self.view.shows(self._last_playhead) or not self._was_playing
-        self._last_playhead, self._was_playing = frame, playing
-        if playing and watched and self._following and not self._scene.dragging:
+        if not self._state.playing:
+            return
+        watched = self.view.shows(self._last_playhead) or monotonic() - self._last_played > NEW_START_SECONDS
+        self._last_playhead, self._last_played = frame, monotonic()
+        if watched and self._following and not self._scene.dragging:
             self.reveal(frame)
 
     def _follow_seek(self, frame: int) -> None:
+        self._last_playhead = frame
         if not self._scene.dragging:
             self.reveal(frame)
 

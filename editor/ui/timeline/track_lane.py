@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,8 +22,11 @@ from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import edge_over
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.spectrogram import Spectrograms, draw_frequency_scale
+from editor.ui.timeline.text import RIGHT, TINY, draw_text, width_of
 from editor.ui.timeline.ticks import draw_grid
-from editor.ui.timeline.waveform import draw_waveform
+from editor.ui.timeline.waveform import draw_waveform, magnification
+
+SCALE_NOTE_FROM_PX = 160
 
 
 class Row(NamedTuple):
@@ -33,6 +37,7 @@ class Row(NamedTuple):
     colour: str
     heard: bool
     boxes: list[tuple[Clip, QRectF]]
+    playing: list[QRectF]
 
 
 class TrackLane(Lane):
@@ -91,14 +96,14 @@ class TrackLane(Lane):
         if selection.span is None:
             return
         whole = self.box_of(selection.span, 0, self.height())
-        painter.fillRect(whole, shade(colours.ACCENT, 0.05))
+        painter.fillRect(whole, shade(look.SELECTED, 0.04))
         edges = whole.left(), whole.right() - 1
         for x in edges:
             painter.fillRect(QRectF(x, 0, 1, self.height()), shade(colours.ACCENT, 0.9))
         for index in self.rows.visible():
             if self.state.project.tracks[index].id in selection.track_ids:
                 box = self.box_of(selection.span, self.rows.top(index), self.rows.height(index) - 1)
-                painter.fillRect(box, shade(colours.ACCENT, 0.15))
+                painter.fillRect(box, shade(look.SELECTED, 0.14))
                 middle, reach = round(box.center().y() + TITLE_HEIGHT / 2), min(box.height() // 5, 11)
                 for x in edges:
                     painter.fillRect(QRectF(x - 2, middle - reach, 5, 2 * reach), shade(colours.ACCENT))
@@ -119,7 +124,8 @@ class TrackLane(Lane):
             ]
             heard = self.scene.is_heard(track)
             colour = track.colour if heard else look.silenced(track.colour)
-            yield Row(track, box, colour, heard, [each for each in boxes if not each[1].isEmpty()])
+            boxes = [each for each in boxes if not each[1].isEmpty()]
+            yield Row(track, box, colour, heard, boxes, self._playing(track, boxes))
 
     def _draw_ground(self, painter: QPainter, row: Row) -> None:
         if row.track.id in self.state.selection.track_ids:
@@ -127,8 +133,8 @@ class TrackLane(Lane):
         for clip, box in row.boxes:
             tint = 0.2 if clip.id in self.state.selection.clip_ids else 0.04 if row.track.plays else 0.11
             painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, tint)))
-        for box in self._playing(row):
-            painter.fillRect(box, shade(row.colour, 0.1))
+        for box in row.playing:
+            painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, 0.15)))
 
     def _draw_clip(self, painter: QPainter, row: Row, clip: Clip, box: QRectF) -> None:
         body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
@@ -137,7 +143,7 @@ class TrackLane(Lane):
             if not row.heard:
                 painter.fillRect(body, shade(colours.CANVAS, 0.65))
         else:
-            colour = blend(colours.CANVAS, row.colour, 0.6) if row.track.notes else row.colour
+            colour = blend(colours.CANVAS, row.colour, 0.45) if row.track.notes else row.colour
             draw_waveform(painter, self.state.document.sources, clip, self.view, body, colour)
         self._draw_title(painter, row, clip)
 
@@ -152,11 +158,18 @@ class TrackLane(Lane):
             painter.fillRect(QRectF(whole.right() - 1, whole.top(), 1, whole.height()), seam)
             painter.fillRect(QRectF(whole.left(), whole.top(), 1, whole.height()), shade(fill))
         ink = look.ink_on(fill) if row.heard or chosen else colours.DIM_TEXT
-        look.draw_text(painter, self.label_box(title), row.track.name, ink)
+        label = self.label_box(title)
+        if row.track.view == "waveform" and label.width() > SCALE_NOTE_FROM_PX:
+            gain = magnification(self.state.document.sources, clip.source)
+            if gain != 1:
+                note = f"drawn at {20 * math.log10(gain):+.0f} dB "
+                draw_text(painter, label, note, blend(fill, ink, 0.6), TINY, RIGHT)
+                label.setWidth(label.width() - width_of(note, TINY) - 6)
+        draw_text(painter, label, row.track.name, ink)
 
     def _draw_findings(self, painter: QPainter, row: Row) -> None:
         track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)
-        for box in self._playing(row):
+        for box in row.playing:
             painter.fillRect(QRectF(box.left(), body.top() - 1, box.width(), 3), shade(row.colour))
         if track.notes:
             if track.id not in self._rolls or self._rolls[track.id].notes is not track.notes:
@@ -170,13 +183,13 @@ class TrackLane(Lane):
         if track.view == "spectrogram" and row.boxes:
             draw_frequency_scale(painter, body, self.state.project.rate)
 
-    def _playing(self, row: Row) -> list[QRectF]:
+    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:
         """Where a stem plays, as far as its clips reach."""
-        if not row.track.plays:
-            return []
-        top, height, runs = row.box.top(), row.box.height(), _runs(row.boxes)
-        spans = [QRectF(a, top, b - a, height) for _, a, b in index_of(row.track.plays).visible(self.view)]
-        return [span.intersected(run) for run in runs for span in spans if span.intersects(run)]
+        return [
+            run.intersected(QRectF(left, run.top(), right - left, run.height()))
+            for run in (_runs(boxes) if track.plays else ())
+            for _, left, right in index_of(track.plays).visible(self.view, run.left(), run.right())
+        ]
 
 
 def _runs(boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:
