@@ -37,5 +37,7 @@ def _prepare_process() -> None:
         os.environ.setdefault(variable, "1")
     # So that `kill` clears away half-written files, as Ctrl+C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.stdout is None:  # a windowed app on Windows has no console
+        sys.stdout = sys.stderr = io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

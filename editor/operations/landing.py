@@ -11,6 +11,9 @@ from editor.operations.task import Outcome, Stored
 from editor.project.edits import loops, sections, tracks
 from editor.project.model import Clip, Project, Recipe, new_id
 
+# The song is where loops are marked, so it gets more room than the tracks that come from it.
+SONG_HEIGHT = 150
+
 
 def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
     for song in songs:
@@ -19,7 +22,8 @@ def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
         project = replace(project, channels=max(project.channels, song.source.channels))
         if song.bpm and not (project.grid and project.grid.trusted):
             project = replace(project, grid=Grid(song.bpm))
-        project = tracks.add_track(project, song.name, song.source)
+        height: dict[str, Any] = {} if project.tracks else {"height": SONG_HEIGHT}
+        project = tracks.add_track(project, song.name, song.source, **height)
     return project
 
 

@@ -1,12 +1,10 @@
-"""The line along the bottom: the running job, the last message, the selection, and why there is no sound."""
+"""The line along the bottom: the running job, the last message, and why there is no sound."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
-from editor.times import format_time
 from editor.ui.actions.action import Actions
 from editor.ui.commands import Commands
-from editor.ui.times import format_length
 from editor.ui.widgets import action_button, label, tooltip
 
 MESSAGE_MILLISECONDS = 6000
@@ -24,7 +22,7 @@ class StatusBar(QStatusBar):
             commands.context.jobs,
             commands.listening,
         )
-        self.doing, self.message, self.facts = label(), label(style="hint"), label(style="hint")
+        self.doing, self.message = label(), label(style="hint")
         self.silence = label(style="warning")
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.progress = QProgressBar(maximum=1000, textVisible=False)
@@ -35,7 +33,6 @@ class StatusBar(QStatusBar):
         for widget, stretch in ((self.doing, 0), (self.progress, 0), (self.cancel, 0), (self.message, 1)):
             self.addPermanentWidget(widget, stretch)
         self.addPermanentWidget(self.silence)
-        self.addPermanentWidget(self.facts)
         self._fade = QTimer(self, interval=MESSAGE_MILLISECONDS, singleShot=True)
         self._fade.timeout.connect(self.message.clear)
         self._state.said.connect(self._say)
@@ -51,18 +48,6 @@ class StatusBar(QStatusBar):
         self.silence.setVisible(bool(reason))
         self.silence.setText((reason or "").partition(". ")[0][:LONGEST_LABEL])
         self.silence.setToolTip(tooltip(reason or ""))
-        self.facts.setText("   ".join(self._facts()))
-
-    def _facts(self) -> list[str]:
-        project, span = self._state.project, self._state.selection.span
-        if not project.tracks:
-            return []
-        channels = {1: "mono", 2: "stereo"}.get(project.channels, f"{project.channels} channels")
-        facts = ["", f"{project.rate / 1000:g} kHz {channels}"]
-        if span:
-            edges = " to ".join(format_time(edge / project.rate) for edge in span)
-            facts.insert(1, f"{edges} ({format_length(span.length, project.grid, project.rate)})")
-        return facts
 
     def _say(self, text: str) -> None:
         self.message.setText(text)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -13,6 +14,7 @@ from av.container import InputContainer
 from dsp.errors import InputError
 from dsp.work import Audio, Work
 from editor.audio.reading.collector import LONGEST_SECONDS, Collector, Recording
+from editor.times import parse_time
 
 # Containers state their length loosely: codec delay and padding may or may not be counted.
 LENGTH_SLACK_SECONDS = 0.25
@@ -81,11 +83,11 @@ def _decode(path: Path, file: BinaryIO, container: InputContainer, work: Work) -
     collector = Collector(path, decoder.rate, first.shape[1], round(room * decoder.rate), work)
     for block in chain([first], decoded):
         collector.add(block)
-    missing = stated - collector.frames / decoder.rate > LENGTH_SLACK_SECONDS
-    kind = container.format.name
-    cut_short = (
-        _ogg_is_cut(file) if kind == "ogg" else missing and _length_is_reliable(file, container, stream)
-    )
+    if is_cut := {"ogg": _ogg_is_cut, "caf": _caf_is_cut}.get(container.format.name):
+        cut_short = is_cut(file)
+    else:
+        missing = stated - collector.frames / decoder.rate > LENGTH_SLACK_SECONDS
+        cut_short = missing and _length_is_reliable(file, container, stream)
     return collector.finish(cut_short=cut_short, damaged=decoder.damaged)
 
 
@@ -145,6 +147,9 @@ def _packet_seconds(packet: "av.Packet[av.AudioStream]") -> float:
 def _stated_seconds(container: InputContainer, stream: av.AudioStream) -> float:
     if stream.duration and stream.time_base:
         return max(float(stream.duration * stream.time_base), 0.0)
+    if "DURATION" in stream.metadata:  # Matroska's way
+        with suppress(InputError):
+            return max(parse_time(stream.metadata["DURATION"]), 0.0)
     return max((container.duration or 0) / av.time_base, 0.0)
 
 
@@ -164,7 +169,7 @@ def _length_is_reliable(file: BinaryIO, container: InputContainer, stream: av.Au
         file.seek(0)
         head = _Content(file).read(2048)
         return any(header in head for header in (b"Xing", b"Info", b"VBRI"))
-    if not stream.duration and len(container.streams) > 1:
+    if not stream.duration and "DURATION" not in stream.metadata and len(container.streams) > 1:
         return False  # the picture may simply outlast the sound
     return container.format.name not in ("aac", "ac3", "eac3", "dts", "wav", "mpeg", "mpegts")
 
@@ -177,3 +182,15 @@ def _ogg_is_cut(file: BinaryIO) -> bool:
     if len(page) < 27:
         return True
     return not page[5] & 4 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
+
+
+def _caf_is_cut(file: BinaryIO) -> bool:
+    """FFmpeg measures a CAF file instead of asking it."""
+    size = file.seek(0, os.SEEK_END)
+    file.seek(8)
+    while len(header := file.read(12)) == 12:
+        length = int.from_bytes(header[4:], "big", signed=True)
+        if header.startswith(b"data") or not 0 <= length < size:
+            return file.tell() + length > size
+        file.seek(length, os.SEEK_CUR)
+    return False

@@ -1,7 +1,7 @@
 """Edits of whatever is selected."""
 
-import time
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 from PySide6.QtGui import QColor
@@ -175,7 +175,7 @@ class Editing:
         self.apply("Solos to track", sections.solos_to_track, self._track.id)
 
     def tap(self) -> None:
-        now = time.monotonic()
+        now = monotonic()
         if self._taps and now - self._taps[-1] > grid.TAP_PAUSE_SECONDS:
             self._taps = []
         self._taps.append(now)

@@ -208,6 +208,8 @@ class Unmixing(QObject):
             state.select(
                 track_ids=(made[_wanted(recipe, len(made))],), loop_ids=(), clip_ids=(), occurrence=None
             )
+            if operation.loops == "needed":
+                state.select(span=None)  # the solo, which is silent in the residual
             self._reference_id = None
             self.set_rerun(True)
 

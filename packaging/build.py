@@ -1,0 +1,55 @@
+"""Builds the one-folder app in dist/unweave, and runs a job in it. Needs `pip install ".[bundle]"`."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from notices import notices
+from PIL import Image
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgRenderer
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+LOGO = ROOT / "resources/icons/unweave.svg"
+BUILD, APP = ROOT / "build", ROOT / "dist/unweave"
+
+
+def draw_icons() -> None:
+    image = QImage(1024, 1024, QImage.Format.Format_ARGB32)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        QSvgRenderer(str(LOGO)).render(painter)
+    picture = BUILD / "icons/unweave.png"
+    picture.parent.mkdir(parents=True, exist_ok=True)
+    image.save(str(picture))
+    for suffix in (".ico", ".icns"):
+        Image.open(picture).save(picture.with_suffix(suffix))
+
+
+def add_papers() -> None:
+    shutil.copy(ROOT / "LICENSE", APP)
+    text = notices(BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc")
+    (APP / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
+    if sys.platform == "linux":
+        for path in (LOGO, HERE / "unweave.desktop", HERE / "unweave-mime.xml", HERE / "install.sh"):
+            shutil.copy(path, APP)
+
+
+def main() -> None:
+    draw_icons()
+    recipe = str(HERE / "unweave.spec")
+    subprocess.run(
+        [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", recipe], cwd=ROOT, check=True
+    )
+    add_papers()
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([APP / "unweave", "demo", "-o", folder], stdout=subprocess.DEVNULL, check=True)
+    print(f"Built {APP}, and unmixed the demo with it.")
+
+
+if __name__ == "__main__":
+    main()

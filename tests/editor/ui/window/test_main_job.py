@@ -1,0 +1,146 @@
+"""Open a song, mark a loop, remove it, listen, export."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import Qt
+
+from dsp.values import Span
+from tests.editor.small_song import RATE, read, sdr, small_song, without_drums
+
+
+def export_to(folder, *names, format=None, what=None):
+    def fill_in(dialog):
+        for box, data in ((dialog.format, format), (dialog.what, what)):
+            if data:
+                box.setCurrentIndex(box.findData(data))
+                box.activated.emit(box.currentIndex())
+        for item in map(dialog.tracks.item, range(dialog.tracks.count() * bool(names))):
+            item.setCheckState(Qt.CheckState.Checked if item.text() in names else Qt.CheckState.Unchecked)
+        dialog.folder.setText(str(folder))
+        dialog.confirm.click()
+
+    return fill_in
+
+
+def test_from_a_dropped_song_to_an_exported_residual(user, tmp_path):
+    button = user.window.transport.buttons["remove"]
+    assert not button.isEnabled()
+    assert "Drag over one cycle" in button.toolTip()
+    user.remove_drums()
+    assert user.names == ["song", "Loop", "Residual"]
+    assert [track.mute for track in user.project.tracks] == [True, False, False]
+    assert user.project.loops[0].loop.length == pytest.approx(small_song().solo.length, abs=1)
+    with user.answering(export_to(tmp_path, "Residual")):
+        user.press("Ctrl+Shift+E")
+    user.wait()
+    assert [path.name for path in tmp_path.iterdir()] == ["Residual.wav"]
+    assert np.array_equal(read(tmp_path / "Residual.wav"), user.audio("Residual"))
+    assert sdr(without_drums(), user.audio("Residual")) > 15
+    user.press("Ctrl+Z")
+    assert (user.names, user.track("song").mute) == (["song"], False)
+    user.press("Ctrl+Shift+Z")
+    assert user.names == ["song", "Loop", "Residual"]
+
+
+def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user):
+    user.remove_drums()
+    panel, details, first = (
+        user.window.inspector.operation,
+        user.window.inspector.details,
+        user.track("Residual"),
+    )
+    user.press("K")
+    details.occurrences.topLevelItem(5).setCheckState(0, Qt.CheckState.Unchecked)
+    user.click(panel.again)
+    user.choose(panel.forms["remove"].controls["method"], "Basic")
+    assert panel.apply.text() == "Re-run"
+    user.click(panel.apply)
+    user.wait()
+    second, off = user.track("Residual"), user.project.loops[0].loop.occurrences[5]
+    assert (len(user.names), second.id, dict(second.recipe.settings)["method"]) == (3, first.id, "basic")
+    assert not off.enabled
+    assert not user.audio("Loop")[off.start + RATE // 2 : off.end - RATE // 2].any()
+
+
+def test_the_papers_chain_takes_the_next_loop_from_the_residual(user):
+    song = small_song()
+    user.remove_drums()
+    user.drag(*song.bars(4, 8), "Residual")
+    user.run("remove")
+    assert user.names == ["song", "Loop", "Residual", "Loop 2", "Residual 2"]
+    assert sdr(song.sum_of(song.with_role("bass")), user.audio("Loop 2")) > 8
+
+
+def test_a_track_can_be_the_reference(user, tmp_path):
+    soundfile.write(tmp_path / "drums.wav", small_song().mix - without_drums(), RATE, "FLOAT")
+    user.drop(tmp_path / "drums.wav")
+    panel = user.window.inspector.operation
+    user.choose(panel.track, "song")
+    user.choose(panel.loop, "Track: drums")
+    user.click(panel.apply)
+    user.wait()
+    assert sdr(without_drums(), user.audio("Residual")) > 20
+
+
+def test_cancel_and_a_crash_leave_the_project_as_it_was(user):
+    user.drag(*small_song().solo, "song")
+    user.press("Ctrl+L")
+    before = user.project
+    user.press("Ctrl+R")
+    assert user.window.status.progress.isVisible()
+    user.click(user.window.status.cancel)
+    user.wait()
+    assert (user.project, user.notices) == (before, "")
+    user.press("Ctrl+R")
+    job = user.window.jobs.shown.job
+    user.until(lambda: job.pid)
+    os.kill(job.pid, signal.SIGKILL)
+    user.wait()
+    assert user.project == before
+    assert "The project is as it was" in user.notices
+
+
+def test_a_bad_mark_and_a_bad_file_are_explained(user, tmp_path):
+    user.state.select(span=Span(1000, 1100))
+    user.run("remove")
+    assert "short" in user.notices
+    (tmp_path / "<b>notes.mp3").write_text("not music")
+    user.drop(tmp_path / "<b>notes.mp3")
+    assert "<b>notes.mp3: it is not an audio file" in user.notices
+    assert user.names == ["song"]
+
+
+def test_export_asks_before_it_clips_or_replaces(user, tmp_path, song):
+    user.press(*["Alt+Up"] * 6)
+    with user.answering(export_to(tmp_path, format="wav16"), "Lower all"):
+        user.press("Ctrl+Shift+E")
+    user.wait()
+    written = (tmp_path / "song.wav").read_bytes()
+    assert 0.97 < np.abs(read(tmp_path / "song.wav")).max() < 0.99
+    with user.answering(export_to(tmp_path, format="float"), "Cancel"):
+        user.press("Ctrl+Shift+E")
+    user.wait()
+    assert (tmp_path / "song.wav").read_bytes() == written
+    with user.answering(export_to(song.parent), "Replace"):
+        user.press("Ctrl+Shift+E")
+    user.wait()
+    assert "is an input" in user.notices
+    assert np.array_equal(read(song), small_song().mix)
+
+
+def test_dragging_a_track_out_offers_its_file(user, monkeypatch):
+    dragged = []
+    monkeypatch.setattr(
+        "editor.ui.commands.exporting.QDrag.exec", lambda drag, _: dragged.extend(drag.mimeData().urls())
+    )
+    monkeypatch.setattr(
+        "editor.ui.commands.exporting.QGuiApplication.mouseButtons", lambda: Qt.MouseButton.LeftButton
+    )
+    user.window.timeline.drag_out_requested.emit("track", user.track("song").id)
+    user.wait()
+    user.leave()
+    assert np.array_equal(read(dragged[0].toLocalFile()), small_song().mix)
