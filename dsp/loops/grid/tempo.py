@@ -16,6 +16,8 @@ LEVEL_WORTH = np.array([4.0, 3.0, 7.5, 11.5, 3.5, 2.5])
 USUAL_BPM, OCTAVE_COST = 138.0, 10.0
 METRE_COSTS = {4: 0.0, 3: 2.2, 5: 3.2, 7: 3.6}
 STEP_COSTS = {4: 0.0, 3: 4.3}
+# Any metre but four must leave this much less unlike, as a log ratio.
+ODD_METRE = 0.5
 # Self-similarity at the bar and the beat under which there is no pulse at all.
 FAINTEST_PULSE = 0.04
 OVERSAMPLING = 4
@@ -100,7 +102,9 @@ def find_pulse(sketch: Sketch, onsets: Table) -> Pulse | None:
         return None
     octaves = np.log2([beat / pulse.beat for beat, _, _ in readings])
     odds = np.exp(scores - scores[best])
-    return replace(pulse, chance=float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum()))
+    chance = float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum())
+    beats = _metre(hits, notes, pulse.beat) if notes.longest > 16 * pulse.beat else 4
+    return replace(pulse, beats_per_bar=beats, chance=chance)
 
 
 def _likely_beats(hits: Likeness) -> list[float]:
@@ -122,3 +126,14 @@ def _levels(hits: Likeness, notes: Likeness, beat: float, beats: int, steps: int
 
 def _cost(beat: float, beats: int, steps: int) -> float:
     return OCTAVE_COST * float(np.log2(60 / beat / USUAL_BPM)) ** 2 + METRE_COSTS[beats] + STEP_COSTS[steps]
+
+
+def _metre(hits: Likeness, notes: Likeness, beat: float) -> int:
+    """Where every beat is alike, the bar shows only in the little that is left, so that is compared."""
+    metres = np.array(list(METRE_COSTS))
+    scores = np.where(metres == 4, 0.0, -ODD_METRE)
+    for each in (hits, notes):
+        levels = np.array([each.comb(metres * bars * beat) for bars in (1, 2, 4)])
+        alike = np.array([0.5, 0.3, 0.2]) @ np.nan_to_num(levels, nan=np.nanmin(levels))
+        scores -= np.log(1.05 - alike / max(np.nanmax(levels), FAINTEST_PULSE))
+    return int(metres[scores.argmax()])

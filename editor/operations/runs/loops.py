@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dsp.loops.grid import FoundLoops, Suggestion, find_loops
+from dsp.loops.remarks import POOR_MATCH
 from dsp.work import Work
 from editor.operations.definition import Request, Result
 from editor.times import format_time
@@ -11,6 +12,7 @@ from editor.times import format_time
 NO_PULSE = "The song has no steady beat, so it has no tempo and no loops to suggest."
 GUESS = "The tempo and bar line are a guess. Check them, and set them by hand if they are off."
 NO_LOOPS = "The song has no steady loops: nothing that plays alone comes again closely enough to be removed."
+LOOSE = "The song's loops come again only loosely, so expect leftovers when you remove one."
 
 
 def run(request: Request, work: Work) -> Result:
@@ -28,7 +30,12 @@ def run(request: Request, work: Work) -> Result:
 def _remarks(found: FoundLoops) -> tuple[str, ...]:
     if found.grid is None:
         return (NO_PULSE,)
-    return (GUESS,) * (not found.grid.trusted) + (NO_LOOPS,) * (not found.suggestions)
+    remarks = [] if found.grid.trusted else [GUESS]
+    if not found.suggestions:
+        remarks.append(NO_LOOPS)
+    elif all(each.match < POOR_MATCH for each in found.suggestions):
+        remarks.append(LOOSE)
+    return tuple(remarks)
 
 
 def _report(found: FoundLoops, rate: int) -> dict[str, Any]:
@@ -42,6 +49,7 @@ def _report(found: FoundLoops, rate: int) -> dict[str, Any]:
             "end": seconds(loop.start + loop.length),
             "bars": suggestion.bars,
             "coverage": round(suggestion.coverage, 3),
+            "match": suggestion.match,
             "occurrences": [
                 {
                     "position": seconds(each.position),
@@ -75,9 +83,8 @@ def _text(report: Mapping[str, Any]) -> str:
             f"{'Loop':>4} {'Start':>11} {'End':>11} {'Bars':>5} {'Plays':>6} {'Covers':>7} {'Match':>6}"
         )
     for rank, loop in enumerate(report["loops"], 1):
-        matches = sorted(each["match"] for each in loop["occurrences"])
         lines.append(
             f"{rank:>4} {format_time(loop['start']):>11} {format_time(loop['end']):>11} {loop['bars']:>5} "
-            f"{len(matches):>6} {loop['coverage']:>7.0%} {matches[(len(matches) - 1) // 2]:>6.0%}"
+            f"{len(loop['occurrences']):>6} {loop['coverage']:>7.0%} {loop['match']:>6.0%}"
         )
     return "\n".join(lines)
