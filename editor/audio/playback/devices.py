@@ -50,31 +50,49 @@ class Output:
         self._stream = self._open(self._find(name), rate, latency)
         own_rate = self._stream.samplerate
         self._resampler = None if own_rate == rate else soxr.ResampleStream(rate, own_rate, 2, "float32")
-        self._room = 0
+        self._room = round(self._stream.latency * own_rate)
+        self._head_start: list[Audio] | None = []
+        self.latency = latency
         self.ran_dry = False
 
     def write(self, audio: Audio) -> float:
         """Wait for room, and return when the end of `audio` will be heard, on the monotonic clock."""
-        stream, held_back = self._stream, 0.0
-        if self._resampler:
-            audio = self._resampler.resample_chunk(np.ascontiguousarray(audio))
-            held_back = self._resampler.delay()
-        samples = np.zeros((len(audio), stream.channels), np.float32)
-        # Some drivers wrap samples above full scale around, which is far louder than clipping them.
-        samples[:, :2] = np.nan_to_num(fit_channels(audio, min(stream.channels, 2))).clip(-1, 1)
+        samples = self._converted(audio)
         try:
-            if stream.stopped:
-                stream.start()
-                self._room = max(stream.write_available, round(stream.latency * stream.samplerate))
-            self.ran_dry |= bool(stream.write(samples))
-            queued = max(self._room - stream.write_available, 0)
+            if self._head_start is None:
+                self.ran_dry = bool(self._stream.write(samples))
+                queued = max(self._room - self._stream.write_available, 0)
+            else:
+                queued = self._gather(self._head_start, samples)
         except self._library.PortAudioError as error:
             raise DeviceError(f"{self._label} stopped working or was unplugged.") from error
-        return time.monotonic() + float((queued + held_back) / stream.samplerate)
+        held_back = self._resampler.delay() if self._resampler else 0
+        return time.monotonic() + float((queued + held_back) / self._stream.samplerate)
 
     def close(self) -> None:
         self._stream.abort()
         self._stream.close()
+
+    def _converted(self, audio: Audio) -> Audio:
+        if self._resampler:
+            audio = self._resampler.resample_chunk(np.ascontiguousarray(audio))
+        channels = self._stream.channels
+        samples = np.zeros((len(audio), channels), np.float32)
+        # Some drivers wrap samples above full scale around, which is far louder than clipping them.
+        samples[:, :2] = np.nan_to_num(fit_channels(audio, min(channels, 2))).clip(-1, 1)
+        return samples
+
+    def _gather(self, head_start: list[Audio], samples: Audio) -> int:
+        """Start only with enough to fill the device, so that the first moments have as much slack as any."""
+        head_start.append(samples)
+        gathered = sum(map(len, head_start))
+        if gathered < self._room:
+            return gathered
+        self._head_start = None
+        self._stream.start()
+        self._room = max(self._room, self._stream.write_available)
+        self._stream.write(np.concatenate(head_start))
+        return min(gathered, self._room)
 
     def _find(self, name: str | None) -> Any:
         outputs = _outputs(self._library)

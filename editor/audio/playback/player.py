@@ -13,7 +13,7 @@ from editor.audio.playback.link import Link
 from editor.audio.playback.messages import Ended, Failed, Levels, Played, Wish, advanced
 
 # How long a change takes to be heard, and how long the machine may stall without a dropout.
-LATENCY_SECONDS = 0.12
+LATENCY_SECONDS = 0.15
 # A device that takes nothing for this long has hung. Waking one may take much longer.
 STALL_SECONDS = 4.0
 WAKE_SECONDS = 20.0

@@ -21,7 +21,7 @@ from editor.audio.playback.transport import Transport
 BLOCK_SECONDS = 0.02
 # Silence follows a stop for this long: it carries the last sound out, and a restart finds the device open.
 LINGER_SECONDS = 2.0
-# A machine that lets the device run dry gets twice the latency at the next start, up to this.
+# A machine that lets the device run dry gets twice the latency from then on, up to this.
 MOST_LATENCY = 0.4
 # The share of each timing error that is believed. Lower gives a steadier playhead, which settles later.
 CLOCK_TRUST = 0.1
@@ -87,7 +87,7 @@ class Engine:
         elif wish.jump != old.jump:
             self._transport = Transport(Mixer(wish.mix), wish.frame, wish.loop)
         if self._transport and not self._output:
-            self._output = Output(wish.device, wish.mix.rate, max(wish.latency, self._least_latency))
+            self._open()
 
     def _play(self, output: Output, transport: Transport) -> None:
         self._silent_blocks = 0
@@ -101,6 +101,11 @@ class Engine:
         audio, levels = transport.read(frames)
         began = self._keep_time(output.write(audio), frames / mix.rate)
         self.reports.put(Played(self._wish.jump, began, start, frames, transport.loop, levels))
+        if output.ran_dry and output.latency < MOST_LATENCY:
+            # The sound has just broken off anyway, and the device holds next to nothing that could be lost.
+            self._least_latency = min(2 * output.latency, MOST_LATENCY)
+            self._close()
+            self._open()
 
     def _linger(self, output: Output) -> None:
         silence = np.zeros((round(BLOCK_SECONDS * self._wish.mix.rate), 2), np.float32)
@@ -116,11 +121,13 @@ class Engine:
         self._heard_until = expected_end + (error if abs(error) > CLOCK_JUMP_SECONDS else CLOCK_TRUST * error)
         return self._heard_until - seconds
 
+    def _open(self) -> None:
+        wish = self._wish
+        self._output = Output(wish.device, wish.mix.rate, max(wish.latency, self._least_latency))
+
     def _close(self) -> None:
         output, self._output = self._output, None
         if output:
-            if output.ran_dry:
-                self._least_latency = min(2 * max(self._wish.latency, self._least_latency), MOST_LATENCY)
             output.close()
 
 

@@ -26,7 +26,13 @@ def loop_file(folder, beats=6, form="wav24"):
 @pytest.mark.parametrize("form", ["float", "wav24", "wav16"])
 def test_libsndfile_reads_the_tempo_and_loop_points(tmp_path, form):
     told = re.sub(" +", " ", soundfile.info(loop_file(tmp_path, form=form)).extra_info)
-    for words in ("Beats : 6", "Meter : 3/4", "Tempo : 127.3", f"Start : 0 End : {FRAMES - 1}", "!OneShot"):
+    for words in (
+        "Beats : 6",
+        "Meter : 3/4",
+        "Tempo : 127.3",
+        f"Start : 0 End : {FRAMES - 1}",
+        "(Loop,RootNoteInvalid,StretchOn",
+    ):
         assert words in told
 
 

@@ -6,20 +6,32 @@ import numpy as np
 import pytest
 
 from editor.audio.playback import devices
+from editor.audio.playback.messages import Wish
+from editor.audio.playback.process import Engine
+from tests.editor.audio.playback.test_transport import RATE, mix_of
+from tests.editor.project.samples import ramp
 
 
 class RefusedError(Exception):
     pass
 
 
-def fixed_device(monkeypatch, rate, channels):
+def idle():
+    pass
+
+
+def fixed_device(monkeypatch, rate, channels, runs_dry=False):
     written = []
+
+    def write(samples):
+        written.append(samples)
+        return runs_dry
 
     def open_stream(asked_rate, **asked):
         if (asked_rate, asked["channels"]) != (rate, channels):
             raise RefusedError
-        shape = {"samplerate": rate, "channels": channels}
-        return SimpleNamespace(**shape, stopped=False, write=written.append, write_available=0)
+        shape = {"samplerate": rate, "channels": channels, "latency": asked["latency"]}
+        return SimpleNamespace(**shape, start=idle, abort=idle, close=idle, write=write, write_available=0)
 
     card = {"name": "Card", "index": 0, "max_output_channels": channels, "default_samplerate": rate}
     library = SimpleNamespace(
@@ -40,6 +52,16 @@ def test_a_tone_keeps_its_pitch_and_never_passes_full_scale(monkeypatch, rate, c
     assert len(played) == pytest.approx(rate, rel=0.05)
     assert np.abs(np.fft.rfft(played[:, 0], rate)).argmax() == 440
     assert np.abs(played).max(axis=0).tolist() == [1, 1, 0, 0, 0, 0, 0, 0][:channels]
+
+
+def test_a_device_that_runs_dry_gets_more_slack_and_misses_no_frame(monkeypatch):
+    written = fixed_device(monkeypatch, RATE, 2, runs_dry=True)
+    engine, song = Engine(), ramp(2 * RATE)
+    engine.wishes.put(Wish(0.1, "Card", mix_of(song), playing=True, jump=1))
+    for _ in range(100):
+        engine.step()
+    assert [len(each) / RATE for each in written if len(each) > 0.02 * RATE] == [0.1, 0.2, 0.4]
+    assert np.array_equal(np.concatenate(written), song)
 
 
 def test_no_device_is_a_reason(monkeypatch):
