@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from dsp.values import Span
 from editor.project.edits.clips import find_clips, move_clips, trim_clip
 from editor.project.model import Clip, Project, Track
-from editor.ui.timeline.handles import Handle, Pointer, toggled
+from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.notes import note_name
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import Sweep
@@ -36,7 +36,9 @@ class TrackBody(Sweep):
             return
         if not self.origin.extends:
             # Seeking within the loop that is playing should not end it.
-            self._choose(keeping_span=self.state.playing)
+            span = self.state.selection.span if self.state.playing and self._in_selection else None
+            tracks = (self._track.id,) if self._track else self.state.selection.track_ids
+            self.scene.select_only(span=span, track_ids=tracks)
         super().click()
 
     def double_click(self) -> None:
@@ -56,18 +58,19 @@ class TrackBody(Sweep):
     def menu(self) -> str | None:
         if self._track is None:
             return None
-        if self._clip is None or self._clip.id not in self.state.selection.clip_ids:
-            self._choose(keeping_span=True)
-            self.state.select(clip_ids=(self._clip.id,) if self._clip else ())
-        return "clip" if self._clip else "track"
+        if self._clip is None:
+            self.scene.select_only(track_ids=(self._track.id,))
+            return "track"
+        if self._in_selection:
+            # The menu is about the selected time: with the clip selected too, Delete would take all of it.
+            self.scene.select_only(track_ids=led_by(self.state.selection.track_ids, self._track.id))
+            return "clip"
+        return ClipHandle(self.scene, self.origin, self._track, self._clip).menu()
 
-    def _choose(self, *, keeping_span: bool) -> None:
-        selection = self.state.selection
-        span = selection.span
-        self.scene.select_only(
-            span=span if keeping_span and span and span.start <= self.origin.frame < span.end else None,
-            track_ids=(self._track.id,) if self._track else selection.track_ids,
-        )
+    @property
+    def _in_selection(self) -> bool:
+        span = self.state.selection.span
+        return span is not None and span.start <= self.origin.frame < span.end
 
 
 class ClipHandle(Handle):

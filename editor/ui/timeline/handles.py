@@ -103,3 +103,8 @@ def grabbed_edge(x: float, left: float, right: float) -> int | None:
 
 def toggled(ids: tuple[str, ...], chosen: str) -> tuple[str, ...]:
     return tuple(other for other in ids if other != chosen) if chosen in ids else (*ids, chosen)
+
+
+def led_by(ids: tuple[str, ...], chosen: str) -> tuple[str, ...]:
+    """The selection after a right click: `chosen` is current, and the rest stay only if it was among them."""
+    return (*toggled(ids, chosen), chosen) if chosen in ids else (chosen,)

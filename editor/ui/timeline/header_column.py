@@ -12,7 +12,7 @@ from editor.project.limits import clamp
 from editor.project.model import Project, Track
 from editor.ui import colours
 from editor.ui.timeline import look
-from editor.ui.timeline.handles import Handle, Pointer, toggled
+from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.header import COLOUR_BOX, GRIP_BOX, NAME_BOX, TrackHeader
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
@@ -47,7 +47,7 @@ class HeaderHandle(Handle):
             self.scene.select_only(track_ids=toggled(chosen, ours))
         elif self.origin.extends and chosen:
             first, last = sorted((order.index(chosen[-1]), order.index(ours)))
-            self.scene.select_only(track_ids=(*toggled(tuple(order[first : last + 1]), ours), ours))
+            self.scene.select_only(track_ids=led_by(tuple(order[first : last + 1]), ours))
         else:
             self.scene.select_only(track_ids=(ours,))
 
@@ -60,8 +60,7 @@ class HeaderHandle(Handle):
         self.edit("Reorder tracks", lambda project: reorder_track(project, self.track.id, index))
 
     def menu(self) -> str:
-        others = toggled(self.state.selection.track_ids, self.track.id)
-        self.scene.select_only(track_ids=(*(() if self.track.id in others else others), self.track.id))
+        self.scene.select_only(track_ids=led_by(self.state.selection.track_ids, self.track.id))
         return "track"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from editor.ui import colours
@@ -50,6 +50,14 @@ def ink_on(colour: str) -> str:
     fill = shade(colour)
     luma = 0.3 * fill.redF() + 0.59 * fill.greenF() + 0.11 * fill.blueF()
     return colours.CANVAS if luma > 0.45 else colours.TEXT
+
+
+def fill_all(painter: QPainter, boxes: list[QRect], colour: QColor) -> None:
+    """One call for them all, which counts when there are hundreds."""
+    if boxes:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawRects(boxes)
 
 
 def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:

@@ -10,7 +10,7 @@ from dsp.values import Occurrence, Span
 from editor.project.edits import loops
 from editor.project.limits import clamp
 from editor.project.model import NamedLoop
-from editor.ui.timeline.handles import Handle, Pointer, toggled
+from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.text import tooltip
 
@@ -46,8 +46,7 @@ class LoopHandle(Handle):
         self._choose(toggled(chosen, self.named.id) if self.origin.adds else (self.named.id,))
 
     def menu(self) -> str:
-        others = toggled(self.state.selection.loop_ids, self.named.id)
-        self._choose((self.named.id,) if self.named.id in others else (*others, self.named.id))
+        self._choose(led_by(self.state.selection.loop_ids, self.named.id))
         return "loop" if self.index is None else "occurrence"
 
     def _choose(self, loop_ids: tuple[str, ...]) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QRectF
+from collections import defaultdict
+
+from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.loops.remarks import POOR_MATCH
@@ -19,7 +21,8 @@ from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.text import CENTRE, SMALL, draw_text
 
 LOOP_HEIGHT = 20
-MATCH_TEXT_FROM_PX = 32
+BLOCK_HEIGHT = 16
+MATCH_TEXT_FROM_PX = 36
 HINT = "Drag over a loop where it plays alone, and press Ctrl+L to mark it"
 
 
@@ -71,10 +74,7 @@ class LoopLane(Lane):
         chosen = named.id in selection.loop_ids
         if chosen:
             painter.fillRect(0, top, self.width(), LOOP_HEIGHT, shade(colours.RAISED))
-        tentative = named.suggested and not chosen
-        faded = blend(colours.WINDOW, colour, 0.55) if tentative else colour
-        for index, left, right in index_of(occurrences).visible(self.view):
-            _draw_occurrence(painter, occurrences[index], left, max(right - left - 1, 1), top + 2, faded)
+        self._draw_occurrences(painter, occurrences, top + 2, colour, named.suggested and not chosen)
         for span in (*named.loop.further_solos, named.loop.span):
             self._draw_solo(painter, self._block(span, top), colour, suggested=named.suggested, chosen=chosen)
         if selection.loop_ids[-1:] == (named.id,) and selection.occurrence is not None:
@@ -93,24 +93,28 @@ class LoopLane(Lane):
         draw_text(painter, self.label_box(box, 2), "Solo", look.ink_on(fill), SMALL, CENTRE)
 
     def _block(self, span: Span, top: int) -> QRectF:
-        box = self.box_of(span, top + 2, LOOP_HEIGHT - 4)
+        box = self.box_of(span, top + 2, BLOCK_HEIGHT)
         box.setWidth(max(box.width() - 1, 3))
         return box
 
-
-def _draw_occurrence(painter: QPainter, each: Occurrence, x: int, width: int, top: int, colour: str) -> None:
-    """It is filled as high as it matches, which can be read even where there is no room for the figure."""
-    height = LOOP_HEIGHT - 4
-    if each.enabled:
-        tone = colours.DANGER if each.match < POOR_MATCH else colour
-        level = round(height * min(max(each.match, 0), 1))
-        painter.fillRect(x, top, width, height - level, shade(tone, 0.14))
-        painter.fillRect(x, top + height - level, width, level, shade(tone, 0.4))
-    else:
-        painter.fillRect(x, top, width, height, shade(colours.TEXT, 0.05))
-        if width < MATCH_TEXT_FROM_PX:
-            painter.fillRect(x, top + height // 2, width, 1, shade(colours.DISABLED_TEXT))
-    if width >= MATCH_TEXT_FROM_PX:
-        shown = QRectF(x, top, width, height).intersected(QRectF(0, top, painter.window().width(), height))
-        text, ink = (f"{each.match:.0%}", colours.TEXT) if each.enabled else ("Off", colours.DISABLED_TEXT)
-        draw_text(painter, shown, text, ink, SMALL, CENTRE)
+    def _draw_occurrences(
+        self, painter: QPainter, occurrences: tuple[Occurrence, ...], top: int, colour: str, tentative: bool
+    ) -> None:
+        """Each is filled as high as it matches, which shows even where there is no room for the figure."""
+        strength, ink = (0.17, colours.DIM_TEXT) if tentative else (0.42, colours.TEXT)
+        boxes: dict[tuple[str, float], list[QRect]] = defaultdict(list)
+        labels = []
+        for index, left, right in index_of(occurrences).visible(self.view):
+            each, width = occurrences[index], max(right - left - 1, 1)
+            level = round(BLOCK_HEIGHT * min(max(each.match, 0), 1)) if each.enabled else 0
+            tone = (colours.DANGER if each.match < POOR_MATCH else colour) if each.enabled else colours.TEXT
+            rest = strength / 3 if each.enabled else 0.05
+            boxes[tone, rest].append(QRect(left, top, width, BLOCK_HEIGHT - level))
+            boxes[tone, strength].append(QRect(left, top + BLOCK_HEIGHT - level, width, level))
+            if width >= MATCH_TEXT_FROM_PX:
+                labels.append((each, self.label_box(QRectF(left, top, width, BLOCK_HEIGHT), 2)))
+        for (tone, opacity), group in boxes.items():
+            look.fill_all(painter, group, shade(tone, opacity))
+        for each, box in labels:
+            text = f"{each.match:.0%}" if each.enabled else "Off"
+            draw_text(painter, box, text, ink if each.enabled else colours.DIM_TEXT, SMALL, CENTRE)

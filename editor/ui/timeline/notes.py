@@ -37,7 +37,7 @@ class PianoRoll:
         semitone = max(box.height() - NAMED_HEIGHT - 2, 0) / self._semitones
         named = self._usual_length >= NAMED_FROM_PX * view.frames_per_pixel
         height = NAMED_HEIGHT if named else min(max(round(semitone), 3), NAMED_HEIGHT)
-        middle, ink = box.center().y(), shade(colours.TEXT, 0.9)
+        middle, ink = box.center().y(), shade(colours.TEXT)
         for index, left, right in index_of(self.notes).visible(view, box.left(), box.right()):
             pitch, width = self.notes[index].pitch, max(right - left - 1, 1)
             top = round(middle + (self._middle - pitch) * semitone - height / 2)

@@ -54,6 +54,10 @@ class Rows:
     def visible(self) -> range:
         return range(self.nearest(0), self.nearest(self._room - 1) + 1) if len(self) else range(0)
 
+    def shows(self, index: int) -> bool:
+        """Whether at least the middle of the row is in view."""
+        return 0 <= self.top(index) + self.height(index) / 2 < self._room
+
     def scroll_by(self, pixels: float) -> None:
         self.bar.setValue(self.scroll + round(pixels))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QEvent, QPointF, Qt, QTimer
-from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from editor.ui.timeline.handles import Handle, Pointer
@@ -17,6 +17,7 @@ FASTEST_AUTO_SCROLL_PX = 40
 WHEEL_NOTCH = 120
 WHEEL_STEP_PX = 60
 ZOOM_PER_NOTCH = 1.3
+_PINCH = Qt.NativeGestureType.ZoomNativeGesture
 
 
 class Surface(QWidget):
@@ -29,6 +30,7 @@ class Surface(QWidget):
         self.scene, self.state, self.view = scene, scene.state, scene.view
         self._rows = rows
         self._held: Handle | None = None
+        self._clicks = True
         self._dragged_to: tuple[QPointF, Qt.KeyboardModifier] | None = None
         self._auto_scroll = QTimer(self, interval=AUTO_SCROLL_MS)
         self._auto_scroll.timeout.connect(self._scroll_towards_pointer)
@@ -51,7 +53,7 @@ class Surface(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self.let_go()
-            self._held = self._handle_under(event.position(), event.modifiers())
+            self._held, self._clicks = self._handle_under(event.position(), event.modifiers()), True
             self.scene.dragging = True
             self._held.press()
         elif event.button() == Qt.MouseButton.MiddleButton and self.runs_in_time and not self._held:
@@ -61,6 +63,8 @@ class Surface(QWidget):
         if event.button() == Qt.MouseButton.LeftButton:
             self.let_go()
             self._handle_under(event.position(), event.modifiers()).double_click()
+            # A quick hand clicks and then drags from the same place, which also arrives as a double click.
+            self._held, self._clicks = self._handle_under(event.position(), event.modifiers()), False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         place, held = event.position(), self._held
@@ -71,6 +75,7 @@ class Surface(QWidget):
         if self._dragged_to is None:
             if (place - QPointF(held.origin.x, held.origin.y)).manhattanLength() < DRAG_THRESHOLD_PX:
                 return
+            self.scene.dragging = True
             self.setCursor(held.drag_cursor or held.cursor)
             if held.scrolls:
                 self._auto_scroll.start()
@@ -82,7 +87,7 @@ class Surface(QWidget):
             return
         held, dragged = self._held, self._dragged_to
         self.let_go()
-        if held and not dragged:
+        if held and self._clicks and not dragged:
             held.click()
         self.setCursor(self._handle_under(event.position(), event.modifiers()).cursor)
 
@@ -113,6 +118,9 @@ class Surface(QWidget):
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             tip = self._handle_under(QPointF(event.pos()), Qt.KeyboardModifier.NoModifier).tip()
             QToolTip.showText(event.globalPos(), tip, self)
+            return True
+        if isinstance(event, QNativeGestureEvent) and event.gestureType() == _PINCH:
+            self.view.zoom(max(1 + event.value(), 0.1), self.zoom_anchor(event.position()))
             return True
         return super().event(event)
 

@@ -42,7 +42,7 @@ def draw_text(
         shaped = _shaped(text, face)
     painter.setFont(_font(face))
     painter.setPen(shade(colour))
-    place = QPointF(round(left + (room - shaped.width) * align), top + (height - shaped.height) // 2)
+    place = QPointF(round(left + (room - shaped.width) * align), top + (height - shaped.height) / 2)
     painter.drawStaticText(place, shaped.glyphs)
 
 

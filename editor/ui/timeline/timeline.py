@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from time import monotonic
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QCursor, QPainter, QPaintEvent
@@ -17,6 +15,7 @@ from editor.ui.state import EditorState
 from editor.ui.timeline import look
 from editor.ui.timeline.captions import Caption, Line
 from editor.ui.timeline.curve_lane import CURVE_HEIGHT, MOST_CURVES, CurveLane
+from editor.ui.timeline.following import Follower
 from editor.ui.timeline.header_column import HeaderColumn
 from editor.ui.timeline.loop_lane import LOOP_HEIGHT, LoopLane
 from editor.ui.timeline.loop_names import LoopNames
@@ -35,8 +34,6 @@ ZOOM_MARGIN = 0.04
 NUDGE_PX = 2
 MOST_LOOP_ROWS = 5
 SCROLL_BAR_PX = 12
-# A playhead that has rested this long is starting anew, and the view goes to it.
-NEW_START_SECONDS = 0.5
 
 
 class Timeline(QWidget):
@@ -50,9 +47,8 @@ class Timeline(QWidget):
         self._state = state
         self._scene = scene = Scene(state, self)
         self.view = scene.view
-        self._following, self._curves_shown = True, False
-        self._last_playhead, self._last_played = 0, -math.inf
-        self._known: set[str] = set()
+        self._curves_shown = False
+        self._follower = Follower(scene)
         # Connected before the lanes exist, so that the rows are right by the time they hear of a change.
         state.project_changed.connect(self._show_project)
         self.overview, self.ruler = Overview(scene), Ruler(scene)
@@ -85,8 +81,7 @@ class Timeline(QWidget):
         self.view.scroll_by(pages * self.view.width)
 
     def reveal(self, frame: int) -> None:
-        if not self.view.shows(frame):
-            self.view.bring(frame)
+        self.view.reveal(frame)
 
     def nudge_frames(self) -> int:
         """One step of the snap grid, or else a couple of pixels, down to one sample."""
@@ -96,7 +91,7 @@ class Timeline(QWidget):
         return max(round(step), 1)
 
     def set_follow(self, follow: bool) -> None:
-        self._following = follow
+        self._follower.follows_playhead = follow
         if follow and self._state.playing:
             self.reveal(self._state.playhead)
 
@@ -178,42 +173,25 @@ class Timeline(QWidget):
         self._scene.drag_out_requested.connect(self.drag_out_requested)
         self._state.document_replaced.connect(self._start_afresh)
         self._state.selection_changed.connect(self._show_selection)
-        self._state.playhead_moved.connect(self._follow_playhead)
-        self._state.seek_requested.connect(self._follow_seek)
 
     def _start_afresh(self) -> None:
         for editor in self.findChildren(NameEditor):
             editor.finish(accepting=False)
         self._scene.preview = self._scene.heard = None
-        self._known.clear()
+        self._follower.forget()
 
     def _show_project(self) -> None:
         project, scene = self._state.project, self._scene
-        self.view.set_frames(project.frames)
+        self._follower.show_length()
         self.header_column.show_tracks()
         self.loop_lane.setFixedHeight(LOOP_HEIGHT * min(max(len(project.loops), 1), MOST_LOOP_ROWS) + 1)
         scene.loop_rows.set_room(self.loop_lane.height())
         scene.loop_rows.set_heights(LOOP_HEIGHT for _ in project.loops)
         self._show_sections()
         self._show_selection()
-        length = f"{format_time(project.frames / project.rate, 0)}   {project.rate / 1000:g} kHz"
+        self._follower.show_newcomers()
+        length = f"{format_time(project.frames / project.rate, 0)} at {project.rate / 1000:g} kHz"
         self._song_caption.display([Line(length, 0, OVERVIEW_HEIGHT)] if project.tracks else [])
-        self._show_newcomers()
-
-    def _show_newcomers(self) -> None:
-        """Fit the view to a new song, and scroll to tracks and loops as they are added."""
-        project, scene = self._state.project, self._scene
-        if not self._known:
-            self.view.fit()
-            scene.track_rows.bar.setValue(0)
-        else:
-            new_tracks = [row for row, track in enumerate(project.tracks) if track.id not in self._known]
-            for row in reversed(new_tracks):
-                scene.track_rows.reveal(row)
-            for row, named in enumerate(project.loops):
-                if named.id not in self._known and not named.suggested:
-                    scene.loop_rows.reveal(row)
-        self._known = {track.id for track in project.tracks} | {named.id for named in project.loops}
 
     def _show_sections(self) -> None:
         project = self._state.project
@@ -239,20 +217,6 @@ class Timeline(QWidget):
             length = format_length(span.length, project.grid, project.rate)
             lines = [Line(f"{start} to {end}", 1, TIME_HEIGHT), Line(length, TIME_HEIGHT, 18, colours.ACCENT)]
         self._ruler_caption.display(lines)
-
-    def _follow_playhead(self, frame: int) -> None:
-        """Turn the page as the playhead leaves it. Whoever has scrolled elsewhere is left there."""
-        if not self._state.playing:
-            return
-        watched = self.view.shows(self._last_playhead) or monotonic() - self._last_played > NEW_START_SECONDS
-        self._last_playhead, self._last_played = frame, monotonic()
-        if watched and self._following and not self._scene.dragging:
-            self.reveal(frame)
-
-    def _follow_seek(self, frame: int) -> None:
-        self._last_playhead = frame
-        if not self._scene.dragging:
-            self.reveal(frame)
 
     def _zoom_anchor(self) -> float:
         pointer = self.track_lane.mapFromGlobal(QCursor.pos())

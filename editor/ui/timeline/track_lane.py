@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.values import Span
@@ -37,7 +37,7 @@ class Row(NamedTuple):
     colour: str
     heard: bool
     boxes: list[tuple[Clip, QRectF]]
-    playing: list[QRectF]
+    playing: list[tuple[int, int]]
 
 
 class TrackLane(Lane):
@@ -96,14 +96,14 @@ class TrackLane(Lane):
         if selection.span is None:
             return
         whole = self.box_of(selection.span, 0, self.height())
-        painter.fillRect(whole, shade(look.SELECTED, 0.04))
+        _light(painter, whole, 0.035)
         edges = whole.left(), whole.right() - 1
         for x in edges:
             painter.fillRect(QRectF(x, 0, 1, self.height()), shade(colours.ACCENT, 0.9))
         for index in self.rows.visible():
             if self.state.project.tracks[index].id in selection.track_ids:
                 box = self.box_of(selection.span, self.rows.top(index), self.rows.height(index) - 1)
-                painter.fillRect(box, shade(look.SELECTED, 0.14))
+                _light(painter, box, 0.12)
                 middle, reach = round(box.center().y() + TITLE_HEIGHT / 2), min(box.height() // 5, 11)
                 for x in edges:
                     painter.fillRect(QRectF(x - 2, middle - reach, 5, 2 * reach), shade(colours.ACCENT))
@@ -133,8 +133,8 @@ class TrackLane(Lane):
         for clip, box in row.boxes:
             tint = 0.2 if clip.id in self.state.selection.clip_ids else 0.04 if row.track.plays else 0.11
             painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, tint)))
-        for box in row.playing:
-            painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, 0.15)))
+        lit = blend(colours.CANVAS, row.colour, 0.15)
+        _fill_places(painter, row.playing, row.box.top(), row.box.height(), lit)
 
     def _draw_clip(self, painter: QPainter, row: Row, clip: Clip, box: QRectF) -> None:
         body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
@@ -169,8 +169,7 @@ class TrackLane(Lane):
 
     def _draw_findings(self, painter: QPainter, row: Row) -> None:
         track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)
-        for box in row.playing:
-            painter.fillRect(QRectF(box.left(), body.top() - 1, box.width(), 3), shade(row.colour))
+        _fill_places(painter, row.playing, body.top() - 1, 3, row.colour)
         if track.notes:
             if track.id not in self._rolls or self._rolls[track.id].notes is not track.notes:
                 self._rolls[track.id] = PianoRoll(track.notes)
@@ -183,13 +182,28 @@ class TrackLane(Lane):
         if track.view == "spectrogram" and row.boxes:
             draw_frequency_scale(painter, body, self.state.project.rate)
 
-    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:
-        """Where a stem plays, as far as its clips reach."""
-        return [
-            run.intersected(QRectF(left, run.top(), right - left, run.height()))
-            for run in (_runs(boxes) if track.plays else ())
-            for _, left, right in index_of(track.plays).visible(self.view, run.left(), run.right())
-        ]
+    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[tuple[int, int]]:
+        """The left x and width of each place where a stem plays, as far as its clips reach."""
+        places = []
+        for run in _runs(boxes) if track.plays else ():
+            start, end = round(run.left()), round(run.right())
+            for _, left, right in index_of(track.plays).visible(self.view, start, end):
+                places.append((max(left, start), min(right, end) - max(left, start)))
+        return places
+
+
+def _fill_places(
+    painter: QPainter, places: list[tuple[int, int]], top: float, height: float, colour: str
+) -> None:
+    y, rows = round(top), round(height)
+    look.fill_all(painter, [QRect(left, y, width, rows) for left, width in places], shade(colour))
+
+
+def _light(painter: QPainter, box: QRectF, amount: float) -> None:
+    """Light is added, not laid over, so that the waveform keeps its contrast."""
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Plus)
+    painter.fillRect(box, shade(look.SELECTED, amount))
+    painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
 
 
 def _runs(boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:

@@ -88,6 +88,10 @@ class Viewport(QObject):
         """Turn the page, so that `frame` is near its left."""
         self.scroll_to(frame / self.frames_per_pixel - self.width * LEAD_IN)
 
+    def reveal(self, frame: float) -> None:
+        if not self.shows(frame):
+            self.bring(frame)
+
     def fit(self) -> None:
         self._place(self._fitting_scale(), 0)
 

@@ -83,3 +83,10 @@ def test_a_right_click_selects_what_the_menu_is_about(rig):
     assert rig.selection.clip_ids == (rig.project.tracks[3].clips[0].id,)
     assert rig.right_click(rig.body(5 * BAR, "Short")) == "track"
     assert (rig.selection.track_ids, rig.selection.clip_ids) == (("Short",), ())
+
+
+def test_a_right_click_in_the_selected_time_is_about_that_time(rig):
+    rig.drag(rig.body(2 * BAR, "Loop"), rig.body(6 * BAR))
+    chosen = rig.selection
+    assert rig.right_click(rig.body(4 * BAR, "Loop")) == "clip"
+    assert rig.selection == chosen

@@ -1,5 +1,7 @@
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
+from PySide6.QtWidgets import QApplication
 
 from dsp.values import Grid, Span
 from editor.project.document import Document
@@ -85,7 +87,7 @@ def test_the_overview_slides_jumps_and_zooms(rig):
 @pytest.fixture
 def clock(monkeypatch):
     seconds = [0.0]
-    monkeypatch.setattr("editor.ui.timeline.timeline.monotonic", lambda: seconds[0])
+    monkeypatch.setattr("editor.ui.timeline.following.monotonic", lambda: seconds[0])
     return seconds
 
 
@@ -155,3 +157,26 @@ def test_the_ruler_counts_bars_from_the_first_bar_line(qapp):
     labels = {tick.label: tick.x for tick in bar_ticks(view, grid, RATE) if tick.label}
     assert list(labels) == ["1", "1.2", "1.3", "2", "2.2", "2.3", "3"]
     assert labels["2"] == round(view.x_of(1000 + 3 * BEAT))
+
+
+def test_a_pinch_zooms(rig):
+    place, device = QPointF(300, 40), QPointingDevice.primaryPointingDevice()
+    before = rig.view.span.length
+    pinch = QNativeGestureEvent(
+        Qt.NativeGestureType.ZoomNativeGesture, device, 2, *[place] * 3, 0.25, QPointF()
+    )
+    QApplication.sendEvent(rig.timeline.track_lane, pinch)
+    assert rig.view.span.length == pytest.approx(before / 1.25, abs=2)
+
+
+def test_a_track_that_is_selected_from_elsewhere_comes_into_view(rig):
+    rig.change("Song", height=900)
+    rig.state.select(track_ids=("Residual",))
+    assert rig.timeline.header_column.rect().contains(rig.header("Residual").geometry())
+
+
+def test_the_view_is_not_left_beyond_a_song_that_got_shorter(rig):
+    rig.add("Long", tone(frames=BAR), position=4 * FRAMES)
+    rig.timeline.reveal(4 * FRAMES)
+    rig.set(tracks=rig.project.tracks[:3])
+    assert rig.view.shows(0)
