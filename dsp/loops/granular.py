@@ -1,29 +1,26 @@
 """Granular resynthesis with spectral subtraction, after Eisenberg and Sikora."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from dsp.errors import InputError
 from dsp.loops.granular_settings import Granular
+from dsp.loops.granular_window import best_window
 from dsp.loops.placing import Placed, merged
 from dsp.loops.template import Template
-from dsp.transforms.grains import (
-    REFERENCE_RATE,
-    Window,
-    analyse,
-    hann,
-    size_at_rate,
-    synthesis_window,
-    synthesise,
-)
+from dsp.transforms.banks import Coefficients, Stft, Transform, make_transform
+from dsp.transforms.grains import REFERENCE_RATE, Window, hann, size_at_rate
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks
 
 EDGE_SHARE = 0.1
 GATE_SECONDS = 0.001  # The loop's track fades this quickly where the loop starts and stops.
-BLOCK_GRAINS = 24
+NEIGHBOURS = 0.7  # More suits loops that repeat out of phase, and less those in phase.
+MOST_OVERLAP = 32  # Grains over any one frame. More would change nothing but time and memory.
 
 
 def subtract_loop(
@@ -34,49 +31,80 @@ def subtract_loop(
     *,
     advanced: bool = False,
     spans: Sequence[Span] | None = None,
-    block_grains: int = BLOCK_GRAINS,
+    block_frames: int | None = None,
     work: Work = QUIET,
 ) -> Audio:
     """What the subtraction takes out of the song: silence where the loop rests, and outside `spans`."""
-    size = size_at_rate(settings.window or 4096, rate)
-    hop = (
-        size // 4
-        if settings.hop is None
-        else max(1, min(size // 2, round(settings.hop * size / (settings.window or 4096))))
-    )
-    window = hann(size)
-    fade = synthesis_window(window, edge_window(size), hop)
-    shadow = shadow_factors(settings.shadow * rate / REFERENCE_RATE / hop if advanced else 0)
-    reach = len(shadow) // 2
-    placed = Placed(template)
+    transform = _transform(settings, settings.window or best_window(song, rate, template), rate)
+    shadow = shadow_factors(settings.shadow * rate / REFERENCE_RATE / transform.hop if advanced else 0)
+    # A cosine bank's coefficients change with the smallest shift, so the loop is aligned in time first.
+    placed = Placed(template, between_frames=settings.transform != "stft")
+    subtraction = _Subtraction(song, placed, transform, shadow, settings.amount)
     loop = work.allocate(song.shape)
 
     def subtract(task: tuple[Span, Span]) -> None:
         block, playing = task
-        first = (block.start - size) // hop + 1
-        count = -(-block.end // hop) - first
-        mix = analyse(song, first * hop, count, window, hop)
-        wider = Span((first - reach) * hop, (first + count + reach - 1) * hop + size)
-        known = np.abs(analyse(placed.audio(wider), 0, count + 2 * reach, window, hop))
-        if reach:
-            known = ndimage.convolve1d(known, shadow, axis=1)[:, reach:-reach]
-        known *= settings.amount
-        known /= np.abs(mix) + 1e-30
-        mix *= np.minimum(known, 1)
-        loop[slice(*block)] = synthesise(mix, fade, hop)[block.start - first * hop : block.end - first * hop]
-        _gate(loop, block, playing, round(GATE_SECONDS * rate))
+        loop[slice(*block)] = subtraction.taken(block)
+        _gate(loop, block, playing, max(1, round(GATE_SECONDS * rate)))
 
-    wanted = merged([Span(0, len(song))] if spans is None else spans)
-    tasks = [
-        (block, playing)
-        for playing in placed.plays
-        for span in wanted
-        for block in blocks(
-            max(playing.start, span.start, 0), min(playing.end, span.end, len(song)), block_grains * size
-        )
-    ]
+    tasks = []
+    for span in merged([Span(0, len(song))] if spans is None else spans):
+        for playing in placed.plays:
+            start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
+            pieces = blocks(start, end, block_frames or max(1 << 16, 24 * transform.length))
+            tasks += [(block, playing) for block in pieces]
     work.run(subtract, tasks)
     return loop
+
+
+@dataclass(frozen=True)
+class _Subtraction:
+    song: Audio
+    loop: Placed
+    transform: Transform
+    shadow: NDArray[np.float32]
+    amount: float
+
+    def taken(self, block: Span) -> Audio:
+        """The mix less equation 7's residual: the loop's magnitude, at most the mix's, in the mix's phase."""
+        start, count = self.transform.covering(block)
+        mix = self.transform.analyse(self.song, start, count)
+        known, size = self._magnitudes(start, count), _envelope(mix)
+        np.minimum(known, size, out=known)
+        size += np.finfo(np.float32).tiny
+        known /= size
+        mix *= known
+        return self.transform.invert(mix, block)
+
+    def _magnitudes(self, start: int, count: int) -> Coefficients:
+        """What equation 5 subtracts, or with more than one shadow factor, equation 8."""
+        hop, reach = self.transform.hop, len(self.shadow) // 2
+        wider = Span(start - reach * hop, start + (count + reach - 1) * hop + self.transform.length)
+        known = _envelope(self.transform.analyse(self.loop.audio(wider), 0, count + 2 * reach))
+        if reach:
+            known = ndimage.convolve1d(known, self.shadow, axis=1)[:, reach:-reach]
+        known *= self.amount
+        return known
+
+
+def _envelope(coefficients: Coefficients) -> Coefficients:
+    """Magnitudes. A cosine bank's flicker with the phase, so its neighbouring bins stand in for the sine."""
+    sizes: Coefficients = np.abs(coefficients)
+    if not np.iscomplexobj(coefficients):
+        sizes[..., 1:-1] = np.hypot(sizes[..., 1:-1], NEIGHBOURS * np.hypot(sizes[..., :-2], sizes[..., 2:]))
+    return sizes
+
+
+def _transform(settings: Granular, window: int, rate: int) -> Transform:
+    size = size_at_rate(window, rate)
+    if settings.transform != "stft":
+        return make_transform(settings.transform, size)
+    hop = settings.hop or window / 4
+    if settings.window and not window / MOST_OVERLAP <= hop <= window / 2:
+        limits = f"from {window // MOST_OVERLAP} to {window // 2}"
+        raise InputError(f"With a grain size of {window}, the hop must be {limits}, not {hop}.")
+    share = min(1 / 2, max(1 / MOST_OVERLAP, hop / window))
+    return Stft(hann(size), max(1, round(share * size)), fade=edge_window(size))
 
 
 def edge_window(size: int) -> Window:

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Method = Literal["auto", "basic", "advanced"]
-TransformName = Literal["stft", "mdct", "pqmf"]
+from dsp.transforms.choices import TransformName
 
-WINDOWS = (256, 512, 1024, 2048, 4096, 8192, 16384)
+Method = Literal["auto", "basic", "advanced"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,29 +64,40 @@ class Likeness:
 def likeness(song: Survey, solo: Survey, lens: Lens, work: Work) -> Likeness:
     """Slide `solo` along `song`, from where they first touch to where they last do."""
     hop, hops = lens.hop, min(len(solo.detail), LONGEST_PROBE_HOPS)
-    size = int(fft.next_fast_len(min(max(3 * hops, 512), len(song.detail) + 2 * hops), real=True))
-    pattern, wave = solo.detail[:hops], solo.white[: hops * hop]
-    pattern_spectrum = fft.rfft(pattern, size, axis=0).conj()
+    size, pieces = _pieces(len(song.detail), hops)
+    wave = solo.white[: hops * hop]
     wave_spectrum = fft.rfft(wave, size * hop).conj()
 
-    def correlate(block: Span) -> tuple[Floats, Floats, NDArray[np.intp]]:
-        detail = excerpt(song.detail, block.start, block.start + size)
-        products = fft.irfft((fft.rfft(detail, axis=0) * pattern_spectrum).sum(axis=1), size)
+    def correlate(block: Span) -> tuple[Floats, NDArray[np.intp]]:
         white = excerpt(song.white, block.start * hop - hop // 2, (block.start + size) * hop - hop // 2)
         spectrum = fft.rfft(white)
         spectrum *= wave_spectrum
         lags = fft.irfft(spectrum, size * hop, overwrite_x=True).reshape(size, hop)[: block.length]
         offsets = lags.argmax(axis=1)
-        return (
-            products[: block.length] / _norms(detail, pattern, hops)[: block.length],
-            lags[np.arange(block.length), offsets]
-            / _norms(white.reshape(size, hop), wave, hops)[: block.length],
-            offsets - hop // 2,
-        )
+        norms = _norms(white.reshape(size, hop), wave, hops)[: block.length]
+        return lags[np.arange(block.length), offsets] / norms, offsets - hop // 2
 
-    parts = list(work.each(correlate, blocks(-hops, len(song.detail), size - hops)))
-    detail, waveform, offsets = (np.concatenate(column) for column in zip(*parts, strict=True))
+    waveform, offsets = (np.concatenate(each) for each in zip(*work.each(correlate, pieces), strict=True))
+    detail = detail_likeness(song.detail, solo.detail[:hops])
     return Likeness(song.start - solo.start - hops * hop, hop, detail, waveform, offsets)
+
+
+def detail_likeness(song: Floats, pattern: Floats) -> Floats:
+    """The correlation at each hop. Value k has the pattern begin `k - len(pattern)` hops into the song."""
+    size, pieces = _pieces(len(song), len(pattern))
+    spectrum = fft.rfft(pattern, size, axis=0)
+    curves = []
+    for block in pieces:
+        detail = excerpt(song, block.start, block.start + size)
+        products = fft.irfft(np.vecdot(spectrum, fft.rfft(detail, axis=0)), size)
+        curves.append(products[: block.length] / _norms(detail, pattern, len(pattern))[: block.length])
+    return np.concatenate(curves)
+
+
+def _pieces(song_hops: int, hops: int) -> tuple[int, list[Span]]:
+    """The size of each transform, and the shifts that each one gives, both in hops."""
+    size = int(fft.next_fast_len(min(max(3 * hops, 512), song_hops + 2 * hops), real=True))
+    return size, blocks(-hops, song_hops, size - hops)
 
 
 def vertex(curve: Floats, index: int) -> float:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, ndimage
 
 from dsp.loops.locating.candidates import Candidate
-from dsp.loops.locating.fitting import Fit, advance, climb
+from dsp.loops.locating.fitting import PEAK_SECONDS, Fit, advance, climb
 from dsp.loops.locating.survey import Lens, Survey
 from dsp.work import blocks, excerpt
 
@@ -22,7 +22,7 @@ MOST_CYCLES_APART = 16
 LOOSE_SECONDS = 0.025  # How far magnitudes alone may misplace a soft sound.
 SAME_FRAMES = 1.5  # Cycles that start on whole frames differ by one.
 STEADY = 6.0  # A song's self-correlation this many deviations high shows a sequencer at work.
-MOST_STEADY_BLOCKS = 48
+MOST_STEADY_BLOCKS = 64
 
 
 class Period(NamedTuple):
@@ -39,23 +39,24 @@ def slack(length: float, rate: int) -> float:
 
 def find_period(
     candidates: Sequence[Candidate], length: float, give: float, song: Survey, lens: Lens
-) -> Period | None:
-    """The period within `give` of `length`. None if no two candidates lie about that far apart."""
+) -> Period:
+    """The period within `give` of `length`, or `length` itself if nothing repeats at about that distance."""
     voted = _voted(candidates, length, give, lens.rate)
-    if voted is None or voted.steady:
-        return voted
     # A free-running synth shows its period only roughly, but the drums under it keep the same time.
-    exact = _self_lag(song, round(voted.frames), round(min(LOOSE_SECONDS * lens.rate, give)), lens)
-    return voted if exact is None else Period(exact, True)
+    guess, seconds = (voted.frames, LOOSE_SECONDS) if voted else (length, HAND_SECONDS)
+    exact = _self_lag(song, round(guess), round(min(seconds * lens.rate, give)), lens)
+    if exact:
+        return Period(exact, True)
+    return voted or Period(length, False)
 
 
-def exact_period(fits: Sequence[Fit], period: Period, reach: float) -> float:
-    """`period`, refined on the occurrences that lie a whole number of cycles apart, within `reach`."""
-    places = np.sort([each.lag for each in fits if each.firm or not period.steady])
+def exact_period(lags: Sequence[float], period: Period, rate: int) -> float:
+    """`period`, refined on the `lags` that lie a whole number of cycles apart."""
+    places = np.sort(lags)
     gaps = np.concatenate([places[count:] - places[:-count] for count in (1, 2, 3, 4, 6, 8, 16, 32, 64)])
     frames, cycles = period.frames, np.maximum(np.round(gaps / period.frames), 1)
     for most in (2, 8, np.inf):
-        limit = SAME_FRAMES + 0.5 * cycles if period.steady else reach
+        limit = SAME_FRAMES + 0.5 * cycles if period.steady else LOOSE_SECONDS * rate
         usable = (np.abs(gaps - cycles * frames) <= limit) & (cycles <= most)
         if usable.any():
             frames = _weighted_median((gaps / cycles)[usable], cycles[usable])
@@ -136,9 +137,13 @@ def _self_lag(song: Survey, lag: int, reach: int, lens: Lens) -> float | None:
     for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]:
         later = excerpt(song.white, start + lag - reach, end + lag + reach)
         cross += fft.rfft(later, size) * fft.rfft(song.white[start:end], size).conj()
+    # Held notes match at every turn of their phase, so no frequency may outweigh the others.
+    sizes = ndimage.uniform_filter1d(np.abs(cross), 9)
+    cross /= sizes.clip(0) + 0.3 * sizes.mean() + 1e-20
     curve = fft.irfft(cross, size)[: 2 * reach + 1]
     top = int(curve.argmax())
-    rivals = np.abs(curve[np.abs(np.arange(len(curve)) - top) > 0.0003 * lens.rate])
+    seconds = np.abs(np.arange(len(curve)) - top) / lens.rate
+    rivals = np.abs(curve[(seconds > PEAK_SECONDS) & (seconds < LOOSE_SECONDS)])
     # Under drift there are several low peaks, and none of them is the period.
     if not len(rivals) or curve[top] <= max(STEADY * rivals.std(), 2 * rivals.max()):
         return None

@@ -51,7 +51,9 @@ class Search:
         claims = self._claims(lags, start, period.frames, work.part(0, 0.6))
         path = best_path(claims)
         fits = list(work.part(0.6, 1).each(lambda each: self._fit(each, lags[each.claim], cycle), path))
-        length = exact_period(fits, period, self.lens.hop)
+        sharp = {each.lag for each in candidates if each.sharp}
+        trusted = [each.lag for each in fits if each.firm or each.lag in sharp or not period.steady]
+        length = exact_period(trusted, period, self.lens.rate)
         if period.steady:
             fits = straightened(fits, length, self.lens.rate)
         occurrences = []

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dsp.loops.locating.by_hand import refined
 from dsp.loops.locating.candidates import Candidate
 from dsp.loops.locating.marks import EDGE_SECONDS, checked, cycle_start
-from dsp.loops.locating.period import Period, find_period, slack
+from dsp.loops.locating.period import find_period, slack
 from dsp.loops.locating.search import Search
 from dsp.loops.locating.survey import Lens
 from dsp.values import Loop, Occurrence, Span
@@ -41,8 +41,7 @@ def _searched(song: Audio, rate: int, rough: Span, work: Work) -> Loop:
     ]
     itself = Candidate(0, max((each.strength for each in others), default=1) * 1.01, True)
     candidates = sorted([itself, *others])
-    found = find_period(candidates, rough.length, slack(rough.length, rate), search.heard, search.lens)
-    period = found or Period(float(rough.length), False)
+    period = find_period(candidates, rough.length, slack(rough.length, rate), search.heard, search.lens)
     start = cycle_start(song, rough, period.frames, search.lens)
     loop = search.follow(candidates, start, period, work.part(0.6, 1))
     if len(loop.occurrences or ()) > 1:

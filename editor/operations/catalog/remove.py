@@ -1,6 +1,7 @@
 """Remove loop."""
 
-from dsp.loops.granular_settings import WINDOWS, Granular
+from dsp.loops.granular_settings import Granular
+from dsp.transforms.choices import TRANSFORMS, WINDOWS
 from editor.operations.definition import Choice, Number, Operation
 
 _PAPER = Granular()
@@ -47,7 +48,7 @@ OPERATION = Operation(
             label="Transform",
             help="How the sound is cut into time and frequency.",
             default=_PAPER.transform,
-            options={"stft": "STFT", "mdct": "MDCT", "pqmf": "PQMF"},
+            options={name: name.upper() for name in TRANSFORMS},
             more=True,
             applies=_GRANULAR,
         ),
@@ -63,9 +64,10 @@ OPERATION = Operation(
         Choice(
             key="hop",
             label="Hop",
-            help="From one STFT grain to the next, in samples at 44.1 kHz. Auto is a quarter of the grain.",
+            help="From one STFT grain to the next, in samples at 44.1 kHz: at most half a grain. "
+            "Auto is a quarter.",
             default="auto",
-            options={"auto": "Auto"} | {str(size // 4): str(size // 4) for size in WINDOWS},
+            options={"auto": "Auto"} | {str(size // 2): str(size // 2) for size in WINDOWS},
             more=True,
             applies=_GRANULAR,
         ),

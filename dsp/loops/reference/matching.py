@@ -1,0 +1,153 @@
+"""Finding where a reference plays in a song."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsp.errors import InputError
+from dsp.loops.locating.candidates import Candidate, likeness
+from dsp.loops.locating.marks import SHORTEST_SECONDS, is_silent
+from dsp.loops.locating.period import Period, find_period, slack
+from dsp.loops.locating.search import Search
+from dsp.loops.locating.survey import Lens, survey
+from dsp.loops.reference.channels import fitted_routing, plain_routing, routed
+from dsp.loops.reference.speed import MOST_CHANGE, Alignment, aligned, at_speed
+from dsp.loops.template import Template
+from dsp.values import Loop, Occurrence, Span
+from dsp.work import QUIET, Audio, Work, blocks, excerpt
+
+LONGEST_LOOP_SECONDS = 45  # A longer reference is taken for an instrumental, which plays once.
+PROBE_SECONDS = 5
+MOST_PROBES = 20  # An edited stretch of an instrumental is found if one of these falls in it.
+TAIL_SHARE = 0.03  # Of a loop file's energy, which may ring on past its period.
+LEAST_MATCH = 0.4
+SHORTEST_FIND_SECONDS = 3
+
+
+def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIET) -> Template:
+    """`reference` has the song's rate, but any channels, length, level and polarity, and a speed near its own.
+
+    Raises `InputError` if it does not play in the song.
+    """
+    _check(song, rate, reference)
+    routing = plain_routing(song, reference)
+    source = routed(reference, routing, work.part(0, 0.02))
+    search = Search.prepared(song, source, Span(0, len(source)), rate, work.part(0.02, 0.1))
+    found = _alignment(search, work.part(0.1, 0.4))
+    reference = at_speed(reference, found.speed, work)
+    heard = (round(found.offset + edge / found.speed) for edge in found.probe)
+    routing = fitted_routing(
+        song, reference, routing * found.polarity, [Occurrence(found.offset, *heard)], search.lens
+    )
+    source = routed(reference, routing, work.part(0.4, 0.42))
+    search = Search.prepared(song, source, Span(0, len(source)), rate, work.part(0.42, 0.5))
+    repeats = len(source) <= min(LONGEST_LOOP_SECONDS * rate, 0.7 * len(song))
+    loop = (_as_loop if repeats else _as_instrumental)(search, work.part(0.5, 0.97))
+    _refuse_if_absent(loop, rate)
+    places = [replace(each, position=each.position - loop.start) for each in loop.occurrences or ()]
+    source = routed(
+        reference, fitted_routing(song, reference, routing, places, search.lens), work.part(0.97, 1)
+    )
+    if repeats:
+        _fold_tail(source, loop)
+    return Template(source, loop, in_song=False)
+
+
+def _check(song: Audio, rate: int, reference: Audio) -> None:
+    for name, audio in (("reference", reference), ("song", song)):
+        if len(audio) < SHORTEST_SECONDS * rate:
+            raise InputError(f"The {name} is too short: it must last at least {SHORTEST_SECONDS:g} s.")
+        if is_silent(audio, Span(0, len(audio))):
+            raise InputError(f"The {name} is silent.")
+
+
+def _alignment(search: Search, work: Work) -> Alignment:
+    song, source, lens = search.song, search.source, search.lens
+    if len(source) < 1.5 * len(song):
+        return aligned(song, search.heard, source, lens, work)
+    # The song is a clip, which most of the reference is not in: look for it in the reference instead.
+    whole = survey(source, Span(0, len(source)), lens, work.part(0, 0.2))
+    found = aligned(source, whole, song, lens, work.part(0.2, 1))
+    probe = Span(*(round(found.offset + edge / found.speed) for edge in found.probe))
+    return found._replace(speed=1 / found.speed, offset=-found.offset * found.speed, probe=probe)
+
+
+def _as_loop(search: Search, work: Work) -> Loop:
+    """A loop's file may be padded with silence or ring on, so its period is at most about its length."""
+    length, rate = len(search.source), search.lens.rate
+    energy = np.cumsum(np.square(search.lens.mono(search.source, 0, length), dtype=np.float64))
+    onset, end = np.searchsorted(energy, np.array([1e-6, 1 - TAIL_SHARE]) * energy[-1]).tolist()
+    candidates = search.candidates(Span(0, length), work.part(0, 0.3))
+    give = min(slack(length, rate), 0.06 * rate)
+    period = find_period(candidates, length, give, search.heard, search.lens)
+    if not period.steady and period.frames == length or not _recurs(candidates, period, search.lens):
+        period = _shorter_period(candidates, range(end - onset, length), search) or period
+    start = max(0, min(onset, length - round(period.frames)))
+    return search.follow(candidates, start, period, work.part(0.3, 1))
+
+
+def _recurs(candidates: list[Candidate], period: Period, lens: Lens) -> bool:
+    lags = _strong_lags(candidates)
+    return bool((np.abs(lags[:, None] - lags - period.frames) < lens.hop).any())
+
+
+def _shorter_period(candidates: list[Candidate], possible: range, search: Search) -> Period | None:
+    """The commonest `possible` gap between strong candidates."""
+    lags = _strong_lags(candidates)
+    gaps = (lags[:, None] - lags).ravel()
+    gaps = np.sort(gaps[(gaps >= possible.start) & (gaps < possible.stop)])
+    if not len(gaps):
+        return None
+    commonest = gaps[(np.searchsorted(gaps, gaps + search.lens.hop) - np.arange(len(gaps))).argmax()]
+    return find_period(candidates, float(commonest), search.lens.size, search.heard, search.lens)
+
+
+def _strong_lags(candidates: list[Candidate]) -> np.typing.NDArray[np.float64]:
+    strongest = sorted(candidates, key=lambda each: -each.strength)[:200]
+    return np.array([each.lag for each in strongest if each.strength > 0.75 * strongest[0].strength], float)
+
+
+def _as_instrumental(search: Search, work: Work) -> Loop:
+    """Pieces of the song are looked up in the reference, since an edit moves the offset part-way."""
+    song, lens = search.song, search.lens
+    whole = survey(search.source, Span(0, len(search.source)), lens, work.part(0, 0.1))
+    pieces = blocks(0, len(song), max(PROBE_SECONDS * lens.rate, -(-len(song) // MOST_PROBES)))
+    rivals = []
+    for index, (start, end) in enumerate(pieces):
+        probe = survey(song, Span(start, min(end, start + PROBE_SECONDS * lens.rate)), lens, QUIET)
+        part = work.part(0.1, 0.6).part(index / len(pieces), (index + 1) / len(pieces))
+        found = sorted(likeness(whole, probe, lens, part).peaks(lens.rate), key=lambda each: -each.strength)
+        rivals.append([each._replace(lag=-each.lag) for each in found[:64]])
+    period = Period(float(len(search.source)), False)
+    return search.follow(_offsets(rivals, lens), 0, period, work.part(0.6, 1))
+
+
+def _offsets(rivals: list[list[Candidate]], lens: Lens) -> list[Candidate]:
+    """Each piece's best lag, and those that serve most pieces: in loops, one piece fits many places."""
+    every = [each for some in rivals for each in some]
+    lags, strengths = np.array([each[:2] for each in every]).reshape(-1, 2).T
+    support = (np.abs(lags[:, None] - lags) <= lens.hop) @ strengths**2
+    popular = [every[index] for index in np.lexsort((-strengths, -support))]
+    chosen: list[Candidate] = []
+    for most, some in ((6, popular), (6 + MOST_PROBES, [some[0] for some in rivals if some])):
+        for each in some:
+            reach = 2 if each.sharp and most > 6 else lens.hop
+            if len(chosen) < most and all(abs(each.lag - other.lag) > reach for other in chosen):
+                chosen.append(each)
+    return chosen
+
+
+def _refuse_if_absent(loop: Loop, rate: int) -> None:
+    found = sum(each.end - each.start for each in loop.occurrences or () if each.match >= LEAST_MATCH)
+    if found < min(SHORTEST_FIND_SECONDS * rate, 0.7 * loop.length):
+        raise InputError(
+            "The reference was not found in the song. It must be the same recording, "
+            f"at most {MOST_CHANGE:.0%} faster or slower, and not time-stretched."
+        )
+
+
+def _fold_tail(source: Audio, loop: Loop) -> None:
+    """What rings on past the period sounds under the start of the next cycle."""
+    start, end = loop.span
+    tail = excerpt(source, end, min(len(source), 2 * end - start)) if end < len(source) else source[:0]
+    source[start : start + len(tail)] += tail

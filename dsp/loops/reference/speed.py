@@ -1,0 +1,171 @@
+"""How much faster a song plays than its reference, as when a record or a sampler is pitched."""
+
+from typing import NamedTuple
+
+import numpy as np
+import soxr
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage
+
+from dsp.loops.locating.candidates import detail_likeness, vertex
+from dsp.loops.locating.fitting import fit
+from dsp.loops.locating.period import Doubles
+from dsp.loops.locating.survey import Lens, Survey, survey
+from dsp.values import Span
+from dsp.work import QUIET, Audio, Work, blocks, excerpt
+
+MOST_CHANGE = 0.08  # A turntable's fader reaches 8 %, and a semitone is 6 %.
+COARSE_STEP = 0.005
+SPEEDS = 1 + COARSE_STEP * np.arange(-17, 18)
+SPEEDS_PER_PITCH = 5
+PROBE_SECONDS = 4
+MOST_PROBES = 4
+CHANGE_COST = 0.02  # Of the likeness: most references play at the song's speed.
+LINE_RANGE = 0.006  # How far from the coarse speed the waveform is searched.
+CLEAR_LINE = 1.5  # A line this far above those of unrelated slopes shows that the waveforms agree.
+SURE_LINE = 0.15  # With this much of a probe found in phase, no other is tried.
+SAME_SPEED_FRAMES = 0.3  # A speed that moves the reference's end by less than this is left alone.
+LAGS_ALONG = 12
+
+
+class Alignment(NamedTuple):
+    """Frame n of the reference is heard at `offset + n / speed`, at least for those in `probe`."""
+
+    speed: float
+    offset: float
+    probe: Span
+    polarity: int
+    likeness: float
+    in_phase: bool
+
+
+def aligned(song: Audio, heard: Survey, reference: Audio, lens: Lens, work: Work) -> Alignment:
+    """The best fit of some seconds of `reference`, which has the song's channels and about its level."""
+    length = min(len(reference), PROBE_SECONDS * lens.rate)
+    starts = np.linspace(0, len(reference) - length, 2 + min(MOST_PROBES, len(reference) // length))[1:-1]
+    probes = [Span(round(start), round(start) + length) for start in starts]
+    probes.sort(key=lambda probe: abs(probe.start + probe.end - len(reference)))
+    scans, lines = [], []
+    for index, probe in enumerate(probes):
+        scans.append(
+            _scan(heard, reference, probe, lens, work.part(index / len(probes), (index + 1) / len(probes)))
+        )
+        votes = np.mean([[each.likeness for each in scan] for scan in scans], axis=0, dtype=np.float32)
+        column = int((votes * np.where(SPEEDS == 1, 1, 1 - CHANGE_COST)).argmax())
+        lines.append(_line(heard, reference, scans[-1][column], lens))
+        if lines[-1].in_phase and lines[-1].likeness > SURE_LINE:
+            break
+    in_phase = [each for each in lines if each.in_phase]
+    if in_phase:
+        return _extended(song, reference, max(in_phase, key=lambda each: each.likeness), lens)
+    best = max((scan[column] for scan in scans), key=lambda each: each.likeness)
+    return best if best.speed == 1 else _at_speed(best, best.speed + COARSE_STEP * vertex(votes, column))
+
+
+def at_speed(audio: Audio, speed: float, work: Work = QUIET) -> Audio:
+    if speed == 1:
+        return audio
+    played = work.allocate((round(len(audio) / speed), audio.shape[1]))
+    stream, done = soxr.ResampleStream(speed, 1, audio.shape[1], quality="HQ"), 0
+    for block in blocks(0, len(audio), 1 << 18):
+        piece = stream.resample_chunk(
+            np.ascontiguousarray(audio[slice(*block)]), last=block.end == len(audio)
+        )
+        piece = piece[: len(played) - done]
+        played[done : done + len(piece)] = piece
+        done += len(piece)
+    return played
+
+
+def _probe(reference: Audio, probe: Span, speed: float, lens: Lens, *, waveform: bool) -> Survey:
+    played = at_speed(reference[slice(*probe)], speed)
+    return survey(played, Span(0, len(played)), lens, QUIET, waveform=waveform)
+
+
+def _scan(heard: Survey, reference: Audio, probe: Span, lens: Lens, work: Work) -> list[Alignment]:
+    """Where the probe's magnitudes fit best at each of `SPEEDS`."""
+
+    def near(speeds: Doubles) -> list[Alignment]:
+        # So small a change of pitch stays within a band, and only the timing needs stretching.
+        middle = float(np.median(speeds))
+        detail = _probe(reference, probe, middle, lens, waveform=False).detail
+        found = []
+        for speed in speeds.tolist():
+            rows = np.arange(0, len(detail) - 1, speed / middle)
+            share = (rows % 1).astype(np.float32)[:, None]
+            pattern = (1 - share) * detail[rows.astype(np.intp)] + share * detail[rows.astype(np.intp) + 1]
+            curve = detail_likeness(heard.detail, pattern)
+            top = int(curve.argmax())
+            start = (top + vertex(curve, top) - len(pattern)) * lens.hop
+            found.append(Alignment(speed, start - probe.start / speed, probe, 1, float(curve[top]), False))
+        return found
+
+    return [
+        each for some in work.each(near, np.split(SPEEDS, len(SPEEDS) // SPEEDS_PER_PITCH)) for each in some
+    ]
+
+
+def _at_speed(alignment: Alignment, speed: float, shift: float = 0.0) -> Alignment:
+    """Turned about the middle of the probe, which moves by `shift`."""
+    middle = (alignment.probe.start + alignment.probe.end) / 2
+    return alignment._replace(
+        speed=speed, offset=alignment.offset + middle / alignment.speed - middle / speed + shift
+    )
+
+
+def _line(heard: Survey, reference: Audio, rough: Alignment, lens: Lens) -> Alignment:
+    """Each grain is correlated on its own. At the right speed and lag, their peaks lie on one line."""
+    white = _probe(reference, rough.probe, rough.speed, lens, waveform=True).white
+    grains = white[: len(white) // lens.size * lens.size].reshape(-1, lens.size)
+    times = (np.arange(len(grains)) + 0.5) * lens.size - rough.probe.length / rough.speed / 2
+    turn = int(LINE_RANGE * np.abs(times).max()) + 1
+    reach = 2 * lens.hop + turn
+    origin = rough.offset + rough.probe.start / rough.speed
+    first, wide = round(origin) - reach, lens.size + 2 * reach
+    around = sliding_window_view(excerpt(heard.white, first, first + len(white) + wide), wide)[:: lens.size]
+    size = fft.next_fast_len(wide, real=True)
+    curves = fft.irfft(fft.rfft(around[: len(grains)], size) * fft.rfft(grains, size).conj(), size)
+    unit = max(1, round(lens.size / 2048))
+    slopes = np.arange(-turn, turn + 1, unit) / np.abs(times).max()
+    shifts = turn + np.round(slopes[:, None] * times).astype(np.intp)
+    windows = sliding_window_view(curves[:, : 2 * reach + 1], 4 * lens.hop + 1, axis=1)
+    sums = np.array([windows[np.arange(len(grains)), each].sum(axis=0) for each in shifts])
+    row, column = np.unravel_index(np.abs(sums).argmax(), sums.shape)
+    peak = float(sums[row, column])
+    if abs(peak) <= CLEAR_LINE * np.median(ndimage.maximum_filter1d(np.abs(sums).max(axis=1), 9)):
+        return rough
+    moved = _at_speed(rough, rough.speed / (1 + slopes[row]), round(origin) - origin + column - 2 * lens.hop)
+    strength = abs(peak) / (float(np.vdot(white, white)) + 1e-9)
+    return moved._replace(polarity=int(np.sign(peak)), likeness=strength, in_phase=True)
+
+
+def _extended(song: Audio, reference: Audio, alignment: Alignment, lens: Lens) -> Alignment:
+    """Measure the lag further and further from the probe, since a long baseline gives an exact speed."""
+    middle, half = sum(alignment.probe) // 2, alignment.probe.length / 2
+    doubt = np.inf
+    while True:
+        span = Span(max(0, round(middle - half)), min(len(reference), round(middle + half)))
+        length = min(max(span.length // LAGS_ALONG, 2 * lens.size), lens.rate)
+        starts = np.linspace(span.start, max(span.start, span.end - length), LAGS_ALONG).round().astype(int)
+        errors = np.array([_error(song, reference, alignment, Span(at, at + length), lens) for at in starts])
+        known = np.isfinite(errors)
+        times = (starts[known] + length / 2 - middle) / alignment.speed
+        if known.sum() >= 3 and np.ptp(times) > half / 2:
+            first, second = np.triu_indices(len(times), 1)
+            slope = np.median((errors[known][first] - errors[known][second]) / (times[first] - times[second]))
+            shift = np.median(errors[known] - slope * times)
+            doubt = 2 * float(np.median(np.abs(errors[known] - slope * times - shift))) / half
+            alignment = _at_speed(alignment, float(alignment.speed / (1 + slope)), float(shift))
+        if span.length == len(reference):
+            break
+        half *= 4
+    unchanged = abs(alignment.speed - 1) < max(SAME_SPEED_FRAMES / len(reference), min(doubt, 1e-4))
+    return _at_speed(alignment, 1.0) if unchanged else alignment
+
+
+def _error(song: Audio, reference: Audio, alignment: Alignment, piece: Span, lens: Lens) -> float:
+    """How much later than expected a piece of the reference is heard, or NaN if its waveform is not."""
+    played = at_speed(excerpt(reference, *piece), alignment.speed) * np.float32(alignment.polarity)
+    lag = alignment.offset + piece.start / alignment.speed
+    found = fit(song, played, lag, Span(round(lag), round(lag) + len(played)), lens)
+    return found.lag - lag if found.firm or found.coherence > 0.5 else np.nan
