@@ -52,6 +52,7 @@ class Output:
         self._resampler = None if own_rate == rate else soxr.ResampleStream(rate, own_rate, 2, "float32")
         self._room = round(self._stream.latency * own_rate)
         self._head_start: list[Audio] | None = []
+        self._dry_at = 0.0
         self.latency = latency
         self.ran_dry = False
 
@@ -60,12 +61,15 @@ class Output:
         samples = self._converted(audio)
         try:
             if self._head_start is None:
-                self.ran_dry = bool(self._stream.write(samples))
+                # PulseAudio keeps quiet about an underrun that was over by the time it would tell.
+                empty = self._stream.write_available >= self._room or time.monotonic() > self._dry_at
+                self.ran_dry = bool(self._stream.write(samples)) or empty
                 queued = max(self._room - self._stream.write_available, 0)
             else:
                 queued = self._gather(self._head_start, samples)
         except self._library.PortAudioError as error:
             raise DeviceError(f"{self._label} stopped working or was unplugged.") from error
+        self._dry_at = time.monotonic() + self._room / self._stream.samplerate
         held_back = self._resampler.delay() if self._resampler else 0
         return time.monotonic() + float((queued + held_back) / self._stream.samplerate)
 

@@ -56,6 +56,7 @@ def test_a_tone_keeps_its_pitch_and_never_passes_full_scale(monkeypatch, rate, c
 
 def test_a_device_that_runs_dry_gets_more_slack_and_misses_no_frame(monkeypatch):
     written = fixed_device(monkeypatch, RATE, 2, runs_dry=True)
+    monkeypatch.setattr(devices, "time", SimpleNamespace(monotonic=lambda: 0.0))
     engine, song = Engine(), ramp(2 * RATE)
     engine.wishes.put(Wish(0.1, "Card", mix_of(song), playing=True, jump=1))
     for _ in range(100):
