@@ -1,0 +1,85 @@
+"""Parting audio by its sound: samples are cancelled, the rest is factored, and all parts are grouped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.loops.layers.arrays import Floats, downmix
+from dsp.loops.layers.sampled.discovery import take_out_samples
+from dsp.loops.layers.sampled.sample import Sample
+from dsp.loops.layers.timbral.bands import Bands
+from dsp.loops.layers.timbral.components import Components, factor
+from dsp.loops.layers.timbral.masking import add_masked, mask_of, masked_table
+from dsp.loops.layers.timbral.sound import Scale, Sound, sound_of
+from dsp.work import Audio, Work, remainder
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """The samples come first, and then the components of what they leave, whose `Bands.table` is `table`."""
+
+    bands: Bands
+    samples: Sequence[Sample]
+    table: Floats
+    components: Components
+
+    def sounds(self, scale: Scale, work: Work) -> list[Sound]:
+        def sound(part: int) -> Sound:
+            return sound_of(self.table_of([part]), scale, sampled=part < len(self.samples))
+
+        return list(work.each(sound, range(len(self.samples) + len(self.components.spectra))))
+
+    def table_of(self, members: Sequence[int]) -> Floats:
+        samples, components = self.split(members)
+        table = (
+            masked_table(self.table, mask_of(self.components, components)) if components else 0 * self.table
+        )
+        for sample in samples:
+            _add_hits(table, sample, self.bands)
+        return table
+
+    def split(self, members: Sequence[int]) -> tuple[list[Sample], list[int]]:
+        count = len(self.samples)
+        samples = [self.samples[part] for part in members if part < count]
+        return samples, [part - count for part in members if part >= count]
+
+
+def take_apart(audio: Audio, rate: int, bands: Bands, work: Work) -> tuple[Parts, Audio]:
+    """The parts, and what the samples leave."""
+    rest = work.allocate(audio.shape)
+    rest[:] = audio
+    samples = take_out_samples(rest, downmix(audio, work), rate, work.part(0, 0.8))
+    table = bands.table(rest, work.part(0.8, 0.87))
+    return Parts(bands, samples, table, factor(table, work.part(0.87, 1))), rest
+
+
+def tracks_of(
+    audio: Audio, rest: Audio, parts: Parts, groups: Sequence[Sequence[int]], work: Work
+) -> list[Audio]:
+    """A track for each group of parts. They add up to `audio`."""
+    members = [parts.split(group) for group in groups[1:]]
+
+    def play(samples: list[Sample]) -> Audio:
+        track = work.allocate(audio.shape)
+        for sample in samples:
+            sample.add_to(track)
+        return track
+
+    tracks = list(work.part(0, 0.15).each(play, [samples for samples, _ in members]))
+    masked = [
+        (components, track) for (_, components), track in zip(members, tracks, strict=True) if components
+    ]
+    add_masked(rest, parts.bands, parts.components, masked, work.part(0.15, 0.95))
+    return [remainder(audio, tracks, work.part(0.95, 1)), *tracks]
+
+
+def _add_hits(table: Floats, sample: Sample, bands: Bands) -> None:
+    """To the nearest grain, which spares analysing a track of them."""
+    before = 2
+    own = bands.table(np.pad(sample.wave, ((before * bands.hop, bands.size // 2), (0, 0))))
+    firsts = np.rint(sample.hits.positions / bands.hop).astype(int) - before
+    for first, gain, length in zip(firsts, sample.hits.gains, sample.lengths, strict=True):
+        start, end = max(first, 0), min(first + before + length // bands.hop + 1, table.shape[1])
+        if start < end:
+            table[:, start:end] += gain**2 * own[:, start - first : end - first]

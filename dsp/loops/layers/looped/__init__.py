@@ -1,0 +1,1 @@
+"""Layers that are one recording, switched on and off on bar lines."""

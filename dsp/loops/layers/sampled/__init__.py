@@ -1,0 +1,1 @@
+"""Drums and notes that are one sample, played again and again."""

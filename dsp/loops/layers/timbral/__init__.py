@@ -1,0 +1,1 @@
+"""What does not repeat in phase, parted by its sound."""

@@ -1,0 +1,28 @@
+"""The small trained networks that group and name parts. `tests.bench.stem_weights` trains them."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from dsp.loops.layers.arrays import Floats
+
+Weights = Mapping[str, Floats]
+
+
+@cache
+def trained(name: str) -> Weights:
+    with files("resources").joinpath(f"stems-{name}.npz").open("rb") as file, np.load(file) as stored:
+        return {key: stored[key].astype(np.float32) for key in stored.files}
+
+
+def chances(weights: Weights, features: Floats) -> Floats:
+    """(examples, classes): the mean opinion of a few networks, whose weights are stacked."""
+    values = np.clip((features - weights["centre"]) / weights["spread"], -5, 5)
+    for layer in ("first", "second"):
+        values = np.maximum(values @ weights[layer] + weights[f"{layer}_bias"], 0)
+    scores = (values @ weights["last"] + weights["last_bias"]).mean(axis=0)
+    odds = np.exp(scores - scores.max(axis=1, keepdims=True))
+    shares: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return shares

@@ -1,0 +1,65 @@
+"""Runs Extract stems."""
+
+from typing import Any
+
+from dsp.loops.layers import Stem, Stems, extract_stems
+from dsp.values import Grid
+from dsp.work import Work
+from editor.operations.definition import Cycle, Output, Request, Result
+
+
+def run(request: Request, work: Work) -> Result:
+    song, rate = request.inputs[0], request.rate
+    found = extract_stems(
+        song,
+        rate,
+        grid=request.grid,
+        known_loops=request.loops,
+        most_stems=request.settings["most_stems"],
+        work=work,
+    )
+    return Result(
+        outputs=tuple(_output(stem) for stem in found.stems),
+        grid=found.grid,
+        loops=found.loops,
+        remarks=found.remarks,
+        report=_report(found, rate),
+        text="\n".join(_line(stem, found.grid, len(song)) for stem in found.stems),
+    )
+
+
+def _output(stem: Stem) -> Output:
+    cycle = Cycle(stem.cycle, stem.beats) if stem.cycle is not None and stem.beats else None
+    return Output(stem.name, stem.audio, stem.colour, stem.plays, cycle=cycle)
+
+
+def _report(found: Stems, rate: int) -> dict[str, Any]:
+    grid = found.grid
+    return {
+        "bpm": round(float(grid.bpm), 6) if grid else None,
+        "downbeat": round(float(grid.downbeat) / rate, 6) if grid else None,
+        "beats_per_bar": grid.beats_per_bar if grid else None,
+        "loop_based": found.loop_based,
+        "stems": [
+            {
+                "name": stem.name,
+                "colour": stem.colour,
+                "share": round(stem.share, 4),
+                "loop_beats": stem.beats,
+                "plays": [
+                    {"start": round(start / rate, 3), "end": round(end / rate, 3)}
+                    for start, end in stem.plays
+                ],
+            }
+            for stem in found.stems
+        ],
+    }
+
+
+def _line(stem: Stem, grid: Grid | None, frames: int) -> str:
+    heard = sum(span.length for span in stem.plays) / max(frames, 1)
+    line = f"{stem.name:<13}plays in {heard:4.0%} of the song"
+    if stem.beats is None or grid is None:
+        return line
+    bars = stem.beats / grid.beats_per_bar
+    return f"{line}, a loop of {bars:.3g} bar{'s' * (bars != 1)}"
