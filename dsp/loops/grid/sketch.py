@@ -30,7 +30,7 @@ CANCELLED = 0.02
 
 @dataclass(frozen=True)
 class Sketch:
-    """`mono` is at `RATE` and peaks at 1. Row k of a table is centred on sample `k * hop` of it.
+    """`mono` is at `RATE` and divided by its `peak`. Row k of a table is centred on sample `k * hop` of it.
 
     `timbre` holds the magnitudes of broad bands, finely in time; `tones` those of semitones, coarsely.
     `heard` bounds the rows of `timbre` between the leading and the trailing silence.
@@ -40,15 +40,17 @@ class Sketch:
     timbre: Table
     tones: Table
     heard: Span
+    peak: float
 
 
 def sketch_of(song: Audio, rate: int, work: Work) -> Sketch:
-    mono = _mono(song, rate, work.part(0, 0.4))
+    mono, peak = _mono(song, rate, work.part(0, 0.4))
     timbre = _bands(mono, TIMBRE_SIZE, TIMBRE_HOP, TIMBRE_EDGES, work.part(0.4, 0.7))
     tones = _bands(mono, TONE_SIZE, TONE_HOP, TONE_EDGES, work.part(0.7, 1))
     level = timbre.max(axis=1)
     rows = np.flatnonzero(level > SILENCE * level.max())
-    return Sketch(mono, timbre, tones, Span(int(rows[0]), int(rows[-1]) + 1) if len(rows) else Span(0, 0))
+    heard = Span(int(rows[0]), int(rows[-1]) + 1) if len(rows) else Span(0, 0)
+    return Sketch(mono, timbre, tones, heard, peak)
 
 
 def downmix_weights(song: Audio) -> NDArray[np.float32]:
@@ -74,7 +76,7 @@ def rises(levels: Table) -> Table:
     return growth
 
 
-def _mono(song: Audio, rate: int, work: Work) -> Audio:
+def _mono(song: Audio, rate: int, work: Work) -> tuple[Audio, float]:
     weights = downmix_weights(song)
     mono = work.allocate((max(1, round(len(song) * RATE / rate)), 1))
     stream = soxr.ResampleStream(rate, RATE, 1, quality="LQ")
@@ -87,7 +89,7 @@ def _mono(song: Audio, rate: int, work: Work) -> Audio:
         work.report(end / len(song))
     if peak > 1e-30:
         mono /= peak
-    return mono
+    return mono, peak
 
 
 def _bands(mono: Audio, size: int, hop: int, edges: NDArray[np.int_], work: Work) -> Table:

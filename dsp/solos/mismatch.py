@@ -1,0 +1,72 @@
+"""Pitch by two-way mismatch, as Peterschmitt, Gomez and Herrera give it in their equations 1 to 3."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.solos.peaks import Floats, Peaks
+from dsp.solos.soloists import Soloist
+
+# Each of the highest few peaks is tried as each of the first few harmonics, which finds a missing fundamental.
+TRIED_PEAKS, TRIED_HARMONICS = 4, 6
+NOWHERE = np.float32(1e6)
+
+
+class Mismatch(NamedTuple):
+    """For each grain, the best pitch in hertz and its errors: the first two as means over their partials.
+
+    The pitch is 0 and the errors are `UNPITCHED` where no peak can belong to a note in range.
+    """
+
+    pitch: Floats
+    predicted_to_measured: Floats
+    measured_to_predicted: Floats
+    total: Floats
+
+
+UNPITCHED = 10.0
+
+
+def two_way_mismatch(peaks: Peaks, soloist: Soloist) -> Mismatch:
+    divisors = np.arange(1, TRIED_HARMONICS + 1, dtype=np.float32)
+    pitches = (peaks.hertz[:, :TRIED_PEAKS, None] / divisors).reshape(len(peaks.hertz), -1)
+    possible = np.repeat(peaks.height[:, :TRIED_PEAKS] > 0, TRIED_HARMONICS, axis=1)
+    possible &= (pitches >= soloist.lowest) & (pitches <= soloist.highest)
+    forward = _predicted_to_measured(peaks, pitches, soloist)
+    backward = _measured_to_predicted(peaks, pitches, soloist)
+    total = forward + soloist.rho * backward
+    best = np.arange(len(total)), np.where(possible, total, np.inf).argmin(axis=1)
+    errors = (np.where(possible[best], error[best], UNPITCHED) for error in (forward, backward, total))
+    return Mismatch(pitches[best] * possible[best], *errors)
+
+
+def _error(gap: Floats, hertz: Floats, height: Floats, soloist: Soloist) -> Floats:
+    scaled = gap * hertz**-soloist.p
+    error: Floats = scaled + height * (soloist.q * scaled - soloist.r)
+    return error
+
+
+def _predicted_to_measured(peaks: Peaks, pitches: Floats, soloist: Soloist) -> Floats:
+    """From each harmonic, up to the last peak, to its nearest peak."""
+    predicted = pitches[:, :, None] * np.arange(1, soloist.harmonics + 1, dtype=np.float32)
+    measured = np.where(peaks.height > 0, peaks.hertz, NOWHERE)
+    gap, height = np.full_like(predicted, NOWHERE), np.zeros_like(predicted)
+    for hertz, peak_height in zip(measured.T, peaks.height.T, strict=True):
+        distance = np.abs(predicted - hertz[:, None, None])
+        np.copyto(height, peak_height[:, None, None], where=distance < gap)
+        np.minimum(gap, distance, out=gap)
+    last = np.max(peaks.hertz * (peaks.height > 0), axis=1)[:, None, None]
+    counted = (predicted < last + pitches[:, :, None] / 2).astype(np.float32)
+    errors = _error(gap, predicted, height, soloist) * counted
+    mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2), 1)
+    return mean
+
+
+def _measured_to_predicted(peaks: Peaks, pitches: Floats, soloist: Soloist) -> Floats:
+    """From each peak to its nearest harmonic."""
+    hertz, height, pitch = peaks.hertz[:, None], peaks.height[:, None], pitches[:, :, None]
+    gap = np.abs(hertz - np.maximum(np.rint(hertz / pitch), 1) * pitch)
+    counted = (height > 0).astype(np.float32)
+    errors = _error(gap, hertz, height, soloist) * counted
+    mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2), 1)
+    return mean

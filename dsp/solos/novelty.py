@@ -1,0 +1,40 @@
+"""Foote's novelty on Mahalanobis distances: where the sound before differs from the sound after."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from dsp.solos.peaks import Floats
+
+# Added to the correlations' diagonal, so that descriptors which say the same do not magnify their noise.
+RIDGE = 0.1
+NEAREST_PEAKS = 5
+
+
+def whitened(table: Floats) -> Floats:
+    """Rows whose Euclidean distances are the Mahalanobis distances of `table`'s rows."""
+    scaled = (table - table.mean(axis=0)) / (table.std(axis=0) + 1e-3)
+    variances, axes = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+    return np.asarray(scaled @ (axes / np.sqrt(variances + RIDGE)), np.float32)
+
+
+def novelty(rows: Floats, kernel: int) -> Floats:
+    """A tapered checkerboard, `kernel` rows wide, slid along the diagonal of the distance matrix.
+
+    Value k belongs to the boundary before row k. Only the band of the matrix under the kernel is computed.
+    """
+    half = kernel // 2
+    places = np.arange(2 * half) - half + 0.5
+    side = np.sign(places) * np.exp(-2 * (places / half) ** 2)
+    padded = np.pad(rows, ((half, half - 1), (0, 0)), mode="symmetric")
+    total = np.zeros(len(rows))
+    for lag in range(1, 2 * half):
+        distances = np.linalg.norm(padded[lag:] - padded[:-lag], axis=1)
+        total -= np.correlate(distances, side[lag:] * side[:-lag], mode="valid")
+    return np.asarray(total / np.sum(side[half:]) ** 2, np.float32)
+
+
+def boundaries(curve: Floats) -> NDArray[np.intp]:
+    """Peaks above the song's own median. Too many do no harm, since like neighbours are joined later."""
+    tops = curve == ndimage.maximum_filter1d(curve, 2 * NEAREST_PEAKS + 1)
+    return np.flatnonzero(tops & (curve > np.median(curve)))

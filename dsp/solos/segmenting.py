@@ -1,0 +1,113 @@
+"""From measures over time to weighed segments, with thresholds that come from the song itself."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from dsp.solos.analysis import Segment, SoloAnalysis
+from dsp.solos.descriptors import MOMENT_SECONDS
+from dsp.solos.evidence import LONG, SHORT
+from dsp.solos.listening import Hearing
+from dsp.solos.novelty import boundaries, novelty, whitened
+from dsp.solos.peaks import Floats
+from dsp.values import Curve, Grid
+
+# The paper's five descriptors, the flatness that it proposes, and what repetition tells.
+TIMBRE = (
+    "predicted to measured",
+    "total mismatch",
+    "centroid",
+    "skewness",
+    "kurtosis",
+    "flatness",
+    "loudest note is new",
+)
+# In averaged values. The paper's kernel finds changes of section; the short one places them and finds brief ones.
+KERNELS = (30, 8)
+# How far a unit of log odds counts in the distances, beside the descriptors.
+ODDS_DISTANCE = 0.7
+# No moment counts for more log odds than this, so that a breath does not outweigh a phrase.
+SUREST = 4.0
+# A change of kind costs this many seconds of unit log odds, and this share less at the sharpest boundary.
+CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
+# How far the threshold moves to the middle of a song's two kinds of passage, and the most that it moves.
+ADAPTATION, FURTHEST_THRESHOLD = 0.6, 1.5
+# Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
+DISTINCT = 3.0
+# A shorter gap is a rest within its section. At the song's ends a shorter one counts.
+SILENCE_SECONDS, END_SILENCE_SECONDS = 2.0, 0.5
+SNAP_BEATS = 1.0
+
+
+def segmented(hearing: Hearing, odds: Floats, frames: int, rate: int, grid: Grid | None) -> SoloAnalysis:
+    """`odds` are the log odds of a solo at each moment of `hearing`."""
+    hop = MOMENT_SECONDS * rate
+    odds = np.clip(odds, -SUREST, SUREST)
+    odds = odds - _threshold(ndimage.uniform_filter1d(odds, LONG)[hearing.sounding])
+    rows = np.column_stack([whitened(hearing.averaged(SHORT, TIMBRE)), ODDS_DISTANCE * odds])
+    curves = [np.maximum(novelty(rows, SHORT * kernel), 0) for kernel in KERNELS]
+    sharpness = np.mean([curve / (curve.max() + 1e-6) for curve in curves], axis=0)
+    silent = _silences(hearing.sounding)
+    edges = _edges(boundaries(sharpness), silent, frames, rate, grid)
+    segments = []
+    for (start, first), (end, last) in pairwise(edges):
+        heard = odds[first:last][hearing.sounding[first:last]]
+        evidence = None if silent[first] else float(heard.sum()) / (last - first)
+        cost = CHANGE_COST * rate * (1 - NOVELTY_DISCOUNT * float(sharpness[first]))
+        segments.append(Segment(start, end, evidence, cost))
+    mismatch = np.sinh(hearing.averaged(SHORT, TIMBRE[:1])[:, 0]) * hearing.sounding
+    shown = (_curve("Novelty", 0, hop, sharpness), _curve("Mismatch", hop / 2, hop, mismatch))
+    return SoloAnalysis(tuple(segments), shown)
+
+
+def _threshold(odds: Floats) -> float:
+    """Otsu's split of the song's odds, as far as there are two kinds of passage to split."""
+    if len(odds) < 2 * LONG:
+        return 0.0
+    running, counts = np.cumsum(np.sort(odds), dtype=np.float64), np.arange(1, len(odds))
+    lower, upper = running[:-1] / counts, (running[-1] - running[:-1]) / counts[::-1]
+    split = int(np.argmax(counts * counts[::-1] * (upper - lower) ** 2))
+    distinct = np.clip(2 * (upper[split] - lower[split]) / DISTINCT - 1, 0, 1)
+    middle = (lower[split] + upper[split]) / 2
+    return float(distinct * np.clip(ADAPTATION * middle, -FURTHEST_THRESHOLD, FURTHEST_THRESHOLD))
+
+
+def _silences(sounding: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    silent = np.zeros_like(sounding)
+    for start, end in np.flatnonzero(np.diff(sounding, prepend=True, append=True)).reshape(-1, 2):
+        shortest = END_SILENCE_SECONDS if start == 0 or end == len(sounding) else SILENCE_SECONDS
+        silent[start:end] = (end - start) * MOMENT_SECONDS >= shortest or not sounding.any()
+    return silent
+
+
+def _edges(
+    changes: NDArray[np.intp], silent: NDArray[np.bool_], frames: int, rate: int, grid: Grid | None
+) -> list[tuple[int, int]]:
+    """Each edge as a frame and as a moment, rising in both. Only changes within the music are snapped."""
+    hop = MOMENT_SECONDS * rate
+    fixed = [0, *(np.flatnonzero(np.diff(silent)) + 1).tolist(), len(silent)]
+    edges = []
+    for first, last in pairwise(fixed):
+        start, end = round(first * hop), min(frames, round(last * hop))
+        if start < end:
+            edges.append((start, first))
+        for moment in changes[(changes > first) & (changes < last) & ~silent[first]].tolist():
+            frame = _snapped(moment * hop, rate, grid)
+            if edges[-1][0] + 2 * hop < frame < end - 2 * hop:
+                edges.append((frame, moment))
+    return [*edges, (frames, len(silent))]
+
+
+def _snapped(frame: float, rate: int, grid: Grid | None) -> int:
+    if grid and grid.trusted:
+        bar = grid.bar_frames(rate)
+        line = grid.downbeat + round((frame - grid.downbeat) / bar) * bar
+        if abs(line - frame) <= SNAP_BEATS * grid.beat_frames(rate):
+            return round(line)
+    return round(frame)
+
+
+def _curve(name: str, start: float, hop: float, values: Floats) -> Curve:
+    return Curve(name, start, hop, tuple(values.astype(np.float64).round(3).tolist()))

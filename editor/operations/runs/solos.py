@@ -1,0 +1,52 @@
+"""Find solos."""
+
+from collections.abc import Sequence
+
+from dsp.solos.finding import find_solos
+from dsp.values import Section
+from dsp.work import Work
+from editor.operations.definition import Request, Result
+from editor.times import format_time
+
+SILENT = "The song is silent."
+NO_SOLO = "No solo stands out in this song. A higher sensitivity takes fainter ones."
+
+
+def run(request: Request, work: Work) -> Result:
+    rate, settings = request.rate, request.settings
+    found = find_solos(
+        request.inputs[0],
+        rate,
+        soloist=settings["soloist"],
+        sensitivity=settings["sensitivity"],
+        grid=request.grid,
+        work=work,
+    )
+    kinds = {each.kind for each in found.sections}
+    described = [
+        {
+            "start": round(each.start / rate, 8),
+            "end": round(each.end / rate, 8),
+            "kind": each.kind,
+            "confidence": each.confidence,
+        }
+        for each in found.sections
+    ]
+    return Result(
+        sections=found.sections,
+        curves=found.analysis.curves,
+        remarks=() if "solo" in kinds else (NO_SOLO if "ensemble" in kinds else SILENT,),
+        report={"sections": described},
+        text=_table(found.sections, rate),
+        analysis=found.analysis,
+    )
+
+
+def _table(sections: Sequence[Section], rate: int) -> str:
+    lines = [f"{'Start':>10} {'End':>10} {'Length':>8}  {'Kind':8}  Confidence"]
+    for each in sections:
+        start, end, length = (
+            format_time(frames / rate, 1) for frames in (each.start, each.end, each.end - each.start)
+        )
+        lines.append(f"{start:>10} {end:>10} {length:>8}  {each.kind:8}  {each.confidence:10.0%}")
+    return "\n".join(lines)
