@@ -39,12 +39,12 @@ class Cycle:
         length = len(self.audio)
         if 0 <= start <= end <= length:
             return self.audio[start:end]
-        lead = len(self.before)
-        return (
-            excerpt(self.audio, start, end)
-            + excerpt(self.before, start + lead, end + lead)
-            + excerpt(self.after, start - length, end - length)
-        )
+        audio = excerpt(self.audio, start, end)
+        if start < 0:
+            audio[:-start] = excerpt(self.before, start + len(self.before), min(end, 0) + len(self.before))
+        if end > length:
+            audio[length - end :] = excerpt(self.after, max(start - length, 0), end - length)
+        return audio
 
 
 def between(audio: Audio, start: float, length: int) -> Audio:

@@ -1,7 +1,4 @@
-"""Fitting the solo's waveform to one stretch of the song: delay, level and EQ by reweighted least squares.
-
-Each bin counts by one over the power that is left in it, so the bins that the rest leaves free decide.
-"""
+"""The solo's waveform fitted to a stretch of the song: delay, level and EQ by reweighted least squares."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -10,25 +7,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from dsp.loops.cancelling.lags import REACH, grain_lags
+from dsp.loops.cancelling.lags import grain_lags
+from dsp.loops.cancelling.level import follow_level
 from dsp.loops.cancelling.shrinkage import Curve, shrunk, shrunk_constant
-from dsp.loops.cancelling.spectra import Plane, blurred, phasors, power
+from dsp.loops.cancelling.spectra import Plane, phasors, power
+from dsp.loops.cancelling.weighting import LOUDEST_GAIN, Weighting
 from dsp.transforms.grains import Spectra, analyse, hann, size_at_rate, synthesise
 from dsp.work import Audio
 
 GRAIN = 1024
-# Short enough to follow a limiter, and the place where a loop is cut off.
-LEVEL_GRAIN = 256
 ROUNDS = 3
 BANDS = 40
 # Widths at which a curve may bend, in grains or bands.
 TIME_WIDTHS = (49, 13, 3, 1)
-LEVEL_WIDTHS = (9, 3, 1)
 BAND_WIDTHS = (15, 5, 1)
-# No bin is trusted to cancel deeper than this share of its own power, or of the mean power.
-DEEPEST = 1e-4
-QUIETEST = 1e-7
-LOUDEST_GAIN = 8.0
+# How far, in frames, the fit may move a grain from where the correlation put it.
+FARTHEST_BEND = 3.0
 
 
 def context(rate: int) -> int:
@@ -48,10 +42,10 @@ def fit(mix: Audio, loop: Audio, rate: int) -> tuple[Audio, Audio]:
     whole = np.round(lags).astype(np.intp)
     if whole.any():
         solo = _grains_at(loop, first + hop * np.arange(count) - whole, window)
-    aligned, fitted = _fit_spectra(mixed, solo, lags - whole)
+    moved, filtered, level = _fit_spectra(mixed, solo, lags - whole)
     flat = np.ones(size, np.float32)
-    aligned_audio, fitted_audio = (synthesise(s, flat, hop)[hop : hop + length] for s in (aligned, fitted))
-    return aligned_audio, _follow_level(mix[margin:-margin], fitted_audio, rate)
+    aligned, shaped = (synthesise(each, flat, hop)[hop : hop + length] for each in (moved, filtered))
+    return aligned, follow_level(mix[margin:-margin], shaped, level, hop, rate)
 
 
 def _grains_at(audio: Audio, starts: np.typing.NDArray[np.intp], window: Plane) -> Spectra:
@@ -71,29 +65,30 @@ class _Model:
     eq: Spectra
 
 
-def _fit_spectra(mix: Spectra, solo: Spectra, lags: Curve) -> tuple[Spectra, Spectra]:
+def _fit_spectra(mix: Spectra, solo: Spectra, lags: Curve) -> tuple[Spectra, Spectra, Curve]:
+    """The solo with its delay, that with its EQ too, and the level of each grain."""
     channels, count, bins = mix.shape
     bands, radians = _bands(bins), np.linspace(0, np.pi, bins, dtype=np.float32)
     centres = radians @ bands / bands.sum(axis=0)
     solo_power = power(solo)
-    floor = DEEPEST * solo_power + np.float32(QUIETEST * solo_power.mean() + 1e-12)
+    weighting = Weighting(solo_power)
     model = _Model(lags, np.ones(count), np.ones((channels, 1, bands.shape[1]), np.complex64))
 
     def rendered() -> tuple[Spectra, Spectra]:
         aligned = solo * phasors(np.outer(-model.delay.astype(np.float32), radians))
-        fitted = aligned * (model.eq @ bands.T)
-        fitted *= model.level.astype(np.float32)[:, None]
-        return aligned, fitted
+        return aligned, aligned * (model.eq @ bands.T)
 
     for _ in range(ROUNDS):
-        aligned, fitted = rendered()
-        weights = 1 / (blurred(power(np.subtract(mix, fitted, out=fitted)), 2) + floor)
-        cross = np.conjugate(aligned, out=aligned)
+        cross, left = rendered()
+        left *= -model.level.astype(np.complex64)[:, None]
+        left += mix
+        weights = weighting.of(left)
+        np.conjugate(cross, out=cross)
         cross *= mix
         pooled = (cross.real * weights) @ bands + 1j * ((cross.imag * weights) @ bands)
         weights *= solo_power
         _improve(model, pooled, weights @ bands, centres, lags)
-    return rendered()
+    return *rendered(), model.level
 
 
 def _improve(model: _Model, cross: Spectra, energy: Plane, radians: Plane, lags: Curve) -> None:
@@ -104,8 +99,7 @@ def _improve(model: _Model, cross: Spectra, energy: Plane, radians: Plane, lags:
     precision = model.level**2 * (shaped_energy @ radians**2)
     pull = precision * (model.delay - lags) - model.level * (shaped_cross.imag @ radians)
     bend = shrunk(pull, precision, shrunk_constant(pull, precision, 0), TIME_WIDTHS)
-    limit = REACH * 16
-    delay = lags + np.clip(bend, -limit, limit)
+    delay = lags + np.clip(bend, -FARTHEST_BEND, FARTHEST_BEND)
     turn = phasors(np.outer(delay - model.delay, radians).astype(np.float32))
     model.delay = delay
 
@@ -133,27 +127,3 @@ def _bands(bins: int) -> Plane:
     return np.stack(
         [np.interp(np.arange(bins), peaks, row) for row in np.eye(len(peaks))], 1, dtype=np.float32
     )
-
-
-def _follow_level(mix: Audio, fitted: Audio, rate: int) -> Audio:
-    """Quick changes of level, such as a compressor made in the mix or in the solo."""
-    size = size_at_rate(LEVEL_GRAIN, rate)
-    hop, window = size // 2, hann(size)
-    count = -(-len(mix) // hop) + 1
-    loop = analyse(fitted, -hop, count, window, hop)
-    left = analyse(mix - fitted, -hop, count, window, hop)
-    loop_power, left_power = power(loop), power(left)
-    along = np.ascontiguousarray((left * loop.conj()).real)
-    floor = DEEPEST * loop_power + np.float32(QUIETEST * loop_power.mean() + 1e-12)
-    change = np.zeros(count)
-    for _ in range(2):
-        step = change.astype(np.float32)[:, None]
-        remaining = np.abs(left_power + step * (step * loop_power - 2 * along))
-        weights = 1 / (blurred(remaining, 2) + floor)
-        pull, precision = (
-            np.einsum("cgb,cgb->g", weights, x).astype(np.float64) for x in (along, loop_power)
-        )
-        change = np.clip(shrunk(pull, precision, np.zeros(count), LEVEL_WIDTHS), -1, 2)
-    knots = (1 + change).astype(np.float32)
-    gain = knots[:-1, None] + np.diff(knots)[:, None] * (np.arange(hop, dtype=np.float32) / hop)
-    return fitted * gain.reshape(-1, 1)[: len(mix)]

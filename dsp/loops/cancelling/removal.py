@@ -1,12 +1,24 @@
 """The entry point: estimates of several loops in one song."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from dsp.loops.cancelling.cycle import looped, solo_span, stretches
-from dsp.loops.cancelling.waveform import fit_waveforms
+import numpy as np
+
+from dsp.errors import InputError
+from dsp.loops.cancelling.cycle import TOUCHING_SECONDS, Cycle, looped, solo_span, stretches
+from dsp.loops.cancelling.refining import blocks_for, refine, with_margins
+from dsp.loops.cancelling.scales import LONG, SHORT
+from dsp.loops.cancelling.scene import Scene, best_peers
+from dsp.loops.cancelling.solos import merged
+from dsp.loops.cancelling.waveform import PIECE_SECONDS, fit_waveforms
 from dsp.loops.template import Template
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt, remainder
+from resources.weights import cancelling_weights
+
+# How far from a frame the song can bear on the estimate there: a block of each scale and a fitted piece.
+INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
 
 
 def cancel_loops(
@@ -18,12 +30,111 @@ def cancel_loops(
     span: Span | None = None,
     work: Work = QUIET,
 ) -> list[Audio]:
-    """One song-long estimate for each template."""
+    """One song-long estimate for each template, which is zero away from its enabled occurrences.
+
+    What two loops share goes to one of them only. `balance` runs from -1, which keeps the rest intact, to 1,
+    which leaves least of the loop. With a `span`, the estimates are valid only there.
+    """
+    if not -1 <= balance <= 1:
+        raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
+    order = _contained_first(templates)
+    queue = [templates[index] for index in order]
+    drafted = any(_overlap(first, later) for n, first in enumerate(queue) for later in queue[n + 1 :])
+    share = 0.3 if drafted else 0.0
+    drafts = _drafts(song, rate, queue, span, work.part(0, share)) if drafted else []
     estimates: list[Audio] = []
-    for template in templates:
-        rest = remainder(song, estimates, work) if estimates else song
-        solo = solo_span(template, rate)
-        cycle = looped(excerpt(template.source, *solo), template.loop.length, rate)
-        places = stretches(template, solo, len(song), rate) if cycle.gain else []
-        estimates.append(fit_waveforms(rest, rate, cycle, places, [span or Span(0, len(song))], work).fitted)
-    return estimates
+    for number, template in enumerate(queue):
+        step = work.part(share, 1).part(number / len(queue), (number + 1) / len(queue))
+        rest = _without(song, estimates, step)
+        wanted = _wanted(song, rate, queue[number + 1 :], span)
+        mix = _without(rest, drafts[number:], step)
+        estimates.append(_estimate(mix, rate, _heard_in(rest, template), wanted, balance, step))
+    work.report(1)
+    return [estimates[order.index(index)] for index in range(len(templates))]
+
+
+def scene_of(song: Audio, rate: int, template: Template, wanted: Sequence[Span], work: Work) -> Scene:
+    """The loop's waveform fitted in the `wanted` spans, and in the peers that refining them needs."""
+    solo = solo_span(template, rate)
+    cycle = _cycle(template, solo, rate, work.part(0, 0))
+    places = stretches(template, solo, len(song), rate) if cycle.gain else []
+    peers = best_peers(song, cycle, places, solo.start if template.in_song else None)[: LONG.peers + 1]
+    needed = [*wanted, *(Span(peer.start, peer.end) for peer in peers)]
+    follows = template.in_song and any(
+        abs(each.end - solo.start) < TOUCHING_SECONDS * rate for each in places
+    )
+    waveforms = fit_waveforms(song, rate, cycle, places, needed, work)
+    return Scene(song, rate, cycle.gain, places, peers, follows, waveforms)
+
+
+def _estimate(
+    song: Audio, rate: int, template: Template, wanted: Sequence[Span], balance: float, work: Work
+) -> Audio:
+    last = sorted({block for span in wanted for block in blocks_for(LONG, rate, span)})
+    first = sorted(
+        {block for span in last for block in blocks_for(SHORT, rate, with_margins(LONG, rate, span))}
+    )
+    scene = scene_of(song, rate, template, [with_margins(SHORT, rate, b) for b in first], work.part(0, 0.3))
+    prior = refine(scene, SHORT, cancelling_weights(SHORT.name), first, work.part(0.3, 0.6))
+    weights = cancelling_weights(LONG.name)
+    return refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
+
+
+def _cycle(template: Template, solo: Span, rate: int, work: Work) -> Cycle:
+    loop = template.loop
+    cycle = looped(excerpt(template.source, *solo), loop.length, rate)
+    if not (loop.further_solos and cycle.gain):
+        return cycle
+    starts = [further.start + solo.start - round(loop.start) for further in loop.further_solos]
+    others = [excerpt(template.source, start, start + solo.length) for start in starts]
+    return looped(merged(cycle, others, loop.length, rate, work), loop.length, rate)
+
+
+def _drafts(song: Audio, rate: int, queue: list[Template], span: Span | None, work: Work) -> list[Audio]:
+    """The fitted waveforms of all loops but the first, so that each loop is judged without the later ones."""
+    drafts: list[Audio] = []
+    for number, template in enumerate(queue):
+        step = work.part(number / len(queue), (number + 1) / len(queue))
+        rest = _without(song, drafts, step)
+        wanted = _wanted(song, rate, queue, span)
+        drafts.append(scene_of(rest, rate, _heard_in(rest, template), wanted, step).waveforms.fitted)
+    return drafts[1:]
+
+
+def _contained_first(templates: Sequence[Template]) -> list[int]:
+    """A loop that plays in another's solo goes before it. Otherwise the louder does, which may hold the other."""
+
+    def rank(index: int) -> tuple[int, float]:
+        template = templates[index]
+        solo = template.loop.span
+        middle = (solo.start + solo.end) // 2
+        others = (each for number, each in enumerate(templates) if number != index and template.in_song)
+        guests = sum(any(o.start <= middle < o.end for o in each.occurrences) for each in others)
+        sample = excerpt(template.source, *solo)[:: 1 + solo.length // 50_000]
+        return guests, -float(np.square(sample, dtype=np.float64).sum()) / max(len(sample), 1)
+
+    return sorted(range(len(templates)), key=rank)
+
+
+def _overlap(first: Template, second: Template) -> bool:
+    """Whether the two play together for more than the slack of their marks."""
+    spans = sorted((o.start, o.end) for o in (*first.occurrences, *second.occurrences))
+    slack = min(first.loop.length, second.loop.length) / 8
+    return any(end - start > slack for (_, end), (start, _) in zip(spans, spans[1:], strict=False))
+
+
+def _wanted(song: Audio, rate: int, later: Sequence[Template], span: Span | None) -> list[Span]:
+    """The span, and what the `later` loops need to have been cleared: its surroundings and their solos."""
+    if span is None:
+        return [Span(0, len(song))]
+    solos = [solo for each in later if each.in_song for solo in (each.loop.span, *each.loop.further_solos)]
+    reach = round(INFLUENCE_SECONDS * rate) * len(later)
+    return [Span(max(start - reach, 0), min(end + reach, len(song))) for start, end in (span, *solos)]
+
+
+def _without(song: Audio, parts: Sequence[Audio], work: Work) -> Audio:
+    return remainder(song, parts, work.part(0, 0)) if parts else song
+
+
+def _heard_in(rest: Audio, template: Template) -> Template:
+    return replace(template, source=rest) if template.in_song else template

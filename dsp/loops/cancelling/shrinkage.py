@@ -1,10 +1,10 @@
 """Curves that bend only as far as their measurements warrant."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 Curve = NDArray[np.float64]
 
@@ -28,7 +28,7 @@ def shrunk(pull: Curve, precision: Curve, start: Curve, widths: Sequence[int]) -
         weight = np.maximum(_sums(precision, width), TINY)
         spread = _spread(excess**2 / weight, weight, width)
         step = excess * spread / (1 + weight * spread)
-        curve = curve + ndimage.uniform_filter1d(step, width // 2 | 1, mode="nearest")
+        curve = curve + _sums(step, width // 2 | 1) / _sums(np.ones(step.shape[-1]), width // 2 | 1)
     return curve
 
 
@@ -53,5 +53,14 @@ def _spread(surprise: Curve, weight: Curve, width: int) -> Curve:
 def _sums(values: Curve, width: int) -> Curve:
     if width == 1:
         return values
-    means: Curve = ndimage.uniform_filter1d(values, width, mode="constant")
-    return width * means
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    values.cumsum(axis=-1, out=totals[..., 1:])
+    firsts, ends = _bounds(values.shape[-1], width)
+    sums: Curve = totals.take(ends, axis=-1) - totals.take(firsts, axis=-1)
+    return sums
+
+
+@lru_cache(256)
+def _bounds(count: int, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    places = np.arange(count)
+    return np.maximum(places - width // 2, 0), np.minimum(places + width // 2 + 1, count)

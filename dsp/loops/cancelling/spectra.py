@@ -21,12 +21,14 @@ def blurred(plane: Plane, axis: int) -> Plane:
     """The mean of each value and its two neighbours along `axis`; the ends count double."""
     if plane.shape[axis] < 2:
         return plane.copy()
+    plane = np.ascontiguousarray(plane)
     total = np.empty_like(plane)
-    source, target = plane.swapaxes(axis, 0), total.swapaxes(axis, 0)
-    np.add(source[1:], source[:-1], out=target[1:])
-    target[0] = 2 * source[0]
-    target[:-1] += source[1:]
-    target[-1] += source[-1]
+    # Flat arrays are several times faster. What spills over from row to row is put right below.
+    step, source, target = plane.strides[axis] // plane.itemsize, plane.ravel(), total.ravel()
+    np.add(source[: -2 * step], source[2 * step :], out=target[step:-step])
+    target[step:-step] += source[step:-step]
+    rows, ends = plane.swapaxes(axis, 0), total.swapaxes(axis, 0)
+    ends[0], ends[-1] = 2 * rows[0] + rows[1], 2 * rows[-1] + rows[-2]
     total *= np.float32(1 / 3)
     return total
 

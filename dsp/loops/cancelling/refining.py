@@ -1,0 +1,75 @@
+"""One pass over the song, in which the network settles each cell between the rival estimates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsp.loops.cancelling.evidence import weigh
+from dsp.loops.cancelling.network import Weights, shares
+from dsp.loops.cancelling.scales import Scale, cells_of
+from dsp.loops.cancelling.scene import Scene, sine_window
+from dsp.loops.cancelling.spectra import blurred, mid_side, power
+from dsp.transforms.grains import Spectra, size_at_rate, synthesise
+from dsp.values import Span
+from dsp.work import Audio, Work
+
+# At full balance, the rest is halved where it is this share of the loop's power, or of the doubtful part's.
+LOOP_SHARE = 0.03
+DOUBT_SHARE = 1.0
+# At the lowest balance, a bin is left to cancellation alone if the rest has over this share of the doubt.
+SPARED_SHARE = 0.05
+
+
+def blocks_for(scale: Scale, rate: int, wanted: Span) -> list[Span]:
+    """The blocks that cover `wanted`. They lie on one grid, so that a preview equals the whole."""
+    length = scale.grains * size_at_rate(scale.size, rate) // 2
+    return [
+        Span(start, start + length) for start in range(wanted.start // length * length, wanted.end, length)
+    ]
+
+
+def with_margins(scale: Scale, rate: int, block: Span) -> Span:
+    margin = scale.margin * size_at_rate(scale.size, rate) // 2
+    return Span(block.start - margin, block.end + margin)
+
+
+def refine(
+    scene: Scene,
+    scale: Scale,
+    weights: Weights,
+    blocks: Sequence[Span],
+    work: Work,
+    *,
+    prior: Audio | None = None,
+    balance: float = 0.0,
+) -> Audio:
+    """A song-long estimate of the loop, valid in `blocks` and zero outside the scene's stretches."""
+    estimate = work.allocate(scene.song.shape)
+    size = size_at_rate(scale.size, scene.rate)
+    cells = cells_of(scale, size // 2 + 1)
+
+    def refine_block(block: Span) -> None:
+        span = with_margins(scale, scene.rate, block)
+        for pair in scene.pairs():
+            rivals, features = weigh(scene.heard(scale, span, pair, prior), scale)
+            loop = rivals.blend(shares(weights, features), cells.spread)
+            if balance:
+                loop = _balanced(loop, rivals.mix, rivals.fitted, balance)
+            audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / scene.spectral_gain(scale))
+            for stretch in (scene.stretches[number] for number in scene.within(block)):
+                start, end = max(stretch.start, block.start), min(stretch.end, block.end)
+                target = estimate[start:end, pair]
+                target[:] = audio[start - span.start : end - span.start, : target.shape[1]]
+
+    work.run(refine_block, [block for block in blocks if scene.within(block)])
+    return estimate
+
+
+def _balanced(loop: Spectra, mix: Spectra, fitted: Spectra, balance: float) -> Spectra:
+    """Below 0, towards pure cancellation, which never dents the rest. Above 0, mask what is left once more."""
+    rest, beyond = mix - loop, loop - fitted
+    heard, doubt = blurred(power(rest), 2) + np.float32(1e-12), blurred(power(beyond), 2)
+    if balance < 0:
+        return loop + beyond * (balance * heard / (heard + SPARED_SHARE * doubt))
+    leftover = balance**2 * (DOUBT_SHARE * doubt + LOOP_SHARE * blurred(power(loop), 2))
+    return loop + rest * (leftover / (heard + leftover))

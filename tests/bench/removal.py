@@ -1,0 +1,85 @@
+"""Removing a loop: SDR of the residual for the methods basic and auto, and for the ideal mask.
+
+    python -m tests.bench.removal [FOLDER] [--released]
+
+In each song, the parts that repeat most make the loop, and the others are muted for one cycle to give it a
+solo. The mark is up to 30 ms off, and the loop is located as it is for a user. Scores are capped at 50 dB.
+"""
+
+import numpy as np
+
+from dsp.loops.removal import remove_loops
+from dsp.transforms.grains import analyse, hann, synthesis_window, synthesise
+from dsp.values import Loop
+from dsp.work import Audio, excerpt
+from tests.bench import songs
+from tests.bench.removal_cases import Case, case_of
+from tests.bench.training import effects
+
+CEILING_DB = 50.0
+MARK_SECONDS = 0.03
+COLUMNS = ("basic", "ideal mask", "auto")
+
+
+def sdr(case: Case, residual: Audio) -> float:
+    rows = [slice(*span) for span in case.scored]
+    wanted = sum(float(np.square(case.rest[each]).sum()) for each in rows)
+    error = sum(float(np.square(case.rest[each] - residual[each]).sum()) for each in rows)
+    return min(CEILING_DB, 10 * np.log10(wanted / (error + 1e-20)))
+
+
+def ideal_mask(case: Case) -> Audio:
+    """The residual of a Wiener mask that knows the answer."""
+    window, hop = hann(4096), 1024
+    count = len(case.song) // hop + 4
+    loop, rest = (analyse(audio, -3 * hop, count, window, hop) for audio in (case.loop, case.rest))
+    mask = np.abs(rest) ** 2 / (np.abs(rest) ** 2 + np.abs(loop) ** 2 + 1e-20)
+    audio = synthesise((loop + rest) * mask, synthesis_window(window, window, hop), hop)
+    return excerpt(audio, 3 * hop, 3 * hop + len(case.song))
+
+
+def released(case: Case, random: np.random.Generator) -> Case:
+    """With a room around the loop, a compressor and a limiter on the mix, and MP3 coding."""
+    loop = effects.reverberant(random, case.loop, case.solo.length / 4)
+    gain = effects.mastering_gain(random, loop + case.rest)
+    loop, rest = loop * gain, case.rest * gain
+    return Case(effects.encoded(random, loop + rest), loop, rest, case.solo, case.scored)
+
+
+def scores(case: Case, rate: int, random: np.random.Generator) -> list[float]:
+    start, end = np.clip(case.solo + random.uniform(-1, 1, 2) * MARK_SECONDS * rate, 0, len(case.song))
+    marks = [Loop(float(start), float(end - start))]
+    basic, auto = (remove_loops(case.song, rate, marks, method=each).residual for each in ("basic", "auto"))
+    return [sdr(case, residual) for residual in (basic, ideal_mask(case), auto)]
+
+
+def main() -> None:
+    parser = songs.parser(__doc__)
+    parser.add_argument(
+        "--released", action="store_true", help="add reverb, mastering and MP3 (44.1 kHz stereo)"
+    )
+    args = parser.parse_args()
+    table = []
+
+    def show(name: str, row: np.ndarray | list[float]) -> None:
+        print(f"{name:30}" + "".join(f"{value:12.1f}" for value in row), flush=True)
+
+    print(" " * 30 + "".join(f"{name:>12}" for name in COLUMNS))
+    for number, song in enumerate(songs.songs(args.folder, args.limit)):
+        random = np.random.default_rng(number)
+        if case := case_of(song):
+            table.append(scores(released(case, random) if args.released else case, song.rate, random))
+            show(song.name, table[-1])
+        else:
+            print(f"{song.name:30}  nothing repeats under other parts")
+    if table:
+        show("mean", np.mean(table, axis=0))
+        show("median", np.median(table, axis=0))
+        gains = [auto - basic for basic, _, auto in table]
+        print(
+            f"auto over basic: mean {np.mean(gains):.1f}, median {np.median(gains):.1f}, least {min(gains):.1f} dB"
+        )
+
+
+if __name__ == "__main__":
+    main()

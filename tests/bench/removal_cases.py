@@ -1,0 +1,73 @@
+"""Finds a loop in a song with known parts, and gives it a solo."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.synth.song import Song
+from dsp.transforms.grains import analyse, hann
+from dsp.values import Span
+from dsp.work import Audio
+
+# Two cycles of a part play the same notes if their magnitudes differ by less than this.
+ALIKE_DB = 7.0
+LOOP_SECONDS = (1.0, 8.5)
+# The loop has between these shares of the energy wherever it is scored.
+LOOP_SHARES = (0.1, 0.9)
+
+
+@dataclass(frozen=True)
+class Case:
+    """`song` is `loop` plus `rest`, which is silent in `solo`. The loop plays again in each of `scored`."""
+
+    song: Audio
+    loop: Audio
+    rest: Audio
+    solo: Span
+    scored: list[Span]
+
+
+def likeness(audio: Audio, lines: Sequence[int]) -> np.ndarray:
+    """For each two cycles between `lines`, how far the first's magnitudes are above their difference, in dB."""
+    count = max(1, int(min(np.diff(lines))) // 2048)
+    sizes = np.stack(
+        [np.abs(analyse(audio[:, :1], line, count, hann(2048), 2048)).ravel() for line in lines[:-1]]
+    )
+    products = (sizes @ sizes.T).astype(np.float64)
+    energy = products.diagonal()
+    return 10 * np.log10((energy[:, None] + 1e-9) / (np.abs(energy[:, None] + energy - 2 * products) + 1e-9))
+
+
+def case_of(song: Song) -> Case | None:
+    """The parts and the cycle that give most to score. The other parts are muted for the solo."""
+    found = [choice for bars in (1, 2, 4) for choice in _choices(song, bars)]
+    if not found:
+        return None
+    _, chosen, solo, scored = max(found, key=lambda choice: choice[0])
+    loop = song.sum_of(song.parts[index] for index in chosen)
+    rest = song.mix - loop
+    rest[slice(*solo)] = 0
+    return Case(loop + rest, loop, rest, solo, scored)
+
+
+def _choices(song: Song, bars: int) -> list[tuple[float, list[int], Span, list[Span]]]:
+    lines = [round(line) for line in song.bar_lines[::bars]]
+    if len(lines) < 4 or not LOOP_SECONDS[0] < (lines[1] - lines[0]) / song.rate < LOOP_SECONDS[1]:
+        return []
+    cycles = [Span(*pair) for pair in zip(lines, lines[1:], strict=False)]
+    alike = np.stack([likeness(part.audio, lines) > ALIKE_DB for part in song.parts])
+    energy = np.array(
+        [[np.square(part.audio[slice(*cycle)]).sum() for cycle in cycles] for part in song.parts]
+    )
+    share = energy / (energy.sum(axis=0) + 1e-12)
+    choices = []
+    for solo, cycle in enumerate(cycles):
+        ranked = [int(part) for part in np.argsort(-alike[:, solo].sum(axis=1)) if share[part, solo] > 0.02]
+        for count in range(1, len(ranked) + 1):
+            chosen = ranked[:count]
+            loop = share[chosen].sum(axis=0)
+            fits = alike[chosen, solo].all(axis=0) & (LOOP_SHARES[0] < loop) & (loop < LOOP_SHARES[1])
+            if scored := [cycles[index] for index in np.flatnonzero(fits) if index != solo]:
+                choices.append((len(scored) * bars**0.8 * count**0.5, chosen, cycle, scored))
+    return choices

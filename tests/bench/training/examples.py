@@ -1,0 +1,71 @@
+"""What the network learns from: features of each cell, and the rivals' errors in one of its bins."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from dsp.loops.cancelling.evidence import Rivals, rival_count, weigh
+from dsp.loops.cancelling.network import Weights
+from dsp.loops.cancelling.refining import blocks_for, refine, with_margins
+from dsp.loops.cancelling.removal import scene_of
+from dsp.loops.cancelling.scales import SHORT, Cells, Scale, cells_of
+from dsp.transforms.grains import Spectra
+from dsp.values import Span
+from dsp.work import QUIET, excerpt
+from tests.bench.training.effects import RATE
+from tests.bench.training.mixes import Mix
+
+FEATURE_STEP = 1 / 50
+# Errors are stored against a rest of this power in each bin, which suits 16-bit floats.
+REST_POWER = 100.0
+
+
+class Example(NamedTuple):
+    """`features` is (features, grains, cells), in steps. `moves` is (1 + rivals, 2, 2, grains, cells).
+
+    The first move is the prior's error, and the others lead to each rival: real and imaginary, mid and side.
+    """
+
+    features: NDArray[np.int8]
+    moves: NDArray[np.float16]
+
+
+def examples_of(mix: Mix, scale: Scale, short: Weights | None, random: Generator) -> Iterator[Example]:
+    """One for each block after the solo. The long scale needs the `short` one's weights for its prior."""
+    song, solo = mix.template.source, mix.template.loop.span
+    whole = Span(0, len(song))
+    scene = scene_of(song, RATE, mix.template, [whole], QUIET)
+    if not scene.stretches:
+        return
+    prior = refine(scene, SHORT, short, blocks_for(SHORT, RATE, whole), QUIET) if short else None
+    cells = cells_of(scale, scale.size // 2 + 1)
+    rest_power = np.square((song - mix.loop)[solo.end :] * scene.gain).mean() * scale.size / 2
+    length = scale.grains * scale.size // 2
+    count = max(1, round((len(song) - solo.end) / length))
+    for start in np.linspace(solo.end, len(song) - length, count).astype(int).tolist():
+        span = with_margins(scale, RATE, Span(start, start + length))
+        rivals, features = weigh(scene.heard(scale, span, slice(2), prior), scale)
+        moves = _moves(rivals, scene.spectra(scale, excerpt(mix.loop, *span)), scale, cells, random)
+        moves *= np.sqrt(cells.widths * REST_POWER / (rest_power + 1e-3), dtype=np.float32)
+        steps = np.clip(np.round(features / FEATURE_STEP), -127, 127).astype(np.int8)
+        yield Example(steps, np.clip(np.stack([moves.real, moves.imag], 1), -6e4, 6e4).astype(np.float16))
+
+
+def _moves(rivals: Rivals, truth: Spectra, scale: Scale, cells: Cells, random: Generator) -> Spectra:
+    bins = (cells.firsts + random.integers(cells.widths, size=(truth.shape[1], cells.count)))[None]
+
+    def drawn(spectra: np.ndarray | None) -> np.ndarray | None:
+        return None if spectra is None else np.take_along_axis(spectra, bins, axis=2)
+
+    names = ("mix", "aligned", "fitted", "prior", "mask", "consensus")
+    few = replace(rivals, **{name: drawn(getattr(rivals, name)) for name in names})
+    alone = np.eye(rival_count(scale), dtype=np.float32)[:, :, None, None, None]
+
+    def spread(values: np.ndarray) -> Spectra:
+        return np.broadcast_to(values, few.mix.shape).astype(np.complex64)
+
+    return np.stack([drawn(truth), *(few.blend(shares, spread) for shares in alone)]) - few.prior
