@@ -60,9 +60,10 @@ class Delivery:
             names = [name.lower() + self._format.suffix for name in self._operation.usual_outputs]
             self._refuse_overwriting(self._folder / name for name in [*names, *self._side_file_names()])
 
-    def check_room(self, song: Audio) -> None:
+    def check_room(self, request: Request) -> None:
         if self._folder:
-            check_writable(self._folder, self._operation.most_outputs * self._format.size(*song.shape))
+            size = self._format.size(*request.inputs[0].shape)
+            check_writable(self._folder, self._operation.outputs_with(request.settings) * size)
 
     def write(self, request: Request, result: Result, work: Work, warnings: list[str]) -> list[Path]:
         if self._call.plot:
@@ -121,9 +122,11 @@ class Delivery:
 
             return format_labels(result.sections, request.rate).encode()
         if name == BASS_LINE:
+            from dsp.loops.grid import find_grid
             from editor.export.midi import midi_bytes
 
-            return midi_bytes(result.outputs[0].notes, request.rate, name="Bass", grid=request.grid)
+            grid = find_grid(request.inputs[0], request.rate)
+            return midi_bytes(result.outputs[0].notes, request.rate, name="Bass", grid=grid)
         stems = [
             {**entry, "file": file, "loop_file": f"loops/{file}" if output.cycle else None}
             for entry, file, output in zip(

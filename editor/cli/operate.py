@@ -72,7 +72,7 @@ def _operate_on(call: Namespace, songs: Sequence[Path], folder: Path | None, *, 
         with progress_bar(f"{operation.doing}: {songs[0].name}") as report:
             work = Work(report, working_room().allocate)
             request = _request(call, songs, work.part(0, 0.1), warnings)
-            delivery.check_room(request.inputs[0])
+            delivery.check_room(request)
             result = operation.run(request, work.part(0.1, 0.9))
             warnings += result.remarks
             files = delivery.write(request, result, work.part(0.9, 1), warnings)

@@ -152,6 +152,10 @@ class Operation:
         """Every setting: the given ones checked, and defaults for the rest."""
         return {each.key: each.checked(given.get(each.key, each.default)) for each in self.settings}
 
+    def outputs_with(self, settings: Mapping[str, Value]) -> int:
+        """At most this many outputs, where a setting lowers `most_outputs`."""
+        return int(settings.get("most_stems", self.most_outputs))
+
     def run(self, request: Request, work: Work) -> Result:
         result: Result = import_module(f"editor.operations.runs.{self.name}").run(request, work)
         return result

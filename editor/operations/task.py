@@ -53,7 +53,7 @@ class OperationTask(Task[Outcome]):
         request, located = self._request(work.part(0, 0.03))
         if self.operation.most_outputs:
             kept = request.inputs[0][slice(*self.preview)] if self.preview else request.inputs[0]
-            check_writable(self.store.folder, self.operation.most_outputs * kept.nbytes)
+            check_writable(self.store.folder, self.operation.outputs_with(request.settings) * kept.nbytes)
         result = self.operation.run(request, work.part(0.03, 0.92))
         stored = tuple(work.part(0.92, 1).each(self._stored, result.outputs))
         return Outcome(

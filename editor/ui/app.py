@@ -20,6 +20,12 @@ SWITCH_SECONDS = 0.001
 
 
 def run_editor(path: Path | None, *, demo: bool = False) -> int:
+    application, window = make_editor()
+    window.begin(path, demo=demo)
+    return application.exec()
+
+
+def make_editor() -> tuple[QApplication, Window]:
     application = QApplication(["unweave"])
     application.setApplicationName("Unweave")
     application.setApplicationVersion(__version__)
@@ -30,10 +36,9 @@ def run_editor(path: Path | None, *, demo: bool = False) -> int:
     show_unexpected_errors(window)
     _leave_on_signals(window)
     window.show()
-    window.begin(path, demo=demo)
     # Qt's modules are many objects that never die, and a full collection would stop the window to visit them.
     gc.freeze()
-    return application.exec()
+    return application, window
 
 
 def show_unexpected_errors(window: Window) -> None:

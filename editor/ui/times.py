@@ -6,6 +6,8 @@ from dsp.values import Grid
 
 # A song that starts this little after a bar line (in beats) still starts in bar 1, not in a pickup.
 LATE_START_BEATS = 0.25
+# A cut this little before a line reads as on it: cuts lie just ahead of the attacks that lines mark.
+EARLY_SECONDS = 0.005
 
 
 def bar_origin(grid: Grid, rate: int) -> float:
@@ -16,8 +18,9 @@ def bar_origin(grid: Grid, rate: int) -> float:
 
 def format_bars(frame: float, grid: Grid, rate: int) -> str:
     """Bar, beat and sixteenth, as in `23.1.3`."""
-    # Half a frame is added so that a bar line rounded down to a sample still reads as that bar.
-    sixteenths = math.floor(4 * (frame + 0.5 - bar_origin(grid, rate)) / grid.beat_frames(rate))
+    sixteenths = math.floor(
+        4 * (frame + EARLY_SECONDS * rate - bar_origin(grid, rate)) / grid.beat_frames(rate)
+    )
     beats, sixteenth = divmod(sixteenths, 4)
     bar, beat = divmod(beats, grid.beats_per_bar)
     return f"{bar + 1}.{beat + 1}.{sixteenth + 1}"

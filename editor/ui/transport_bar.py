@@ -46,11 +46,7 @@ class TransportBar(QFrame):
         self.snap.setFixedWidth(104)
         self.snap.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.snap.setToolTip("What dragging snaps to. Hold Alt to ignore it.")
-        self.buttons = {
-            name: action_button(actions[name])
-            for name in (*OPERATION_KEYS, "export")
-            if name in actions.by_id
-        }
+        self.buttons = {name: action_button(actions[name]) for name in (*OPERATION_KEYS, "export")}
         transport = [action_button(actions[name], text=False) for name in ("start", "play", "loop")]
         tempo = [
             self.tempo,

@@ -1,11 +1,10 @@
 """Each operation's name and settings."""
 
-from importlib import import_module, util
+from importlib import import_module
 
 from editor.operations.definition import Operation
 
 OPERATIONS: dict[str, Operation] = {
     name: import_module(f"{__name__}.{name}").OPERATION
     for name in ("remove", "loops", "stems", "bass", "solos", "compare", "refine")
-    if util.find_spec(f"{__name__}.{name}")
 }

@@ -11,6 +11,7 @@ from PySide6.QtGui import QDrag, QGuiApplication
 from dsp.errors import InputError
 from editor.audio.files import reason, safe_name, write_bytes
 from editor.audio.formats import FORMATS
+from editor.export.labels import format_labels, read_labels
 from editor.export.options import ExportOptions
 from editor.export.plan import Check, plan_export
 from editor.export.run import Exported
@@ -37,8 +38,10 @@ class Exporting:
         dialog = ExportDialog(self._context, self._files.name)
         options = replace(dialog.options, protected=tuple(self._files.songs)) if dialog.exec() else None
         dialog.deleteLater()
-        if options is None:
-            return
+        if options:
+            self.export_as(options)
+
+    def export_as(self, options: ExportOptions) -> None:
         self._context.preferences.set("export_format", options.format)
         self._context.preferences.set("export_parent", str(options.folder.parent))
         self._context.notices.clear()
@@ -56,8 +59,6 @@ class Exporting:
             )
 
     def export_labels(self) -> None:
-        from editor.export.labels import format_labels
-
         project = self._state.project
         self._save_bytes(
             "Export labels",
@@ -75,8 +76,6 @@ class Exporting:
         self._save_bytes("Export MIDI", f"{track.name}.mid", "MIDI file", data)
 
     def import_labels(self) -> None:
-        from editor.export.labels import read_labels
-
         context, kinds = self._context, "Audacity labels (*.txt);;All files (*)"
         for path in dialogs.files_to_open(context.window, "Import labels", context.preferences.folder, kinds):
             project = self._state.project
