@@ -1,0 +1,129 @@
+"""What the bass model sees of the low band: a few numbers for each band of each grain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.bass.low_band import LOW_RATE
+from dsp.transforms.grains import Spectra, analyse, hann
+from dsp.values import Span
+from dsp.work import Audio, excerpt
+
+Floats = NDArray[np.float32]
+
+# Grain k is centred on frame k * HOP.
+SIZE, HOP = 512, 128
+BINS = SIZE // 2 + 1
+BIN_HZ = LOW_RATE / SIZE
+WINDOW = hann(SIZE)
+# A long window parts neighbouring notes, and a short one parts a note from a drum.
+LONG_WINDOW = hann(3 * SIZE) / 3
+SHORT_WINDOW = np.pad(hann(SIZE * 3 // 8), SIZE * 5 // 16) * 8 / 3
+# One bin to a band up to 500 Hz, then about a semitone.
+BAND_STARTS = np.r_[0, 2:50, np.geomspace(50, 240, 24)[:-1].round()].astype(np.intp)
+BANDS = len(BAND_STARTS)
+BAND_OF_BIN = np.searchsorted(BAND_STARTS, np.arange(BINS), side="right") - 1
+POOL = (BAND_OF_BIN[:, None] == np.arange(BANDS)).astype(np.float32)
+FEATURES = 24
+# Powers this far under the song's level all look alike.
+FLOOR = 1e-5
+PROFILE_GRAINS = 1000
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The whole song in brief: the size of its spectra, and each band's mean and typical level."""
+
+    level: float
+    bands: Floats
+
+
+def profile_of(low: Audio) -> Profile:
+    hop = max(SIZE, len(low) // PROFILE_GRAINS)
+    spectra = analyse(low, 0, max(1, len(low) // hop), WINDOW, hop)
+    power = pooled(np.mean(np.abs(spectra) ** 2, axis=0))
+    totals = power.sum(axis=1, dtype=np.float64)
+    # Weighted by itself, so that silence does not count.
+    level = float(np.sum(totals**1.5) / (np.sum(totals**0.5) + 1e-30)) / 10 + 1e-20
+    power /= level
+    return Profile(level**0.5, np.stack([_log(power.mean(axis=0)), _log(power).mean(axis=0)]))
+
+
+def spectra_of(low: Audio, grains: Span, window: Floats = WINDOW, shift: int = 0) -> Spectra:
+    return analyse(low, grains.start * HOP - len(window) // 2 + shift, grains.length, window, HOP)
+
+
+def pooled(values: Floats) -> Floats:
+    """From bins to bands, along the last axis."""
+    return values @ POOL
+
+
+def features_of(low: Audio, kick: Audio, profile: Profile, grains: Span) -> Floats:
+    """Shape (grains, bands, features). `kick` is what has been cancelled, which may be silence."""
+    margin = len(LONG_WINDOW) // HOP
+    heard = (grains.start - margin) * HOP, (grains.end + margin) * HOP
+    drum = excerpt(kick, *heard) / np.float32(profile.level)
+    rest = excerpt(low, *heard) / np.float32(profile.level) - drum
+    inner = Span(margin, margin + grains.length)
+    channels = spectra_of(rest, Span(inner.start - 1, inner.end))
+    middle = channels.mean(axis=0)
+    now, before = middle[1:], middle[:-1]
+    power = pooled(np.abs(now) ** 2)
+    sides = pooled(np.mean(np.abs(channels[:, 1:] - now) ** 2, axis=0))
+    planes = [
+        _log(power),
+        np.minimum(power**0.25, 4),
+        np.sqrt(sides / (sides + power + FLOOR)) * 2,
+        _log(np.cumsum(power, axis=1)),
+        *_phase_planes(now, before),
+        *_other_windows(_middle(rest), inner),
+        *_kick_planes(now, spectra_of(_middle(drum), inner)[0], power),
+        *(np.broadcast_to(row, power.shape) for row in profile.bands),
+    ]
+    return np.stack(planes, axis=-1, dtype=np.float32)
+
+
+def _middle(audio: Audio) -> Audio:
+    return audio @ np.full((audio.shape[1], 1), 1 / audio.shape[1], np.float32)
+
+
+def _log(power: Floats) -> Floats:
+    return np.log(power + np.float32(FLOOR)) / 4 + 1
+
+
+def _phase_planes(now: Spectra, before: Spectra) -> list[Floats]:
+    """How far each bin's partial is from the bin's own frequency, and from the grain's centre."""
+    expected = np.exp(-2j * np.pi * np.arange(BINS) * HOP / SIZE).astype(np.complex64)
+    planes = []
+    for turn in (now * before.conj() * expected, now * np.roll(now, 1, axis=1).conj()):
+        size = pooled(np.abs(turn)) + FLOOR
+        planes += [pooled(turn.real.copy()) / size, pooled(turn.imag.copy()) / size]
+    return planes
+
+
+def _other_windows(middle: Audio, grains: Span) -> list[Floats]:
+    """Finer in time, finer in frequency, and the levels where a band's fellow partials would be."""
+    shifts = (-HOP // 4, HOP // 4)
+    short = [np.abs(spectra_of(middle, grains, SHORT_WINDOW, shift)[0]) ** 2 for shift in shifts]
+    fine = np.abs(spectra_of(middle, grains, LONG_WINDOW)[0]) ** 2
+    thirds = np.pad(fine, ((0, 0), (1, 1))).reshape(len(fine), BINS, 3).transpose(2, 0, 1).copy()
+    long = pooled(thirds)
+    levels = _log(long.max(axis=0))
+    fellows = [
+        levels[:, BAND_OF_BIN[np.minimum(np.rint(BAND_STARTS * ratio).astype(int), BINS - 1)]]
+        for ratio in (1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3)
+    ]
+    return [*(_log(pooled(power)) for power in short), *_log(long), *fellows]
+
+
+def _kick_planes(rest: Spectra, kick: Spectra, rest_power: Floats) -> list[Floats]:
+    """All zero without a kick. A cancellation that added energy shows in the last two."""
+    power = pooled(np.abs(kick) ** 2)
+    shared = pooled((rest * kick.conj()).real.copy())
+    whole = np.maximum(rest_power + 2 * shared + power, 0)
+    return [
+        2 * power / (power + rest_power + FLOOR),
+        2 * shared / (power + rest_power + FLOOR),
+        2 * (_log(whole) - _log(rest_power)),
+    ]

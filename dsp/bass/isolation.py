@@ -1,0 +1,120 @@
+"""The bass of a whole song, and its notes."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.bass import limits
+from dsp.bass.auto import low_bass
+from dsp.bass.live import live_bass
+from dsp.bass.low_band import LOW_RATE, from_low_band, peak_of, to_low_band
+from dsp.bass.notes import notes_of
+from dsp.bass.pitch import hertz
+from dsp.errors import InputError
+from dsp.values import Note, Span
+from dsp.work import QUIET, Audio, Work, blocks
+
+Method = Literal["auto", "live"]
+
+# A song has a bass if notes with this share of its power fill this share of it, or this many seconds.
+LEAST_POWER = 0.02
+LEAST_TIME = 0.04
+ENOUGH_SECONDS = 5.0
+FADE_FRAMES = LOW_RATE // 50
+
+
+@dataclass(frozen=True)
+class Bass:
+    """`audio` has the song's shape. If the song has no bass it is silent, and there are no `notes`."""
+
+    audio: Audio
+    notes: tuple[Note, ...]
+
+
+def isolate_bass(
+    song: Audio,
+    rate: int,
+    *,
+    method: Method = "auto",
+    highest_note_hz: float | None = None,
+    cutoff_hz: float | None = None,
+    work: Work = QUIET,
+) -> Bass:
+    """Higher notes than `highest_note_hz` stay in the song, and so do partials above `cutoff_hz`.
+
+    Each method has its own defaults for the two. "live" is Marxer and Janer's method (DAFx 2013).
+    """
+    if method not in limits.DEFAULTS:
+        raise InputError(f"The method must be auto or live, not {method!r}.")
+    usual_highest, usual_cutoff = limits.DEFAULTS[method]
+    highest = usual_highest if highest_note_hz is None else highest_note_hz
+    cutoff = usual_cutoff if cutoff_hz is None else cutoff_hz
+    limits.check_limits(highest, cutoff)
+    peak = peak_of(song)
+    bass = (
+        (_auto if method == "auto" else _live)(song, rate, peak, highest, cutoff, work)
+        if peak > 1e-20
+        else None
+    )
+    return bass or Bass(work.allocate(song.shape), ())
+
+
+def _auto(song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work) -> Bass | None:
+    low = to_low_band(song, rate, 1 / peak, work.part(0, 0.05))
+    bass = low_bass(low, cutoff, work.part(0.05, 0.88))
+    notes = notes_of(bass, work.part(0.88, 0.94))
+    _silence(bass, [note for note in notes if not _within(note, highest)])
+    notes = [note for note in notes if _within(note, highest)]
+    if not _is_a_bass_line(notes, low):
+        return None
+    return Bass(
+        from_low_band(bass, rate, len(song), peak, work.part(0.94, 1)), _placed(notes, rate, len(song))
+    )
+
+
+def _live(song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work) -> Bass | None:
+    bass = live_bass(song, rate, highest, cutoff, work.part(0, 0.8))
+    heard = notes_of(to_low_band(bass, rate, 1 / peak, work.part(0.8, 0.85)), work.part(0.85, 0.95))
+    notes = [note for note in heard if _within(note, highest)]
+    if not _is_a_bass_line(notes, to_low_band(song, rate, 1 / peak, work.part(0.95, 1))):
+        return None
+    return Bass(bass, _placed(notes, rate, len(song)))
+
+
+def _within(note: Note, highest_hz: float) -> bool:
+    """To the nearest semitone."""
+    return hertz(note.pitch - 0.5) <= highest_hz
+
+
+def _silence(bass: Audio, notes: list[Note]) -> None:
+    if notes:
+        gains = np.ones(len(bass), np.float32)
+        for note in notes:
+            gains[max(0, note.start - FADE_FRAMES) : note.end + FADE_FRAMES] = 0
+        bass *= ndimage.uniform_filter1d(gains, FADE_FRAMES)[:, None]
+
+
+def _is_a_bass_line(notes: list[Note], low: Audio) -> bool:
+    """What leaks from drums and chords also makes notes, but they are faint or few."""
+    seconds: list[Span] = blocks(0, len(low), LOW_RATE)
+    levels = np.array([np.sqrt(np.mean(np.square(low[start:end]))) for start, end in seconds], np.float64)
+    playing = np.sum(levels > 0.03 * levels.max()) * len(low) / len(seconds)
+    power = np.sum(levels**3) / (np.sum(levels) + 1e-30)
+    heard = sum(note.end - note.start for note in notes if note.velocity**2 > LEAST_POWER * power)
+    return bool(heard > min(LEAST_TIME * playing, ENOUGH_SECONDS * LOW_RATE))
+
+
+def _placed(notes: list[Note], rate: int, frames: int) -> tuple[Note, ...]:
+    """In the song's frames. Velocity is the root of the level, as General MIDI instruments expect."""
+    loudest = max(note.velocity for note in notes)
+    return tuple(
+        replace(
+            note,
+            start=note.start * rate // LOW_RATE,
+            end=min(frames, note.end * rate // LOW_RATE),
+            velocity=round((note.velocity / loudest) ** 0.5, 3),
+        )
+        for note in notes
+    )

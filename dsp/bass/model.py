@@ -1,0 +1,64 @@
+"""Running the bass model along a song's low band."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.bass.basis import roll_off
+from dsp.bass.features import (
+    BAND_OF_BIN,
+    BIN_HZ,
+    BINS,
+    HOP,
+    SIZE,
+    WINDOW,
+    features_of,
+    profile_of,
+    spectra_of,
+)
+from dsp.bass.limits import AUTO_CUTOFF_HZ
+from dsp.bass.network import REACH, Weights, masks_for
+from dsp.transforms.grains import synthesis_window, synthesise
+from dsp.values import Span
+from dsp.work import QUIET, Audio, Work, blocks
+
+BLOCK_GRAINS = 600
+SYNTHESIS = synthesis_window(WINDOW, WINDOW, HOP)
+
+
+class Parts(NamedTuple):
+    bass: Audio
+    kick: Audio
+
+
+def masked_parts(
+    low: Audio,
+    cancelled: Audio | None,
+    weights: Weights,
+    cutoff_hz: float = AUTO_CUTOFF_HZ,
+    work: Work = QUIET,
+) -> Parts:
+    """The bass and the kick drum as masks find them. `cancelled` is the kick's waveform, if it is known."""
+    profile = profile_of(low)
+    drum = low[:0] if cancelled is None else cancelled
+    parts = Parts(work.allocate(low.shape), work.allocate(low.shape))
+    passed = roll_off(np.arange(BINS) * BIN_HZ, cutoff_hz)
+    # An offset is no part of a bass.
+    passed[0] = 0
+
+    def separate(block: Span) -> None:
+        grains = Span(block.start // HOP - 1, -(-block.end // HOP) + 2)
+        features = features_of(low, drum, profile, Span(grains.start - REACH, grains.end + REACH))
+        of_middle, of_sides, of_cancelled, of_song = masks_for(features, weights)[
+            :, REACH:-REACH, BAND_OF_BIN
+        ]
+        song, kick = spectra_of(low, grains), spectra_of(drum, grains)
+        rest = song - kick
+        middle = rest.mean(axis=0)
+        bass = of_middle * middle + of_sides * (rest - middle) + of_cancelled * kick.mean(axis=0)
+        lead_in = block.start - (grains.start * HOP - SIZE // 2)
+        for part, spectra in zip(parts, (bass * passed, song * of_song), strict=True):
+            part[block.start : block.end] = synthesise(spectra, SYNTHESIS, HOP)[lead_in:][: block.length]
+
+    work.run(separate, blocks(0, len(low), BLOCK_GRAINS * HOP))
+    return parts

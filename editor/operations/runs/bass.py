@@ -1,0 +1,52 @@
+"""Runs Isolate bass."""
+
+from collections.abc import Sequence
+
+from dsp.bass.isolation import isolate_bass
+from dsp.values import Note
+from dsp.work import Work, remainder
+from editor.operations.definition import Output, Request, Result
+
+NO_BASS = "No bass line was found, so Bass is silent and Rest is the whole song."
+NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+
+
+def run(request: Request, work: Work) -> Result:
+    song, rate, settings = request.inputs[0], request.rate, request.settings
+    bass = isolate_bass(
+        song,
+        rate,
+        method=settings["method"],
+        highest_note_hz=_hertz(settings["highest_note"]),
+        cutoff_hz=_hertz(settings["cutoff"]),
+        work=work.part(0, 0.97),
+    )
+    rest = remainder(song, [bass.audio], work.part(0.97, 1))
+    notes = [
+        {
+            "start": round(note.start / rate, 3),
+            "end": round(note.end / rate, 3),
+            "pitch": note.pitch,
+            "velocity": note.velocity,
+        }
+        for note in bass.notes
+    ]
+    return Result(
+        outputs=(Output("Bass", bass.audio, notes=bass.notes), Output("Rest", rest)),
+        remarks=() if bass.notes else (NO_BASS,),
+        report={"method": settings["method"], "notes": notes},
+        text=_described(bass.notes),
+    )
+
+
+def _hertz(choice: str) -> float | None:
+    return None if choice == "auto" else float(choice)
+
+
+def _described(notes: Sequence[Note]) -> str:
+    if not notes:
+        return "No bass notes"
+    pitches = [note.pitch for note in notes]
+    lowest, highest = (f"{NOTE_NAMES[pitch % 12]}{pitch // 12 - 1}" for pitch in (min(pitches), max(pitches)))
+    reach = lowest if lowest == highest else f"{lowest} to {highest}"
+    return f"{len(notes)} bass note{'s' * (len(notes) > 1)}, {reach}"

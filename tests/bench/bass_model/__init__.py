@@ -1,0 +1,1 @@
+"""Trains the weights of the bass model. See `__main__`."""
