@@ -13,6 +13,8 @@ from editor.project.model import Clip, Project, Recipe, new_id
 
 # The song is where loops are marked, so it gets more room than the tracks that come from it.
 SONG_HEIGHT = 150
+# Many stems get lower tracks, so that more of them are seen at once.
+MANY_OUTPUTS, LOW_HEIGHT = 4, 74
 
 
 def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
@@ -83,6 +85,7 @@ def _land_tracks(project: Project, recipe: Recipe, outputs: Sequence[Stored]) ->
         else:
             # The outputs add up to the inputs, so with those muted the song sounds as it did.
             fields |= {"id": new_id(), "solo": any(track.solo for track in inputs)}
+            fields |= {"height": LOW_HEIGHT} if len(outputs) >= MANY_OUTPUTS else {}
             name = f"{refined.pop(0)} refined" if refined else output.name
             project = tracks.add_track(
                 project, name, output.source, colour=output.colour, after=above, **fields

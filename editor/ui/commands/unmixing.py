@@ -184,7 +184,7 @@ class Unmixing(QObject):
         if span and not is_solo and span.start < frames:
             return Span(span.start, min(span.end, frames))
         length = min(PREVIEW_SECONDS * state.project.rate, frames)
-        start = span.end if span and span.start <= state.playhead <= span.end else state.playhead
+        start = max(span.end if span else 0, state.playhead)
         start = min(start, frames - length)
         return Span(start, start + length)
 

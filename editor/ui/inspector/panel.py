@@ -21,6 +21,7 @@ class Inspector(QScrollArea):
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(WIDTH)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a click on a button leaves the keys with the timeline
 
     def build(self, commands: Commands, actions: Actions) -> None:
         """Apart from construction, since the actions that it shows also show and hide it."""
