@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -29,8 +30,13 @@ def height_of(hz: float, rate: int) -> float:
     return math.log(hz / LOWEST_HZ) / math.log(min(rate / 2, HIGHEST_HZ) / LOWEST_HZ)
 
 
-def tile_levels(audio: Audio, rate: int, hop: int, index: int) -> NDArray[np.uint8]:
-    """Tile `index` of those with `hop` frames a column, as (rows, columns) with high notes first."""
+def tile_levels(
+    audio: Audio, rate: int, hop: int, index: int, give_way: Callable[[], object] = lambda: None
+) -> NDArray[np.uint8]:
+    """Tile `index` of those with `hop` frames a column, as (rows, columns) with high notes first.
+
+    `give_way` is called before each few milliseconds of work.
+    """
     size = _window_size(rate, hop)
     windows = min(max(hop // size, 1), MOST_WINDOWS)
     centres = (index * TILE_COLUMNS + (np.arange(TILE_COLUMNS * windows) + 0.5) / windows) * hop
@@ -38,6 +44,7 @@ def tile_levels(audio: Audio, rate: int, hop: int, index: int) -> NDArray[np.uin
     rows = np.zeros((len(starts), TILE_ROWS), np.float32)
     inside = int(starts.searchsorted(len(audio)))
     for first, last in blocks(0, inside, max(_BLOCK_SAMPLES // size, 1)):
+        give_way()
         rows[first:last] = _on_rows(_power(audio, starts[first:last], size), rate, size)
     decibels = 10 * np.log10(rows.reshape(TILE_COLUMNS, windows, -1).mean(axis=1) + 1e-20)
     levels = (decibels - FLOOR_DB) * (255 / (CEILING_DB - FLOOR_DB))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections import OrderedDict
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from threading import Event
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,10 @@ from editor.ui.timeline.text import TINY, draw_text
 KEPT_TILES = 256
 FINEST_HOP = 8
 POLL_MS = 30
+# Tiles and repaints slow each other over the GIL. Until the view has been still this long, the thread rests
+# between blocks: smoother zooming against a later picture.
+SETTLE_MS = 25
+REST_SECONDS = 0.06
 HEAT = ("#0d0e14", "#1d1a4a", "#5a2182", "#a8327d", "#ea5f5a", "#fdae6b", "#fdf6c3")
 MARKED_HZ = {100: "100", 1000: "1k", 10000: "10k"}
 # Zoom levels to borrow a picture from while the right one is on its way, as powers of two.
@@ -50,6 +56,11 @@ class Spectrograms(QObject):
         # Polled, so that the thread never touches a widget that may be gone.
         self._poll = QTimer(self, interval=POLL_MS)
         self._poll.timeout.connect(self._collect)
+        self._still = Event()
+        self._still.set()
+        self._settle = QTimer(self, interval=SETTLE_MS, singleShot=True)
+        self._settle.timeout.connect(self._settled)
+        scene.view.changed.connect(self._unsettle)
         scene.state.document_replaced.connect(self._forget)
         thread = self._thread
         self.destroyed.connect(lambda: thread.shutdown(wait=False, cancel_futures=True))
@@ -71,15 +82,18 @@ class Spectrograms(QObject):
 
     def fetch(self) -> None:
         """Compute the tiles that were missing, and drop the orders for those no longer in view."""
-        state = self._scene.state
+        state, give_way = self._scene.state, partial(self._still.wait, REST_SECONDS)
         for tile in [tile for tile in self._pending if tile not in self._wanted]:
             if self._pending[tile].cancel():
                 del self._pending[tile]
         for tile in self._wanted:
             if tile not in self._pending:
                 order = state.document.sources.audio(tile.source), state.project.rate, tile.hop, tile.number
-                self._pending[tile] = self._thread.submit(tile_levels, *order)
+                self._pending[tile] = self._thread.submit(tile_levels, *order, give_way)
         self._wanted.clear()
+        if self._settle.isActive():
+            # Counted from the end of the repaint, however long that took.
+            self._settle.start()
         if self._pending and not self._poll.isActive():
             self._poll.start()
 
@@ -124,6 +138,13 @@ class Spectrograms(QObject):
             self._poll.stop()
         if done:
             self.tiles_arrived.emit()
+
+    def _unsettle(self) -> None:
+        self._still.clear()
+        self._settle.start()
+
+    def _settled(self) -> None:
+        self._still.set()
 
     def _forget(self) -> None:
         for future in self._pending.values():

@@ -153,7 +153,7 @@ class TrackLane(Lane):
         chosen = clip.id in self.state.selection.clip_ids
         fill = blend(row.colour, "#ffffff", 0.25) if chosen else blend(colours.CANVAS, row.colour, 0.36)
         painter.fillRect(title, shade(fill))
-        if whole.width() > 3:
+        if whole.width() > 3 and (whole.left() >= 0 or whole.right() <= self.width()):
             seam = shade(fill if chosen else colours.CANVAS)
             painter.fillRect(QRectF(whole.right() - 1, whole.top(), 1, whole.height()), seam)
             painter.fillRect(QRectF(whole.left(), whole.top(), 1, whole.height()), shade(fill))
