@@ -174,12 +174,12 @@ class _Bass:
 
     def __init__(self, track: MixTrack, mix: Mix) -> None:
         # Imported here, since it brings scipy, which nothing else in playback or export needs.
-        from dsp.bass.live import LiveBass
+        from dsp.bass.live import SETTLING, LiveBass
 
         self.key = _bass_key(track, mix)
         self._clips, self._channels = track.clips, mix.channels
         self._stream = LiveBass(mix.rate, mix.channels)
-        self._size = self._stream.latency
+        self._size, self._settling = self._stream.latency, SETTLING
         self._pieces: dict[int, Audio] = {}
         self._next: int | None = None
 
@@ -193,7 +193,7 @@ class _Bass:
         if index not in self._pieces:
             if index != self._next:
                 self._stream.reset()
-                self._feed(index - 1, index + 1)
+                self._feed(index - self._settling, index + 1)
             self._pieces[index], self._next = self._feed(index + 1, index + 2), index + 1
             if len(self._pieces) > KEPT_BASS_PIECES:
                 del self._pieces[next(iter(self._pieces))]

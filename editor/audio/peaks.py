@@ -53,15 +53,20 @@ class Peaks:
         if edges[shown.stop] >= len(self._audio):
             bounds[-1] = len(rows)
         firsts = np.minimum(bounds[:-1], len(rows) - 1)
-        window = np.ascontiguousarray(rows[firsts[0] : max(bounds[-1], firsts[-1] + 1)].T)
-        firsts -= firsts[0]
-        with np.errstate(over="ignore"):
-            low, high, power = (window, window, window * window) if run == 1 else window.swapaxes(0, 1)
-            widths = np.maximum(np.diff(firsts, append=window.shape[-1]), 1)
-            rms[shown] = np.sqrt(np.add.reduceat(power, firsts, axis=1) / widths).T
-        lowest[shown] = np.minimum.reduceat(low, firsts, axis=1).T
-        highest[shown] = np.maximum.reduceat(high, firsts, axis=1).T
-        return lowest, highest, np.minimum(rms, np.maximum(highest, -lowest))
+        widths = np.maximum(bounds[1:] - firsts, 1)
+        # Gathered as (row in the column, column), which reduces several times faster than `reduceat`.
+        # A narrower column repeats its last row, and the repeats are taken off its power again.
+        window = rows.take(firsts + np.minimum(np.arange(widths.max())[:, None], widths - 1), axis=0)
+        low, high = window.min(axis=0), window.max(axis=0)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if run == 1:
+                window *= window
+            power, last = window.sum(axis=0), window[-1]
+            if run > 1:
+                low, high, power, last = low[:, 0], high[:, 1], power[:, 2], last[:, 2]
+            rms[shown] = np.sqrt((power.T - last.T * (len(window) - widths)) / widths).T
+        lowest[shown], highest[shown] = low, high
+        return lowest, highest, np.fmin(rms, np.maximum(highest, -lowest))
 
     def _rows_for(self, frames_per_column: float) -> tuple[Audio, int]:
         """The coarsest rows of which a column holds at least two, and the frames in each."""

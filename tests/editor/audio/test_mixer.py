@@ -50,6 +50,11 @@ def test_live_bass_is_the_stream_s_own_without_its_delay():
     assert np.array_equal(render(mix_of(song(live_bass="rest")), WHOLE), SONG - expected)
 
 
+def test_live_bass_after_a_seek_is_as_in_straight_playback():
+    mix = mix_of(song(live_bass="bass"))
+    assert np.array_equal(Mixer(mix).read(10_000, 12_000), render(mix, WHOLE)[10_000:12_000])
+
+
 def test_a_new_mix_keeps_separated_bass_only_for_the_same_clips():
     first = Mixer(mix_of(song(live_bass="bass")))
     first.read(0, 2000)
