@@ -76,9 +76,7 @@ def main() -> None:
         show("mean", np.mean(table, axis=0))
         show("median", np.median(table, axis=0))
         gains = [auto - basic for basic, _, auto in table]
-        print(
-            f"auto over basic: mean {np.mean(gains):.1f}, median {np.median(gains):.1f}, least {min(gains):.1f} dB"
-        )
+        print(f"gain: mean {np.mean(gains):.1f}, median {np.median(gains):.1f}, least {min(gains):.1f} dB")
 
 
 if __name__ == "__main__":

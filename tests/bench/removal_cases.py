@@ -1,5 +1,6 @@
 """Finds a loop in a song with known parts, and gives it a solo."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -29,7 +30,7 @@ class Case:
 
 
 def likeness(audio: Audio, lines: Sequence[int]) -> np.ndarray:
-    """For each two cycles between `lines`, how far the first's magnitudes are above their difference, in dB."""
+    """For each two cycles between `lines`, the first's magnitudes over their difference, in dB."""
     count = max(1, int(min(np.diff(lines))) // 2048)
     sizes = np.stack(
         [np.abs(analyse(audio[:, :1], line, count, hann(2048), 2048)).ravel() for line in lines[:-1]]
@@ -55,7 +56,7 @@ def _choices(song: Song, bars: int) -> list[tuple[float, list[int], Span, list[S
     lines = [round(line) for line in song.bar_lines[::bars]]
     if len(lines) < 4 or not LOOP_SECONDS[0] < (lines[1] - lines[0]) / song.rate < LOOP_SECONDS[1]:
         return []
-    cycles = [Span(*pair) for pair in zip(lines, lines[1:], strict=False)]
+    cycles = [Span(*pair) for pair in itertools.pairwise(lines)]
     alike = np.stack([likeness(part.audio, lines) > ALIKE_DB for part in song.parts])
     energy = np.array(
         [[np.square(part.audio[slice(*cycle)]).sum() for cycle in cycles] for part in song.parts]

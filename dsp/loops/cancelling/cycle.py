@@ -99,7 +99,7 @@ def _append(placed: list[Stretch], new: Stretch, near: float) -> None:
         if new.start < last.end - near and last.match >= new.match:
             new = replace(new, start=last.end)
             break
-        if new.start > last.start:
+        if new.start > last.start + near * (last.match < new.match):
             placed[-1] = replace(last, end=new.start)
             break
         placed.pop()

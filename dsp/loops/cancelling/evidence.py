@@ -16,6 +16,7 @@ SILENCE = 1e-7
 # A local fit of a loop that is not this far above the rest shrinks to nothing.
 FIT_PRIOR = 1.0
 LINGER_SECONDS = 0.25
+HALF = np.float32(0.5)
 HOP_SECONDS_PER_SIZE = 0.5 / 44100
 
 
@@ -32,6 +33,13 @@ class Heard:
     prior: Spectra
     peers: Sequence[Spectra]
     timing: Plane
+
+    def below(self, end: int | None) -> "Heard":
+        """Only the bins before `end`."""
+        mix, aligned, fitted, prior, *peers = (
+            each[..., :end] for each in (self.mix, self.aligned, self.fitted, self.prior, *self.peers)
+        )
+        return Heard(mix, aligned, fitted, fitted if self.prior is self.fitted else prior, peers, self.timing)
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,7 @@ def rival_count(scale: Scale) -> int:
 
 def weigh(heard: Heard, scale: Scale) -> tuple[Rivals, Plane]:
     """The rivals, and features of shape (features, grains, cells)."""
+    heard = heard.below(scale.highest_bin)
     cells = cells_of(scale, heard.mix.shape[2])
     left = heard.mix - heard.fitted
     mix_size, solo_size = np.abs(heard.mix), np.abs(heard.aligned)
@@ -93,8 +102,8 @@ def weigh(heard: Heard, scale: Scale) -> tuple[Rivals, Plane]:
 
     features = _Features((mix + solo).sum(axis=0) + np.float32(SILENCE * scale.size))
     features.powers(mix, solo, fitted, unfitted, unplain, unmasked)
-    features.cosine((mix + solo - unplain) / 2, mix, solo)
-    features.cosine((mix - fitted - unfitted) / 2, fitted, unfitted)
+    features.cosine(HALF * (mix + solo - unplain), mix, solo)
+    features.cosine(HALF * (mix - fitted - unfitted), fitted, unfitted)
     rest = unfitted
     if heard.prior is not heard.fitted:
         prior, rest = cells.pool(power(heard.prior)), cells.pool(power(heard.mix - heard.prior))
@@ -107,7 +116,7 @@ def weigh(heard: Heard, scale: Scale) -> tuple[Rivals, Plane]:
     weighted = sums * (np.sqrt(cells.widths, dtype=np.float32) / noise)
     turns = [_local_fit(sums, weighted, unfitted, each, features) for each in scale.neighbourhoods]
     consensus = _consensus(heard.peers, left, unfitted, cells, features) if scale.peers else None
-    features.place(solo, cells, heard.timing)
+    features.place(scale, cells, heard.timing)
 
     # Where cancellation leaves next to nothing it is right, and no rival may undo it.
     reach = np.minimum(2 * np.sqrt(unfitted / (solo + features.floor)), 1)
@@ -129,13 +138,13 @@ class _Features:
     def cosine(self, product: Plane, first: Plane, second: Plane) -> None:
         self.planes.append(product / (np.sqrt(first + self.floor) * np.sqrt(second + self.floor)))
 
-    def place(self, solo: Plane, cells: Cells, timing: Plane) -> None:
+    def place(self, scale: Scale, cells: Cells, timing: Plane) -> None:
         """How loud the cell is against the loop as a whole, and where it lies in pitch and in the cycle."""
-        loudness = np.log(self.total / (cells.widths * cells.firsts[-1]).astype(np.float32)) / 8
-        pitch = np.log((cells.firsts + 1) / cells.firsts[-1], dtype=np.float32) / 2 + 1.5
+        loudness = np.log(self.total / (cells.widths * scale.size / 2).astype(np.float32)) / 8
+        pitch = np.log(cells.heights, dtype=np.float32) / 2 + 1.5
         self.planes.append(np.clip(loudness[None], -2, 2))
-        self.planes.append(np.broadcast_to(pitch, (1, *solo.shape[1:])))
-        self.planes.append(np.broadcast_to(timing[:, :, None], (len(timing), *solo.shape[1:])))
+        self.planes.append(np.broadcast_to(pitch, (1, *self.total.shape)))
+        self.planes.append(np.broadcast_to(timing[:, :, None], (len(timing), *self.total.shape)))
 
 
 def _local_fit(
@@ -178,7 +187,7 @@ def _consensus(
         consensus += cells.spread(weight) * peer
     agreed, apart = cells.pool(power(consensus)), cells.pool(power(left - consensus))
     features.powers(agreed, apart, powers.min(axis=0), powers.mean(axis=0))
-    features.cosine((agreed + left_power - apart) / 2, agreed, left_power)
+    features.cosine(HALF * (agreed + left_power - apart), agreed, left_power)
     features.planes.append(np.full((1, *left_power.shape[1:]), len(peers) / 2, np.float32))
     return consensus
 

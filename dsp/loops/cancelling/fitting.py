@@ -16,7 +16,7 @@ from dsp.transforms.grains import Spectra, analyse, hann, size_at_rate, synthesi
 from dsp.work import Audio
 
 GRAIN = 1024
-ROUNDS = 3
+ROUNDS = 2
 BANDS = 40
 # Widths at which a curve may bend, in grains or bands.
 TIME_WIDTHS = (49, 13, 3, 1)
@@ -85,7 +85,7 @@ def _fit_spectra(mix: Spectra, solo: Spectra, lags: Curve) -> tuple[Spectra, Spe
         weights = weighting.of(left)
         np.conjugate(cross, out=cross)
         cross *= mix
-        pooled = (cross.real * weights) @ bands + 1j * ((cross.imag * weights) @ bands)
+        pooled = (cross.real * weights) @ bands + np.complex64(1j) * ((cross.imag * weights) @ bands)
         weights *= solo_power
         _improve(model, pooled, weights @ bands, centres, lags)
     return *rendered(), model.level

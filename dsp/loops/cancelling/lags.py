@@ -1,5 +1,7 @@
 """How late each grain of an occurrence is against the solo, to about a sample."""
 
+import itertools
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -31,7 +33,7 @@ def grain_lags(mix: Spectra, loop: Spectra) -> Curve:
     if missed.sum() > JUMP_COST:
         path = _best_path(scores, steady)
         if np.ptp(path) > 1:
-            return _smoothed(path) - reach
+            return _smoothed(path - reach)
     return np.full(len(scores), steady - reach + _peak_offset(total, steady))
 
 
@@ -49,7 +51,8 @@ def _correlations(mix: Spectra, loop: Spectra) -> Plane:
     circular = fft.irfft(whitened, size)
     reach = int(size * REACH)
     scores: Plane = np.concatenate([circular[:, -reach:], circular[:, : reach + 1]], axis=1)
-    return scores * (size / 2 / chance).astype(np.float32)
+    scores *= size / 2 / chance
+    return scores
 
 
 def _peak_offset(values: Plane, peak: int) -> float:
@@ -63,7 +66,7 @@ def _best_path(scores: Plane, steady: int) -> Curve:
     """Viterbi search, in which a lag may stay, move by one or jump. Chance alone leaves it at `steady`."""
     totals = scores.copy()
     totals[:, steady] += CHANCE_PEAK / 8
-    for before, now in zip(totals[:-1], totals[1:], strict=True):
+    for before, now in itertools.pairwise(totals):
         best = np.maximum(before, before.max() - JUMP_COST)
         stepped = before - STEP_COST
         np.maximum(best[1:], stepped[:-1], out=best[1:])

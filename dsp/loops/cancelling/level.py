@@ -33,7 +33,8 @@ def follow_level(mix: Audio, loop: Audio, rough: Curve, rough_hop: int, rate: in
         )
         level = np.clip(shrunk(pull, precision, start, WIDTHS), 0, LOUDEST_GAIN)
     knots = level.astype(np.float32)
-    gain = (knots[:-1, None] + np.diff(knots)[:, None] * (np.arange(hop, dtype=np.float32) / hop)).ravel()
+    ramp = np.linspace(0, 1, hop, endpoint=False, dtype=np.float32)
+    gain: Plane = (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()
     for knot, before, after in _cuts(level):
         rows = slice((knot - CUT_REACH) * hop, (knot + CUT_REACH) * hop)
         _sharpen(gain[rows], mix[rows], loop[rows], before, after)

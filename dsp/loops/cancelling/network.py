@@ -10,68 +10,92 @@ import numpy as np
 from dsp.loops.cancelling.spectra import Plane
 
 Weights = Mapping[str, Plane]
+Index = tuple[slice, ...]
 
 # How many grains and cells away each layer's neighbours are.
 STRIDES = ((1, 1), (1, 1), (2, 2), (4, 5), (1, 1))
 SHARED_CHANNELS = 8
 LAYERS_WITH_MEANS = (1, 3)
+# This many cells at a time stay in the processor's cache.
+TILE_CELLS = 2400
 
 
-def neighbour_offsets(layer: int, cells: int) -> tuple[int, ...]:
-    grains, bands = STRIDES[layer]
-    return grains * cells, -grains * cells, bands, -bands
+def neighbours(layer: int) -> list[tuple[slice, Index, Index]]:
+    """For each neighbour: the input channels that it fills, the cells that hear it, and where it lies."""
+    links = []
+    for axis, stride in enumerate(STRIDES[layer]):
+        early, late = slice(None, -stride), slice(stride, None)
+        for here, there in ((late, early), (early, late)):
+            first = (len(links) - 4) * SHARED_CHANNELS
+            channels = slice(first, first + SHARED_CHANNELS or None)
+            whole = slice(None)
+            links.append(
+                (channels, (whole, whole, here), (whole, whole, there))
+                if axis
+                else (channels, (here,), (there,))
+            )
+    return links
 
 
-def shift(source: Plane, offset: int, target: Plane) -> None:
-    """Move along the last axis by `offset`, with zeros coming in."""
-    if offset > 0:
-        target[:, :offset] = 0
-        target[:, offset:] = source[:, :-offset]
-    else:
-        target[:, offset:] = 0
-        target[:, :offset] = source[:, -offset:]
-
-
-def means(grid: Plane) -> tuple[Plane, Plane]:
-    """Of (channels, grains, cells): for each grain, and for each band followed by that over everything."""
-    _, grains, cells = grid.shape
-    by_grain = grid @ np.full(cells, 1 / cells, np.float32)
-    by_band = np.full(grains, 1 / grains, np.float32) @ grid
+def means(state: Plane) -> tuple[Plane, Plane]:
+    """For each grain, shape (grains, channels); and for each band, followed by that over everything."""
+    grains, _, cells = state.shape
+    by_band = state.sum(axis=0) / np.float32(grains)
     overall = np.broadcast_to(by_band.mean(axis=1, keepdims=True), by_band.shape)
-    return by_grain, np.concatenate([by_band, overall])
+    return state @ np.full(cells, 1 / cells, np.float32), np.concatenate([by_band, overall])
 
 
 def outputs(weights: Weights, features: Plane, trace: list[Plane] | None = None) -> Plane:
-    """Shape (outputs, grains * cells). For training, `trace` collects what goes in and out of each layer."""
+    """Shape (outputs, grains * cells). For training, `trace` collects what goes into each layer.
+
+    Inside, the shape is (grains, channels, cells): a small product for each grain is faster than a large one.
+    """
     _, grains, cells = features.shape
     width = len(weights["first"])
-    inputs = np.empty((width + 1 + 4 * SHARED_CHANNELS, grains * cells), np.float32)
-    state, neighbours = inputs[:width], inputs[width + 1 :].reshape(4, SHARED_CHANNELS, -1)
-    inputs[width] = 1
-    np.matmul(weights["first"], features.reshape(len(features), -1), out=state)
-    change = np.empty_like(state)
-    for layer in range(len(STRIDES)):
-        for offset, target in zip(neighbour_offsets(layer, cells), neighbours, strict=True):
-            shift(state[:SHARED_CHANNELS], offset, target)
-        np.matmul(weights[f"layer{layer}"], inputs, out=change)
-        if layer in LAYERS_WITH_MEANS:
-            by_grain, by_band = means(state.reshape(width, grains, cells))
-            grid = change.reshape(width, grains, cells)
-            grid += (weights[f"grain{layer}"] @ by_grain)[:, :, None]
-            grid += (weights[f"band{layer}"] @ by_band)[:, None, :]
-        np.maximum(change, 0, out=change)
+    inputs = np.zeros((grains, width + 1 + 4 * SHARED_CHANNELS, cells), np.float32)
+    np.matmul(weights["first"], features.swapaxes(0, 1), out=inputs[:, :width])
+    inputs[:, width] = 1
+    for layer, (grain_stride, cell_stride) in enumerate(STRIDES):
+        heard = inputs[:, width + 1 :]
+        heard[:grain_stride] = heard[-grain_stride:] = heard[..., :cell_stride] = heard[
+            ..., -cell_stride:
+        ] = 0
+        for channels, here, there in neighbours(layer):
+            inputs[:, channels][here] = inputs[:, :SHARED_CHANNELS][there]
         if trace is not None:
-            trace += [inputs.copy(), change > 0]
-        state += change
+            trace.append(inputs.copy())
+        _add_layer(weights, layer, inputs)
     if trace is not None:
-        trace.append(inputs[: width + 1])
-    last: Plane = weights["last"] @ inputs[: width + 1]
-    return last
+        trace.append(inputs[:, : width + 1])
+    raw = np.empty((len(weights["last"]), grains, cells), np.float32)
+    np.matmul(weights["last"], inputs[:, : width + 1], out=raw.swapaxes(0, 1))
+    return raw.reshape(len(raw), -1)
+
+
+def _add_layer(weights: Weights, layer: int, inputs: Plane) -> None:
+    """Adds the layer's output to the state, which is the first channels of `inputs`."""
+    grains, _, cells = inputs.shape
+    width, step = len(weights["first"]), TILE_CELLS // cells
+    matrices = np.repeat(weights[f"layer{layer}"][None], grains, axis=0)
+    by_band = np.zeros((width, cells), np.float32)
+    if layer in LAYERS_WITH_MEANS:
+        grain_means, band_means = means(inputs[:, :width])
+        matrices[:, :, width] += grain_means @ weights[f"grain{layer}"].T
+        by_band = weights[f"band{layer}"] @ band_means
+    threshold = -by_band
+    for first in range(0, grains, step):
+        tile = inputs[first : first + step]
+        change = matrices[first : first + step] @ tile
+        np.maximum(change, threshold, out=change)
+        if layer in LAYERS_WITH_MEANS:
+            change += by_band
+        tile[:, :width] += change
 
 
 def gates(raw: Plane) -> Plane:
     """One for each channel. A closed gate keeps the prior exactly, which linear outputs never would."""
-    return 0.5 + 0.5 * np.tanh(raw[:2])
+    openness: Plane = (np.tanh(raw[:2]) + 1) * np.float32(0.5)
+    return openness
 
 
 def shares(weights: Weights, features: Plane) -> Plane:

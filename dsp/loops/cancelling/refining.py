@@ -51,10 +51,13 @@ def refine(
     def refine_block(block: Span) -> None:
         span = with_margins(scale, scene.rate, block)
         for pair in scene.pairs():
-            rivals, features = weigh(scene.heard(scale, span, pair, prior), scale)
+            heard = scene.heard(scale, span, pair, prior)
+            rivals, features = weigh(heard, scale)
             loop = rivals.blend(shares(weights, features), cells.spread)
+            if loop.shape != heard.prior.shape:
+                loop = np.concatenate([loop, heard.prior[..., loop.shape[2] :]], axis=2)
             if balance:
-                loop = _balanced(loop, rivals.mix, rivals.fitted, balance)
+                loop = _balanced(loop, heard.mix, heard.fitted, balance)
             audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / scene.spectral_gain(scale))
             for stretch in (scene.stretches[number] for number in scene.within(block)):
                 start, end = max(stretch.start, block.start), min(stretch.end, block.end)
@@ -66,7 +69,7 @@ def refine(
 
 
 def _balanced(loop: Spectra, mix: Spectra, fitted: Spectra, balance: float) -> Spectra:
-    """Below 0, towards pure cancellation, which never dents the rest. Above 0, mask what is left once more."""
+    """Below 0, towards pure cancellation, which never dents the rest. Above 0, mask the rest once more."""
     rest, beyond = mix - loop, loop - fitted
     heard, doubt = blurred(power(rest), 2) + np.float32(1e-12), blurred(power(beyond), 2)
     if balance < 0:

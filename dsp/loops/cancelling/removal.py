@@ -1,5 +1,6 @@
 """The entry point: estimates of several loops in one song."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,6 +20,9 @@ from resources.weights import cancelling_weights
 
 # How far from a frame the song can bear on the estimate there: a block of each scale and a fitted piece.
 INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
+# A solo this far under the song's peaks is silence.
+FAINTEST_SOLO = 1e-6
+SAMPLED_FRAMES = 50_000
 
 
 def cancel_loops(
@@ -53,18 +57,24 @@ def cancel_loops(
     return [estimates[order.index(index)] for index in range(len(templates))]
 
 
-def scene_of(song: Audio, rate: int, template: Template, wanted: Sequence[Span], work: Work) -> Scene:
-    """The loop's waveform fitted in the `wanted` spans, and in the peers that refining them needs."""
+def scene_of(
+    song: Audio, rate: int, template: Template, wanted: Sequence[Span], work: Work, *, peers: int = 0
+) -> Scene:
+    """The loop's waveform fitted in the `wanted` spans, and in enough others to give each its `peers`."""
     solo = solo_span(template, rate)
     cycle = _cycle(template, solo, rate, work.part(0, 0))
-    places = stretches(template, solo, len(song), rate) if cycle.gain else []
-    peers = best_peers(song, cycle, places, solo.start if template.in_song else None)[: LONG.peers + 1]
-    needed = [*wanted, *(Span(peer.start, peer.end) for peer in peers)]
+    peak = float(np.abs(song[:: 1 + len(song) // SAMPLED_FRAMES]).max(initial=0))
+    audible = cycle.gain > 0 and cycle.gain * peak < 1 / FAINTEST_SOLO
+    places = stretches(template, solo, len(song), rate) if audible else []
+    own = solo.start if template.in_song else None
+    ranked = best_peers(song, cycle, places, own)[: peers + 1] if peers else []
+    # A peer's ends are cross-faded with its neighbours' fits.
+    needed = [*wanted, *(Span(peer.start - 1, peer.end + 1) for peer in ranked)]
     follows = template.in_song and any(
         abs(each.end - solo.start) < TOUCHING_SECONDS * rate for each in places
     )
     waveforms = fit_waveforms(song, rate, cycle, places, needed, work)
-    return Scene(song, rate, cycle.gain, places, peers, follows, waveforms)
+    return Scene(song, rate, cycle.gain, places, ranked, follows, waveforms)
 
 
 def _estimate(
@@ -74,7 +84,8 @@ def _estimate(
     first = sorted(
         {block for span in last for block in blocks_for(SHORT, rate, with_margins(LONG, rate, span))}
     )
-    scene = scene_of(song, rate, template, [with_margins(SHORT, rate, b) for b in first], work.part(0, 0.3))
+    wanted = [with_margins(SHORT, rate, block) for block in first]
+    scene = scene_of(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
     prior = refine(scene, SHORT, cancelling_weights(SHORT.name), first, work.part(0.3, 0.6))
     weights = cancelling_weights(LONG.name)
     return refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
@@ -102,7 +113,7 @@ def _drafts(song: Audio, rate: int, queue: list[Template], span: Span | None, wo
 
 
 def _contained_first(templates: Sequence[Template]) -> list[int]:
-    """A loop that plays in another's solo goes before it. Otherwise the louder does, which may hold the other."""
+    """A loop that plays in another's solo goes first. Otherwise the louder does, which may hold the other."""
 
     def rank(index: int) -> tuple[int, float]:
         template = templates[index]
@@ -110,7 +121,7 @@ def _contained_first(templates: Sequence[Template]) -> list[int]:
         middle = (solo.start + solo.end) // 2
         others = (each for number, each in enumerate(templates) if number != index and template.in_song)
         guests = sum(any(o.start <= middle < o.end for o in each.occurrences) for each in others)
-        sample = excerpt(template.source, *solo)[:: 1 + solo.length // 50_000]
+        sample = excerpt(template.source, *solo)[:: 1 + solo.length // SAMPLED_FRAMES]
         return guests, -float(np.square(sample, dtype=np.float64).sum()) / max(len(sample), 1)
 
     return sorted(range(len(templates)), key=rank)
@@ -120,7 +131,7 @@ def _overlap(first: Template, second: Template) -> bool:
     """Whether the two play together for more than the slack of their marks."""
     spans = sorted((o.start, o.end) for o in (*first.occurrences, *second.occurrences))
     slack = min(first.loop.length, second.loop.length) / 8
-    return any(end - start > slack for (_, end), (start, _) in zip(spans, spans[1:], strict=False))
+    return any(end - start > slack for (_, end), (start, _) in itertools.pairwise(spans))
 
 
 def _wanted(song: Audio, rate: int, later: Sequence[Template], span: Span | None) -> list[Span]:

@@ -1,5 +1,6 @@
 """The two grain sizes at which the loop is judged, and the cells into which their bins are pooled."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -22,7 +23,8 @@ class Neighbourhood(NamedTuple):
 class Scale:
     """`zones` gives, from low to high, how many cells there are of each width in bins.
 
-    A block is `grains` long, and the network sees `margin` more on each side.
+    A block is `grains` long, and the network sees `margin` more on each side. It hears as many as `peers`
+    other occurrences. From `highest_bin` up, the estimate so far stands.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Scale:
     margin: int
     neighbourhoods: tuple[Neighbourhood, ...]
     peers: int
+    highest_bin: int | None = None
 
 
 SHORT = Scale(
@@ -46,7 +49,7 @@ SHORT = Scale(
 LONG = Scale(
     "long",
     4096,
-    ((160, 1), (64, 2), (56, 4), (32, 16), (16, 64)),
+    ((160, 1), (64, 2), (56, 4), (32, 16)),
     56,
     4,
     (
@@ -56,6 +59,7 @@ LONG = Scale(
         Neighbourhood(40, 0, False),
     ),
     3,
+    1024,
 )
 SCALES = (SHORT, LONG)
 
@@ -66,12 +70,13 @@ class Cells:
     def __init__(self, scale: Scale, bins: int) -> None:
         self.widths = np.array([width for count, width in scale.zones for _ in range(count)])
         self.firsts = np.cumsum(self.widths) - self.widths
+        self.heights = (self.firsts + 1) / (scale.size // 2)
         self.count, self._bins = len(self.widths), bins
         self._owners = np.searchsorted(self.firsts, np.arange(bins), side="right") - 1
         self._single = min(scale.zones[0][0], bins)
         self._zones = []
         edges = np.cumsum([count for count, _ in scale.zones])
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in itertools.pairwise(edges):
             rows = slice(*np.searchsorted(self._owners, (first, end)))
             members = (self._owners[rows, None] == np.arange(first, end)).astype(np.float32)
             self._zones.append((rows, slice(first, end), members))
@@ -92,4 +97,4 @@ class Cells:
 
 @cache
 def cells_of(scale: Scale, bins: int) -> Cells:
-    return Cells(scale, bins)
+    return Cells(scale, min(bins, scale.highest_bin or bins))

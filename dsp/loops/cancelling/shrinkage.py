@@ -28,7 +28,7 @@ def shrunk(pull: Curve, precision: Curve, start: Curve, widths: Sequence[int]) -
         weight = np.maximum(_sums(precision, width), TINY)
         spread = _spread(excess**2 / weight, weight, width)
         step = excess * spread / (1 + weight * spread)
-        curve = curve + _sums(step, width // 2 | 1) / _sums(np.ones(step.shape[-1]), width // 2 | 1)
+        curve = curve + _means(step, width // 2 | 1)
     return curve
 
 
@@ -48,6 +48,11 @@ def _spread(surprise: Curve, weight: Curve, width: int) -> Curve:
     common = _sums((np.minimum(surprise, 100 * LONE_NOISE) - COMMON_NOISE) / capped, reach)
     common /= np.maximum(_sums(weight / capped, reach), TINY)
     return np.maximum(np.maximum(common, (surprise - LONE_NOISE) / weight), 0)
+
+
+def _means(values: Curve, width: int) -> Curve:
+    firsts, ends = _bounds(values.shape[-1], width)
+    return _sums(values, width) / (ends - firsts)
 
 
 def _sums(values: Curve, width: int) -> Curve:

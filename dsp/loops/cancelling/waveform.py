@@ -1,11 +1,12 @@
 """The loop's waveform along the whole song: every occurrence fitted, and the fits joined."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.loops.cancelling.cycle import Cycle, Stretch
+from dsp.loops.cancelling.cycle import TOUCHING_SECONDS, Cycle, Stretch
 from dsp.loops.cancelling.fitting import context, fit
 from dsp.loops.cancelling.spectra import mid_side
 from dsp.values import Span
@@ -32,6 +33,7 @@ def fit_waveforms(
     join = max(1, round(JOIN_SECONDS * rate))
     joints = {piece.start for piece in pieces} & {piece.end for piece in pieces}
     joints = {frame for frame in joints if join <= frame <= len(song) - join}
+    slack = TOUCHING_SECONDS * rate
     rise = ((np.arange(2 * join, dtype=np.float32) + 0.5) / (2 * join))[:, None]
 
     def fit_piece(piece: Stretch) -> tuple[slice, list[Audio]]:
@@ -41,10 +43,11 @@ def fit_waveforms(
         mix = mid_side(excerpt(song, first, last), cycle.gain)
         loop = mid_side(cycle.excerpt(first - piece.origin, last - piece.origin), cycle.gain)
         fits = [np.ascontiguousarray(mid_side(audio, 1 / cycle.gain)) for audio in fit(mix, loop, rate)]
+        # Fade where two fits join, and where an occurrence stops in mid-cycle, so that neither clicks.
         for audio in fits:
-            if start < piece.start:
+            if start < piece.start or start > max(piece.origin, 0) + slack:
                 audio[: 2 * join] *= rise[: len(audio)]
-            if end > piece.end:
+            if end > piece.end or end < min(piece.origin + len(cycle.audio), len(song)) - slack:
                 audio[-2 * join :] *= rise[::-1][-len(audio) :]
         return slice(start, end), fits
 
@@ -61,4 +64,4 @@ def fit_waveforms(
 def _pieces(stretch: Stretch, rate: int) -> list[Stretch]:
     count = int(np.ceil((stretch.end - stretch.start) / (PIECE_SECONDS * rate)))
     edges = np.linspace(stretch.start, stretch.end, count + 1).round().astype(int).tolist()
-    return [replace(stretch, start=start, end=end) for start, end in zip(edges, edges[1:], strict=False)]
+    return [replace(stretch, start=start, end=end) for start, end in itertools.pairwise(edges)]

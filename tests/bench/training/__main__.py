@@ -9,9 +9,11 @@ change to the method. The long scale builds on the short one, so train it again 
 """
 
 import argparse
+import operator
 import pickle
+import tempfile
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,15 +21,18 @@ import numpy as np
 
 import resources
 from dsp.loops.cancelling.scales import SCALES, SHORT, Scale
+from dsp.work import QUIET
 from resources.weights import cancelling_weights
 from tests.bench.songs import song_folders
 from tests.bench.training import learning
-from tests.bench.training.examples import Example, examples_of
-from tests.bench.training.mixes import Material, random_mix
+from tests.bench.training.examples import Example, example_of
+from tests.bench.training.mixes import Material, Mix, random_mix, remixed
 
 Made = TypeVar("Made")
 
+# The first songs are never trained on.
 CHECKED_SONGS = 40
+REMIXES = {"short": 3, "long": 1}
 
 
 def cached(path: Path, make: Callable[[], Made]) -> Made:
@@ -35,17 +40,42 @@ def cached(path: Path, make: Callable[[], Made]) -> Made:
         return pickle.loads(path.read_bytes())
     made = make()
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(pickle.dumps(made))
+    with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+        pickle.dump(made, file)
+    Path(file.name).replace(path)
     return made
 
 
 def song_examples(seed: int, scale: Scale, material: Material, cache: Path) -> list[Example]:
+    """From one song, and from remixes of it, which cost far less than new songs."""
+
+    def mix_of(number: int) -> Mix:
+        return cached(cache / "mixes" / str(number), partial(random_mix, number, material))
+
     def make() -> list[Example]:
-        mix = cached(cache / "mixes" / str(seed), partial(random_mix, seed, material))
+        random, mix = np.random.default_rng([seed, scale.size]), mix_of(seed)
+        donors = random.integers(CHECKED_SONGS if seed >= CHECKED_SONGS else 0, seed + 1, REMIXES[scale.name])
+        mixes = [mix, *(remixed(mix, mix_of(int(donor)), random) for donor in donors)]
         short = None if scale is SHORT else cancelling_weights(SHORT.name)
-        return list(examples_of(mix, scale, short, np.random.default_rng(seed)))
+        return [example for each in mixes if (example := example_of(each, scale, short, random))]
 
     return cached(cache / scale.name / str(seed), make)
+
+
+def train_scale(scale: Scale, songs: list[list[Example]], steps: int, *, resume: bool) -> None:
+    unseen, seen = (
+        reduce(operator.iadd, some, []) for some in (songs[:CHECKED_SONGS], songs[CHECKED_SONGS:])
+    )
+    random = np.random.default_rng(steps)
+    weights = learning.initial(len(seen[0].features), scale, random)
+    if resume:
+        weights = {name: weight.copy() for name, weight in cancelling_weights(scale.name).items()}
+    learning.train(weights, seen, scale, steps, random)
+    np.savez(Path(resources.__file__).with_name(f"cancelling-{scale.name}.npz"), **weights)
+    cancelling_weights.cache_clear()
+    for name, some in (("unseen", unseen), ("seen", seen[: len(unseen)])):
+        before, after = -10 * np.log10([learning.error_shares(weights, each, scale) for each in some]).mean(0)
+        print(f"{scale.name}, {name} songs: SDR {before:.2f} dB before, {after:.2f} dB after", flush=True)
 
 
 def main() -> None:
@@ -64,24 +94,9 @@ def main() -> None:
         sorted(args.players.glob("soloists/train/*.wav")) if args.players else [],
     )
     for scale in (scale for scale in SCALES if args.scale in (None, scale.name)):
-        songs = [
-            song for seed in range(args.songs) if (song := song_examples(seed, scale, material, args.cache))
-        ]
-        random = np.random.default_rng(args.steps)
-        weights = learning.initial(len(songs[0][0].features), scale, random)
-        if args.resume:
-            weights = {name: weight.copy() for name, weight in cancelling_weights(scale.name).items()}
-        learning.train(weights, songs[CHECKED_SONGS:], scale, args.steps, random)
-        np.savez(Path(resources.__file__).with_name(f"cancelling-{scale.name}.npz"), **weights)
-        cancelling_weights.cache_clear()
-        for name, some in (
-            ("unseen", songs[:CHECKED_SONGS]),
-            ("seen", songs[CHECKED_SONGS : 2 * CHECKED_SONGS]),
-        ):
-            before, after = -10 * np.log10(
-                [learning.song_errors(weights, song, scale) for song in some]
-            ).mean(0)
-            print(f"{scale.name}, {name} songs: SDR {before:.2f} dB before, {after:.2f} dB after", flush=True)
+        made = partial(song_examples, scale=scale, material=material, cache=args.cache)
+        songs = list(QUIET.each(made, range(args.songs)))
+        train_scale(scale, songs, args.steps, resume=args.resume)
 
 
 if __name__ == "__main__":

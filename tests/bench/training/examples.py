@@ -1,6 +1,5 @@
 """What the network learns from: features of each cell, and the rivals' errors in one of its bins."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,25 +33,25 @@ class Example(NamedTuple):
     moves: NDArray[np.float16]
 
 
-def examples_of(mix: Mix, scale: Scale, short: Weights | None, random: Generator) -> Iterator[Example]:
-    """One for each block after the solo. The long scale needs the `short` one's weights for its prior."""
+def example_of(mix: Mix, scale: Scale, short: Weights | None, random: Generator) -> Example | None:
+    """A block from anywhere after the solo. The long scale needs the `short` one's weights for its prior."""
     song, solo = mix.template.source, mix.template.loop.span
-    whole = Span(0, len(song))
-    scene = scene_of(song, RATE, mix.template, [whole], QUIET)
-    if not scene.stretches:
-        return
-    prior = refine(scene, SHORT, short, blocks_for(SHORT, RATE, whole), QUIET) if short else None
-    cells = cells_of(scale, scale.size // 2 + 1)
-    rest_power = np.square((song - mix.loop)[solo.end :] * scene.gain).mean() * scale.size / 2
     length = scale.grains * scale.size // 2
-    count = max(1, round((len(song) - solo.end) / length))
-    for start in np.linspace(solo.end, len(song) - length, count).astype(int).tolist():
-        span = with_margins(scale, RATE, Span(start, start + length))
-        rivals, features = weigh(scene.heard(scale, span, slice(2), prior), scale)
-        moves = _moves(rivals, scene.spectra(scale, excerpt(mix.loop, *span)), scale, cells, random)
-        moves *= np.sqrt(cells.widths * REST_POWER / (rest_power + 1e-3), dtype=np.float32)
-        steps = np.clip(np.round(features / FEATURE_STEP), -127, 127).astype(np.int8)
-        yield Example(steps, np.clip(np.stack([moves.real, moves.imag], 1), -6e4, 6e4).astype(np.float16))
+    start = int(random.integers(solo.end - length // 3, max(solo.end, len(song) - 2 * length // 3)))
+    span = with_margins(scale, RATE, Span(start, start + length))
+    first = blocks_for(SHORT, RATE, span) if short else []
+    wanted = [span, *(with_margins(SHORT, RATE, block) for block in first)]
+    scene = scene_of(song, RATE, mix.template, wanted, QUIET, peers=scale.peers)
+    rest_power = np.square((song[solo.end :: 7] - mix.loop[solo.end :: 7]) * scene.gain).mean()
+    if not rest_power > 1e-4:
+        return None
+    prior = refine(scene, SHORT, short, first, QUIET) if short else None
+    cells = cells_of(scale, scale.size // 2 + 1)
+    rivals, features = weigh(scene.heard(scale, span, slice(2), prior), scale)
+    moves = _moves(rivals, scene.spectra(scale, excerpt(mix.loop, *span)), scale, cells, random)
+    moves *= np.sqrt(cells.widths * REST_POWER / (rest_power * scale.size / 2), dtype=np.float32)
+    steps = np.clip(np.round(features / FEATURE_STEP), -127, 127).astype(np.int8)
+    return Example(steps, np.clip(np.stack([moves.real, moves.imag], 1), -6e4, 6e4).astype(np.float16))
 
 
 def _moves(rivals: Rivals, truth: Spectra, scale: Scale, cells: Cells, random: Generator) -> Spectra:

@@ -1,4 +1,4 @@
-"""Gradient descent on the error of the estimate, in decibels for each song."""
+"""Gradient descent on the error of the estimate, in decibels for each example."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from dsp.loops.cancelling.evidence import rival_count
 from dsp.loops.cancelling.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
 from dsp.loops.cancelling.scales import Scale, cells_of
 from dsp.loops.cancelling.spectra import Plane
+from dsp.work import QUIET
 from tests.bench.training.examples import FEATURE_STEP, REST_POWER, Example
 
 Weights = dict[str, Plane]
@@ -17,7 +18,7 @@ Weights = dict[str, Plane]
 WIDTH = 32
 CROPS_PER_STEP = 4
 LEARNING_RATE = 4e-3
-DECAY = 0.02
+DECAY = 0.08
 # Errors under this share of the rest's power no longer count.
 GOOD_ENOUGH = 10**-4.2
 # Energy says little about hats and air, so the error with its highs lifted counts this much besides.
@@ -40,34 +41,35 @@ def backward(weights: Weights, features: Plane, trace: list[Plane], slope: Plane
     """The gradient of each weight, from the `slope` of the loss at the outputs."""
     _, grains, cells = features.shape
     width = len(weights["first"])
-    gradients = {"last": slope @ trace[-1].T}
-    state = weights["last"][:, :width].T @ slope
-    moved = np.empty((SHARED_CHANNELS, grains * cells), np.float32)
+
+    def products(change: Plane, inputs: Plane) -> Plane:
+        return (change @ inputs.swapaxes(1, 2)).sum(axis=0)
+
+    slope = slope.reshape(-1, grains, cells).swapaxes(0, 1)
+    gradients = {"last": products(slope, trace[-1])}
+    state = weights["last"][:, :width].T.copy() @ slope
     for layer in reversed(range(len(STRIDES))):
-        inputs, change = trace[2 * layer], state * trace[2 * layer + 1]
-        gradients[f"layer{layer}"] = change @ inputs.T
-        back = weights[f"layer{layer}"].T @ change
-        state += back[:width]
-        neighbours = back[width + 1 :].reshape(4, SHARED_CHANNELS, -1)
-        for offset, neighbour in zip(network.neighbour_offsets(layer, cells), neighbours, strict=True):
-            network.shift(neighbour, -offset, moved)
-            state[:SHARED_CHANNELS] += moved
+        inputs = trace[layer]
+        change = state * (trace[layer + 1][:, :width] > inputs[:, :width])
+        gradients[f"layer{layer}"] = products(change, inputs)
+        back = weights[f"layer{layer}"].T.copy() @ change
+        state += back[:, :width]
+        for channels, here, there in network.neighbours(layer):
+            state[:, :SHARED_CHANNELS][there] += back[:, channels][here]
         if layer in LAYERS_WITH_MEANS:
-            by_grain, by_band = network.means(inputs[:width].reshape(width, grains, cells))
-            of_grain, of_band = network.means(change.reshape(width, grains, cells))
-            of_band = of_band[:width]
-            gradients[f"grain{layer}"] = cells * of_grain @ by_grain.T
-            gradients[f"band{layer}"] = grains * of_band @ by_band.T
-            band, overall = np.split(weights[f"band{layer}"].T @ of_band, 2)
-            grid = state.reshape(width, grains, cells)
-            grid += (weights[f"grain{layer}"].T @ of_grain)[:, :, None]
-            grid += (band + overall.mean(axis=1, keepdims=True))[:, None, :]
-    gradients["first"] = state @ features.reshape(len(features), -1).T
+            by_grain, by_band = network.means(inputs[:, :width])
+            of_grain, of_band = network.means(change)
+            gradients[f"grain{layer}"] = cells * of_grain.T @ by_grain
+            gradients[f"band{layer}"] = grains * of_band[:width] @ by_band.T
+            band, overall = np.split(weights[f"band{layer}"].T @ of_band[:width], 2)
+            state += (of_grain @ weights[f"grain{layer}"])[:, :, None]
+            state += band + overall.mean(axis=1, keepdims=True)
+    gradients["first"] = products(state, features.swapaxes(0, 1))
     return gradients
 
 
 class Soap:
-    """Adam in the eigenbasis of each matrix's gradients (Vyas and others, 2024), which needs far fewer steps."""
+    """Adam in the eigenbasis of each matrix's gradients (SOAP), which needs far fewer steps."""
 
     def __init__(self, weight: Plane) -> None:
         self._weight, self._steps = weight, 0
@@ -79,7 +81,7 @@ class Soap:
         self._steps += 1
         for spread, side in zip(self._spreads, (gradient, gradient.T), strict=True):
             spread += 0.01 * (side @ side.T - spread)
-        if self._steps % 20 == 2:
+        if self._steps % 40 == 2:
             bases = [np.linalg.eigh(spread)[1] for spread in self._spreads]
             left, right = ((new.T @ old) ** 2 for new, old in zip(bases, self._bases, strict=True))
             self._square, self._bases = left @ self._square @ right.T, bases
@@ -103,37 +105,32 @@ def _unpacked(example: Example, grains: slice) -> tuple[Plane, Plane]:
     return example.features[:, grains] * np.float32(FEATURE_STEP), moves.reshape(*moves.shape[:3], -1)
 
 
-def song_errors(weights: Weights, song: Sequence[Example], scale: Scale) -> tuple[float, float]:
+def error_shares(weights: Weights, example: Example, scale: Scale) -> tuple[float, float]:
     """The error before and after this pass, as shares of the rest's power."""
-    before = after = 0.0
-    for example in song:
-        features, moves = _unpacked(example, slice(None))
-        before += float(np.square(moves[0]).sum())
-        after += float(np.square(_errors(weights, features, moves, None)[0]).sum())
-    rest = REST_POWER * scale.size * song[0].features.shape[1] * len(song)
-    return before / rest + GOOD_ENOUGH, after / rest + GOOD_ENOUGH
+    features, moves = _unpacked(example, slice(None))
+    rest = REST_POWER * scale.size * features.shape[1]
+    before, after = moves[0], _errors(weights, features, moves, None)[0]
+    return np.square(before).sum() / rest + GOOD_ENOUGH, np.square(after).sum() / rest + GOOD_ENOUGH
 
 
-def train(
-    weights: Weights, songs: Sequence[Sequence[Example]], scale: Scale, steps: int, random: Generator
-) -> None:
+def train(weights: Weights, examples: Sequence[Example], scale: Scale, steps: int, random: Generator) -> None:
     """Improves `weights` in place."""
     optimisers = {name: Soap(weight) for name, weight in weights.items()}
     crop = scale.grains * 3 // 7
     cells = cells_of(scale, scale.size // 2 + 1)
-    lift = np.tile(np.minimum(cells.firsts / cells.firsts[-1] * 8, 1) ** 2, crop)
+    lift = np.tile(np.minimum(cells.heights * 8, 1) ** 2, crop)
     emphases = np.stack([np.ones_like(lift), lift]).astype(np.float32) / (REST_POWER * scale.size * crop)
     floors = GOOD_ENOUGH * np.array([1, 0.1])
     usual: dict[int, np.ndarray] = {}
 
-    def gradients_of(number: int) -> Weights:
-        example = songs[number][random.integers(len(songs[number]))]
-        first = random.integers(example.features.shape[1] - crop + 1)
+    def gradients_of(draw: tuple[int, int]) -> Weights:
+        number, first = draw
+        example = examples[number]
         features, moves = _unpacked(example, slice(first, first + crop))
         trace: list[Plane] = []
         error, step, gates = _errors(weights, features, moves, trace)
         sizes = emphases @ np.square(error).sum(axis=(0, 1))
-        # The slope of the logarithm of the song's error, of which this crop is the freshest sample.
+        # The slope of the logarithm of the example's error, of which this crop is the freshest sample.
         usual[number] = 0.7 * usual.get(number, sizes) + 0.3 * sizes
         error *= ([1, TREBLE_SHARE] / (usual[number] + floors)).astype(np.float32) @ emphases
         of_shares = np.einsum("pcn,rpcn->rcn", error * gates, moves[1:]).reshape(-1, error.shape[2])
@@ -143,8 +140,9 @@ def train(
     usual_size = np.inf
     for done in range(steps):
         total = {name: np.zeros_like(weight) for name, weight in weights.items()}
-        for number in random.integers(len(songs), size=CROPS_PER_STEP).tolist():
-            gradients = gradients_of(number)
+        numbers = random.choice(len(examples), CROPS_PER_STEP, replace=False).tolist()
+        firsts = random.integers(examples[0].features.shape[1] - crop + 1, size=CROPS_PER_STEP).tolist()
+        for gradients in QUIET.each(gradients_of, list(zip(numbers, firsts, strict=True))):
             size = float(np.sqrt(sum(np.vdot(each, each) for each in gradients.values()))) + 1e-9
             trust = min(1.0, 3 * usual_size / size)
             usual_size = size if np.isinf(usual_size) else 0.99 * usual_size + 0.01 * trust * size

@@ -1,5 +1,6 @@
 """Short songs with a known loop, as varied as we can make them."""
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,10 +48,27 @@ def random_mix(seed: int, material: Material) -> Mix:
         wow = effects.wander(random, frames, seconds := between(random, 0.5, 4))
         late = wow * between(random, 1e-4, 1.5e-3) * seconds * RATE / 2
         loop = effects.delayed(loop, late)
-        places += [late[start:end].mean() for start, end in zip(edges, edges[1:], strict=False)]
+        places += [late[start:end].mean() for start, end in itertools.pairwise(edges)]
     song, rest = _released(random, loop, rest)
     occurrences = tuple(Occurrence(at, max(0, round(at)), round(at + band.period)) for at in places.tolist())
     return Mix(Template(song, Loop(places[solo], band.period, occurrences)), song - rest)
+
+
+def remixed(mix: Mix, other: Mix, random: Generator) -> Mix:
+    """The same loop under another rest: its own or the `other`'s, moved, or the loop's own sounds."""
+    template = mix.template
+    end, kind = template.loop.span.end, random.random()
+    donor = mix if kind < 0.45 else other
+    rest = (donor.template.source - donor.loop)[donor.template.loop.span.end :]
+    if kind < 0.1:
+        rest = at_level(rest) + at_level(effects.coloured(random, mix.loop[end:], 10), -4)
+    rest = np.roll(rest, round(template.loop.length * int(random.integers(1, 16)) / 16), axis=0)
+    rest = at_level(np.resize(rest[:, :: pick(random, (1, -1))], mix.loop[end:].shape))
+    if np.array_equal(mix.loop[:, 0], mix.loop[:, 1]) or random.random() < 0.2:
+        rest = np.repeat(rest[:, :1], 2, axis=1)
+    song = np.concatenate([template.source[:end], mix.loop[end:]])
+    song[end:] += rest * np.float32(mix.loop.std() * 10 ** (np.clip(random.normal(-2, 6), -16, 12) / 20))
+    return Mix(Template(song, template.loop), mix.loop)
 
 
 def _band(random: Generator, cycles: int, material: Material) -> bands.Band:
