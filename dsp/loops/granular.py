@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from dsp.errors import InputError
-from dsp.loops.granular_settings import Granular
+from dsp.loops.granular_settings import MOST_OVERLAP, Granular
 from dsp.loops.granular_window import best_window
 from dsp.loops.placing import Placed, merged
 from dsp.loops.template import Template
@@ -20,7 +19,6 @@ from dsp.work import QUIET, Audio, Work, blocks
 EDGE_SHARE = 0.1
 GATE_SECONDS = 0.001  # The loop's track fades this quickly where the loop starts and stops.
 NEIGHBOURS = 0.7  # More suits loops that repeat out of phase, and less those in phase.
-MOST_OVERLAP = 32  # Grains over any one frame. More would change nothing but time and memory.
 
 
 def subtract_loop(
@@ -99,11 +97,7 @@ def _transform(settings: Granular, window: int, rate: int) -> Transform:
     size = size_at_rate(window, rate)
     if settings.transform != "stft":
         return make_transform(settings.transform, size)
-    hop = settings.hop or window / 4
-    if settings.window and not window / MOST_OVERLAP <= hop <= window / 2:
-        limits = f"from {window // MOST_OVERLAP} to {window // 2}"
-        raise InputError(f"With a grain size of {window}, the hop must be {limits}, not {hop}.")
-    share = min(1 / 2, max(1 / MOST_OVERLAP, hop / window))
+    share = min(1 / 2, max(1 / MOST_OVERLAP, settings.hop / window)) if settings.hop else 1 / 4
     return Stft(hann(size), max(1, round(share * size)), fade=edge_window(size))
 
 

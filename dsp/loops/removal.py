@@ -18,11 +18,15 @@ PAPER = Granular()
 
 @dataclass(frozen=True)
 class RemovedLoop:
-    """`audio` is as long as the song. `plays` is where `loop`'s occurrences are heard."""
+    """`audio` is as long as the song. `plays` is where `loop`'s occurrences are heard.
+
+    `reference_speed` is how many times faster the song plays than the reference, or None for a mark.
+    """
 
     loop: Loop
     audio: Audio
     plays: tuple[Span, ...]
+    reference_speed: float | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,9 @@ def remove_loops(
         raise InputError(f"The method must be auto, basic or advanced, not {method!r}.")
     if not marks and reference is None:
         raise InputError("Mark a loop where it plays alone, or give a reference.")
-    share = 0.25 if method == "auto" else 0.5
+    if not -1 <= balance <= 1:
+        raise InputError(f"The balance must be from -1 to 1, not {balance!r}.")
+    share = (0.25 if method == "auto" else 0.55) + (0 if reference is None else 0.3)
     templates = _templates(song, rate, marks, reference, work.part(0, share))
     removing = work.part(share, 0.97)
     if method == "auto":
@@ -66,7 +72,8 @@ def remove_loops(
     else:
         parts = _peeled(song, rate, templates, granular, method == "advanced", span, removing)
     loops = tuple(
-        RemovedLoop(each.loop, part, Placed(each).plays) for each, part in zip(templates, parts, strict=True)
+        RemovedLoop(each.loop, part, Placed(each).plays, _speed(each, reference))
+        for each, part in zip(templates, parts, strict=True)
     )
     return Removal(loops, remainder(song, parts, work.part(0.97, 1)), remarks_on(templates, marks))
 
@@ -84,6 +91,10 @@ def _templates(
 
         templates.append(template_from(song, rate, reference, work=work.part(1 - 1 / count, 1)))
     return templates
+
+
+def _speed(template: Template, reference: Audio | None) -> float | None:
+    return None if template.in_song or reference is None else round(len(reference) / len(template.source), 5)
 
 
 def _peeled(

@@ -116,7 +116,7 @@ def _plan(period: float, frames: int, random: Generator) -> Loop:
     occurrences, position, turn, solo = [], 0.0, 0, 0.0
     while position < frames - period / 4:
         (first, last), advance, _ = TURNS[random.choice(len(TURNS), p=[each[2] for each in TURNS])]
-        if turn <= solo_turn and advance < 1 or turn == solo_turn:
+        if (turn <= solo_turn and advance < 1) or turn == solo_turn:
             (first, last), advance, solo = (0, 1), 1, position
         heard = Span(round(position + first * period), min(frames, round(position + last * period)))
         if heard.length > 0:

@@ -3,14 +3,17 @@
 from dataclasses import replace
 
 from dsp.loops.locating.candidates import likeness
-from dsp.loops.locating.fitting import fit
+from dsp.loops.locating.fitting import SOLO, fit
+from dsp.loops.locating.period import SAME_FRAMES, off_beat, straightened
 from dsp.loops.locating.survey import Lens, survey
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio
 
 REACH_SECONDS = 0.05  # Less than the gap between two fast notes.
 LONGEST_LOOK_SECONDS = 8
-SETTLED_FRAMES = 0.5
+SETTLED_FRAMES = 0.05
+LOOSELY_SETTLED_SECONDS = 0.001
+CLEARLY_BETTER = 0.1  # The gain in match for which magnitudes alone may move an occurrence off the beat.
 
 
 def refine_occurrence(song: Audio, rate: int, loop: Loop, occurrence: Occurrence) -> Occurrence:
@@ -21,16 +24,18 @@ def refine_occurrence(song: Audio, rate: int, loop: Loop, occurrence: Occurrence
 def refined(song: Audio, loop: Loop, occurrence: Occurrence, lens: Lens) -> Occurrence:
     placed = _moved(occurrence, occurrence.position, loop, len(song))
     heard, lag = Span(placed.start, placed.end), placed.position - loop.start
-    if heard.length <= 0:
-        return replace(placed, match=0.0)
+    if heard.length <= 0 or lag == 0:
+        return replace(placed, match=float(heard.length > 0))
     best = fit(song, song, lag, heard, lens)
-    if not best.firm or abs(best.lag - lag) > SETTLED_FRAMES or best.match < 0.9:
+    if not (best.firm or best.drifting):
         other = fit(song, song, _nearby_lag(song, lag, heard, lens), heard, lens)
-        # Magnitudes alone give a lag only to a millisecond or so: no reason to move by less.
-        apart = abs(other.lag - lag) > 0.002 * lens.rate
-        if apart and other.match >= best.match:
+        on_beat = abs(off_beat(lag, loop.length)) <= SAME_FRAMES
+        if other.match > best.match + (0 if other.firm or not on_beat else CLEARLY_BETTER):
             best = other
-    if abs(best.lag - lag) > SETTLED_FRAMES or lag == round(lag):
+        if not on_beat:
+            best = straightened([SOLO, best], loop.length, lens.rate)[1]
+    # What the search placed stays put, so that running again changes nothing.
+    if abs(best.lag - lag) > (SETTLED_FRAMES if best.firm else LOOSELY_SETTLED_SECONDS * lens.rate):
         placed = _moved(occurrence, loop.start + best.lag, loop, len(song))
     return replace(placed, match=best.match)
 

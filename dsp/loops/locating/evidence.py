@@ -61,7 +61,7 @@ class Solo:
         return cls(tuple(phases), tuple(audible))
 
 
-def evidence(song: Survey, solo: Solo, lag: float, steps: Span, lens: Lens) -> Floats:
+def evidence(song: Survey, solo: Solo, lag: float, steps: Span, lens: Lens, *, steady: bool) -> Floats:
     """For each step, above 0 where the loop seems to play. Where the loop is silent nothing can be told."""
     count = steps.length
     origin = song.start + steps.start * lens.step - lag - solo.phases[0].start
@@ -77,7 +77,8 @@ def evidence(song: Survey, solo: Solo, lag: float, steps: Span, lens: Lens) -> F
     waveform = _correlations(song.white[steps.start * lens.step : steps.end * lens.step], waves, count)
     odds = BIAS + FOR_WAVEFORM * waveform.clip(0, TELLING_WAVEFORM) + FOR_DETAIL * detail + FOR_LEVEL * level
     odds += FOR_COVERED * covered + FOR_SHORT * np.sqrt(short) + FOR_MISSING * np.sqrt(missing)
-    score = np.tanh(odds / SURE) + WAVEFORM_BONUS * waveform + DETAIL_BONUS * detail
+    # Under drift the right lag is in phase only now and then, and so is a wrong one.
+    score = np.tanh(odds / SURE) + DETAIL_BONUS * detail + (WAVEFORM_BONUS * waveform if steady else 0)
     return np.asarray(np.minimum(activity, MOST_ACTIVITY) * score, np.float32)
 
 

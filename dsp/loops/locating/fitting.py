@@ -12,10 +12,11 @@ from dsp.values import Span
 from dsp.work import Audio
 
 MOST_GRAINS = 24  # More would sharpen the lag a little, and cost time for every occurrence.
-WANDER_SECONDS = 0.003  # How far a record's or a tape's drift moves a grain from its occurrence.
+WANDER_SECONDS = 0.006  # How far a record's or a tape's drift moves a grain from its occurrence.
 PEAK_SECONDS = 0.0003
 IN_PHASE = 0.35  # Coherence from which subtracting the waveform tells where the loop plays.
 BEYOND_CHANCE = 0.8  # A few held notes can reach less than this at a wrong lag.
+DRIFT_GAIN = 0.15  # Coherence that a lag for each grain must add before it is called drift.
 CLEAR_PEAK = 2.0  # Of the correlation, over its next highest.
 GAINS_DB = np.arange(-15, 7, 1.5, dtype=np.float32)
 MAGNITUDES_ONLY = 0.75  # The match of a loop that repeats in all but phase.
@@ -28,6 +29,10 @@ class Fit(NamedTuple):
     match: float
     coherence: float
     firm: bool
+    drifting: bool = False
+
+
+SOLO = Fit(0.0, 1.0, 1.0, firm=True)
 
 
 def fit(song: Audio, source: Audio, lag: float, heard: Span, lens: Lens) -> Fit:
@@ -45,17 +50,19 @@ def fit(song: Audio, source: Audio, lag: float, heard: Span, lens: Lens) -> Fit:
     delay = climb(cross, float(curve.argmax() - reach), lens.size)
     coherence = float((cross @ advance(delay, top, lens.size)).real) / (float(weights.sum()) + 1e-9)
     wandering = _wandering_coherence(curves, weights)
-    firm = coherence > BEYOND_CHANCE or _stands_out(curve, PEAK_SECONDS * lens.rate)
-    if firm:
+    low, high = _wander(curves, weights)
+    drifting = wandering > max(IN_PHASE, coherence + DRIFT_GAIN) and high - low > PEAK_SECONDS * lens.rate
+    firm = not drifting and (coherence > BEYOND_CHANCE or _stands_out(curve, PEAK_SECONDS * lens.rate))
+    if drifting:
+        delay = (low + high) / 2
+    elif firm:
         delay = _polished(mix, loop, delay, lens)
-    elif wandering > IN_PHASE:
-        delay = float(np.median(curves.argmax(axis=1))) - reach
     else:
         delay = lag - whole
     shape = MAGNITUDES_ONLY * level_fit(lens.levels(mix_size), lens.levels(loop_size), lens, GAINS_DB).max()
     agreement = min(1, max(0, coherence, wandering))
     match = round(float(shape + (1 - shape) * agreement**2 if shape > agreement else agreement), 3)
-    return Fit(whole + delay, match, coherence, firm)
+    return Fit(whole + delay, match, coherence, firm, drifting)
 
 
 def level_fit(mix: Floats, loop: Floats, lens: Lens, gains_db: Floats) -> Floats:
@@ -111,6 +118,14 @@ def _polished(mix: Spectra, loop: Spectra, delay: float, lens: Lens) -> float:
     left = ndimage.uniform_filter1d(np.abs(mix - moved) ** 2, 9, axis=1).clip(0)
     weights = 1 / (left + 1e-4 * np.abs(loop) ** 2 + 1e-2 * lens.noise**2)
     return climb((mix * loop.conj() * weights).sum(axis=0), delay, lens.size)
+
+
+def _wander(curves: Floats, weights: Floats) -> tuple[float, float]:
+    """The earliest and the latest delay among the grains that show one clearly."""
+    clarity = curves.max(axis=1) / (np.sqrt(np.vecdot(weights, weights)) + 1e-9)
+    delays = np.sort(curves.argmax(axis=1)[clarity >= np.median(clarity)]) - curves.shape[1] // 2
+    stray = len(delays) // 10
+    return float(delays[stray]), float(delays[-1 - stray])
 
 
 def _wandering_coherence(curves: Floats, weights: Floats) -> float:

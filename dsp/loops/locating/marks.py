@@ -38,7 +38,9 @@ def checked(song: Audio, rate: int, start: float, end: float) -> Span:
 
 
 def is_silent(audio: Audio, span: Span) -> bool:
-    return not any(np.abs(audio[slice(*block)]).max() > SILENCE for block in blocks(*span, 1 << 16))
+    """A quiet file is not silent for that: the measure is its own peak, or full scale if that is lower."""
+    limit = SILENCE * min(1.0, float(np.abs(audio[:: 1 + len(audio) // 50_000]).max()))
+    return not any(np.abs(audio[slice(*block)]).max() > limit for block in blocks(*span, 1 << 16))
 
 
 def cycle_start(song: Audio, mark: Span, period: float, lens: Lens) -> int:

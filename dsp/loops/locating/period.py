@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from dsp.loops.locating.candidates import Candidate
 from dsp.loops.locating.fitting import PEAK_SECONDS, Fit, advance, climb
-from dsp.loops.locating.survey import Lens, Survey
+from dsp.loops.locating.survey import GRAIN, Lens, Survey
 from dsp.work import blocks, excerpt
 
 Doubles = NDArray[np.float64]
@@ -22,7 +22,8 @@ MOST_CYCLES_APART = 16
 LOOSE_SECONDS = 0.025  # How far magnitudes alone may misplace a soft sound.
 SAME_FRAMES = 1.5  # Cycles that start on whole frames differ by one.
 STEADY = 6.0  # A song's self-correlation this many deviations high shows a sequencer at work.
-MOST_STEADY_BLOCKS = 64
+MOST_ASTRAY = 0.5
+MOST_STEADY_BLOCKS = 48
 
 
 class Period(NamedTuple):
@@ -70,11 +71,15 @@ def straightened(fits: Sequence[Fit], period: float, rate: int) -> list[Fit]:
         return list(fits)
     moved = []
     for each in fits:
-        since = each.lag - anchors[np.abs(anchors - each.lag).argmin()]
-        error = since - round(4 * since / period) * period / 4
-        loose = not each.firm and abs(error) < min(LOOSE_SECONDS * rate, period / 32)
+        error = off_beat(each.lag - anchors[np.abs(anchors - each.lag).argmin()], period)
+        loose = not (each.firm or each.drifting) and abs(error) < min(LOOSE_SECONDS * rate, period / 32)
         moved.append(each._replace(lag=float(each.lag - error)) if loose else each)
     return moved
+
+
+def off_beat(lag: float, period: float) -> float:
+    """How far `lag` lies from the nearest quarter of a cycle."""
+    return lag - round(4 * lag / period) * period / 4
 
 
 def with_neighbours(candidates: Sequence[Candidate], period: float, reach: float, lags: range) -> list[float]:
@@ -130,24 +135,34 @@ def _voted(candidates: Sequence[Candidate], length: float, give: float, rate: in
 
 
 def _self_lag(song: Survey, lag: int, reach: int, lens: Lens) -> float | None:
-    """The lag near `lag` at which the song's whitened waveform repeats, if one stands out."""
+    """The lag near `lag` at which the song's whitened waveform repeats, if one holds all through."""
     size = 16 * lens.size
     pieces = blocks(0, len(song.white) - lag, size - 2 * reach)
-    cross = np.zeros(size // 2 + 1, np.complex64)
-    for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]:
-        later = excerpt(song.white, start + lag - reach, end + lag + reach)
-        cross += fft.rfft(later, size) * fft.rfft(song.white[start:end], size).conj()
+    if not pieces:
+        return None
+    crosses = np.array(
+        [
+            fft.rfft(excerpt(song.white, start + lag - reach, end + lag + reach), size)
+            * fft.rfft(song.white[start:end], size).conj()
+            for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]
+        ]
+    )
     # Held notes match at every turn of their phase, so no frequency may outweigh the others.
-    sizes = ndimage.uniform_filter1d(np.abs(cross), 9)
-    cross /= sizes.clip(0) + 0.3 * sizes.mean() + 1e-20
-    curve = fft.irfft(cross, size)[: 2 * reach + 1]
+    sizes = ndimage.uniform_filter1d(np.abs(crosses.sum(axis=0)), 9).clip(0)
+    crosses /= sizes + 0.3 * sizes.mean() + 1e-20
+    curves = fft.irfft(crosses, size)[:, : 2 * reach + 1]
+    curve = curves.sum(axis=0)
     top = int(curve.argmax())
     seconds = np.abs(np.arange(len(curve)) - top) / lens.rate
     rivals = np.abs(curve[(seconds > PEAK_SECONDS) & (seconds < LOOSE_SECONDS)])
-    # Under drift there are several low peaks, and none of them is the period.
     if not len(rivals) or curve[top] <= max(STEADY * rivals.std(), 2 * rivals.max()):
         return None
-    return lag - reach + top + climb(cross * advance(top, len(cross), size), 0.0, size)
+    # Under drift each piece has a peak of its own, and they pile up where the speed turns.
+    clear = curves.max(axis=1) > STEADY * curves.std(axis=1)
+    astray = np.abs(curves.argmax(axis=1)[clear] - top) > SAME_FRAMES * max(1, lens.size / GRAIN)
+    if astray.sum() > MOST_ASTRAY * len(astray):
+        return None
+    return lag - reach + top + climb(crosses.sum(axis=0) * advance(top, size // 2 + 1, size), 0.0, size)
 
 
 def _weighted_median(values: Doubles, weights: Doubles) -> float:

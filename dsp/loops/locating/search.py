@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsp.loops.locating.candidates import LONGEST_PROBE_HOPS, Candidate, likeness
-from dsp.loops.locating.edges import change
+from dsp.loops.locating.edges import edge
 from dsp.loops.locating.evidence import Solo, evidence
-from dsp.loops.locating.fitting import Fit, fit
+from dsp.loops.locating.fitting import SOLO, Fit, fit
 from dsp.loops.locating.path import Claim, Stretch, best_path
 from dsp.loops.locating.period import Doubles, Period, exact_period, straightened, with_neighbours
 from dsp.loops.locating.survey import Lens, Survey, survey
@@ -18,9 +18,11 @@ from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio, Work, blocks
 
 CERTAIN = 1e3  # Evidence for the solo itself.
-OFF_GRID_COST = 0.05  # For each step: among equals, the candidate a whole number of cycles away wins.
+# For each step: among equals, the candidate a whole number of cycles away wins. Without a steady period the
+# waveform cannot tell which is right, so the grid counts for more.
+OFF_GRID_COST, UNSTEADY_OFF_GRID_COST = 0.05, 0.15
 STEPS_PER_TASK = 512
-WEAKEST_PART = 0.15  # A part that matches less than this is an accident.
+SLIVER_STEPS, SLIVER_MATCH = 6, 0.55  # A part this short must match better than this.
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Search:
         cycle = Span(start, start + round(period.frames))
         possible = range(-cycle.end, len(self.song) - start)
         lags = with_neighbours(sorted(candidates), period.frames, self.lens.hop, possible)
-        claims = self._claims(lags, start, period.frames, work.part(0, 0.6))
+        claims = self._claims(lags, start, period, work.part(0, 0.6))
         path = best_path(claims)
         fits = list(work.part(0.6, 1).each(lambda each: self._fit(each, lags[each.claim], cycle), path))
         sharp = {each.lag for each in candidates if each.sharp}
@@ -56,34 +58,48 @@ class Search:
         length = exact_period(trusted, period, self.lens.rate)
         if period.steady:
             fits = straightened(fits, length, self.lens.rate)
-        occurrences = []
-        for index, (stretch, fitted) in enumerate(zip(path, fits, strict=True)):
-            position = start + fitted.lag
-            whole = Span(max(0, round(position)), min(len(self.song), round(position + length)))
-            steps = claims[stretch.claim].steps
-            first = whole.start if stretch.steps.start == steps.start else self._edge(path, fits, index, True)
-            last = whole.end if stretch.steps.end == steps.end else self._edge(path, fits, index, False)
-            heard = Span(max(whole.start, first), min(whole.end, last))
-            if fitted.match >= WEAKEST_PART or heard.length > length / 2:
-                occurrences.append(Occurrence(position, *heard, fitted.match))
+        occurrences = self._occurrences(path, claims, fits, start, length)
         return Loop(float(start), length, _abutting(occurrences, 2 * self.lens.hop))
 
-    def _claims(self, lags: Sequence[float], start: int, period: float, work: Work) -> list[Claim]:
-        solo = Solo.of(self.source, Span(start, start + round(period)), self.lens, work.part(0, 0.1))
-        layout = _layout(np.array(lags) + start, period, self.lens, len(self.heard.white))
+    def _occurrences(
+        self, path: Sequence[Stretch], claims: Sequence[Claim], fits: Sequence[Fit], start: int, length: float
+    ) -> list[Occurrence]:
+        occurrences = []
+        for index, (stretch, fitted) in enumerate(zip(path, fits, strict=True)):
+            cut = (start + fitted.lag, length)
+            first, last = max(0, round(cut[0])), min(len(self.song), round(sum(cut)))
+            entry, end = (step * self.lens.step for step in stretch.steps)
+            if stretch.steps.start > claims[stretch.claim].steps.start:
+                before = (
+                    fits[index - 1] if index and path[index - 1].steps.end == stretch.steps.start else None
+                )
+                first = max(first, edge(self.song, self.source, (before, fitted), entry, cut, self.lens))
+            if stretch.steps.end < claims[stretch.claim].steps.end:
+                touches = index + 1 < len(path) and path[index + 1].steps.start == stretch.steps.end
+                sides = (fitted, fits[index + 1] if touches else None)
+                last = min(last, edge(self.song, self.source, sides, end, cut, self.lens))
+            if last - first > min(length / 2, SLIVER_STEPS * self.lens.step) or fitted.match > SLIVER_MATCH:
+                occurrences.append(Occurrence(cut[0], first, last, fitted.match))
+        return occurrences
+
+    def _claims(self, lags: Sequence[float], start: int, period: Period, work: Work) -> list[Claim]:
+        frames, lens = period.frames, self.lens
+        solo = Solo.of(self.source, Span(start, start + round(frames)), lens, work.part(0, 0.1))
+        layout = _layout(np.array(lags) + start, frames, lens, len(self.heard.white))
+        off_grid = OFF_GRID_COST if period.steady else UNSTEADY_OFF_GRID_COST
 
         def claim(index: int) -> Claim:
             lag, (steps, follows) = lags[index], layout[index]
             if self._is_solo(lag):
                 return Claim(steps, [CERTAIN] * steps.length, follows)
-            on_grid = abs(lag - round(lag / period) * period) < self.lens.hop or self.source is not self.song
-            pieces = (
-                evidence(self.heard, solo, lag, each, self.lens) for each in blocks(*steps, STEPS_PER_TASK)
-            )
-            cost = 0 if on_grid else OFF_GRID_COST
-            return Claim(steps, [value for piece in pieces for value in (piece - cost).tolist()], follows)
+            on_grid = abs(lag - round(lag / frames) * frames) < 2 * lens.hop or self.source is not self.song
+            values: list[float] = []
+            for piece in blocks(*steps, STEPS_PER_TASK):
+                found = evidence(self.heard, solo, lag, piece, lens, steady=period.steady)
+                values += (found - (0 if on_grid else off_grid)).tolist()
+            return Claim(steps, values, follows)
 
-        tasks = blocks(0, len(lags), 1 + int(STEPS_PER_TASK * self.lens.step / period))
+        tasks = blocks(0, len(lags), 1 + int(STEPS_PER_TASK * lens.step / frames))
         done = work.part(0.1, 1).each(lambda task: [claim(index) for index in range(*task)], tasks)
         return [each for some in done for each in some]
 
@@ -92,21 +108,10 @@ class Search:
 
     def _fit(self, stretch: Stretch, lag: float, cycle: Span) -> Fit:
         if self._is_solo(lag):
-            return Fit(0.0, 1.0, 1.0, True)
+            return SOLO
         first, last = (step * self.lens.step for step in stretch.steps)
         heard = Span(max(first, round(cycle.start + lag)), min(last, round(cycle.end + lag), len(self.song)))
         return fit(self.song, self.source, lag, heard, self.lens)
-
-    def _edge(self, path: Sequence[Stretch], fits: Sequence[Fit], index: int, entering: bool) -> int:
-        """Where a part of the loop begins or ends. In doubt, the part is taken to be longer."""
-        step, outwards = (path[index].steps.start, -1) if entering else (path[index].steps.end, 1)
-        beside = index + outwards
-        other = fits[beside] if 0 <= beside < len(path) and step in path[beside].steps else None
-        frame, reach = step * self.lens.step, 2 * self.lens.step
-        zone = Span(max(0, frame - reach), min(len(self.song), frame + reach))
-        sides = (other, fits[index]) if entering else (fits[index], other)
-        found = change(self.song, self.source, *sides, zone, self.lens)
-        return frame + (0 if other else outwards * self.lens.step // 2) if found is None else found
 
 
 def _layout(positions: Doubles, period: float, lens: Lens, frames: int) -> list[tuple[Span, int | None]]:

@@ -43,7 +43,7 @@ class Lens:
     def fitted(cls, song: Audio, source: Audio, solo: Span, rate: int) -> Lens:
         window = hann(size_at_rate(GRAIN, rate))
         downmix = _strongest_direction(source, solo)
-        noise = DEPTH * float(_sampled_magnitudes(source, solo, downmix, window).mean(axis=0).max())
+        noise = DEPTH * float(_sampled_magnitudes(source, solo, downmix, window).mean(axis=0).max(initial=1))
         usual = np.median(_sampled_magnitudes(song, Span(0, len(song)), downmix, window), axis=0)
         usual = ndimage.uniform_filter1d(usual, 5) + np.float32(noise)
         return cls(rate, downmix, window, _band_edges(len(window), rate), usual, noise)

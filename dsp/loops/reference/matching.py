@@ -80,7 +80,7 @@ def _as_loop(search: Search, work: Work) -> Loop:
     candidates = search.candidates(Span(0, length), work.part(0, 0.3))
     give = min(slack(length, rate), 0.06 * rate)
     period = find_period(candidates, length, give, search.heard, search.lens)
-    if not period.steady and period.frames == length or not _recurs(candidates, period, search.lens):
+    if (not period.steady and period.frames == length) or not _recurs(candidates, period, search.lens):
         period = _shorter_period(candidates, range(end - onset, length), search) or period
     start = max(0, min(onset, length - round(period.frames)))
     return search.follow(candidates, start, period, work.part(0.3, 1))
@@ -118,7 +118,7 @@ def _as_instrumental(search: Search, work: Work) -> Loop:
         part = work.part(0.1, 0.6).part(index / len(pieces), (index + 1) / len(pieces))
         found = sorted(likeness(whole, probe, lens, part).peaks(lens.rate), key=lambda each: -each.strength)
         rivals.append([each._replace(lag=-each.lag) for each in found[:64]])
-    period = Period(float(len(search.source)), False)
+    period = Period(float(len(search.source)), True)
     return search.follow(_offsets(rivals, lens), 0, period, work.part(0.6, 1))
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from dsp.loops.granular_settings import Granular
 from dsp.loops.remarks import loop_names
-from dsp.loops.removal import remove_loops
-from dsp.values import Loop
+from dsp.loops.removal import PAPER, RemovedLoop, remove_loops
 from dsp.work import Work
 from editor.operations.definition import Output, Request, Result
 from editor.times import format_time
@@ -21,12 +20,12 @@ def run(request: Request, work: Work) -> Result:
         reference=request.reference,
         method=settings["method"],
         balance=settings["balance"],
-        granular=_granular(settings),
+        granular=PAPER if settings["method"] == "auto" else _granular(settings),
         span=request.preview,
         work=work,
     )
     named = list(zip(loop_names(len(removal.loops)), removal.loops, strict=True))
-    reports = [_report(name, each.loop, rate) for name, each in named]
+    reports = [_report(name, each, rate) for name, each in named]
     return Result(
         outputs=(
             *(Output(name, each.audio, plays=each.plays) for name, each in named),
@@ -50,7 +49,9 @@ def _granular(settings: Mapping[str, Any]) -> Granular:
     )
 
 
-def _report(name: str, loop: Loop, rate: int) -> dict[str, Any]:
+def _report(name: str, removed: RemovedLoop, rate: int) -> dict[str, Any]:
+    loop = removed.loop
+
     def seconds(frames: float) -> float:
         return round(float(frames) / rate, 8)
 
@@ -69,6 +70,7 @@ def _report(name: str, loop: Loop, rate: int) -> dict[str, Any]:
         "start": seconds(loop.start),
         "end": seconds(loop.start + loop.length),
         "period": seconds(loop.length),
+        "reference_speed": removed.reference_speed,
         "occurrences": occurrences,
     }
 
@@ -76,7 +78,10 @@ def _report(name: str, loop: Loop, rate: int) -> dict[str, Any]:
 def _text(report: Mapping[str, Any]) -> str:
     count = len(report["occurrences"])
     times = "once" if count == 1 else f"{count} times"
-    lines = [f"{report['name']}: {report['period']:.6f} s from {format_time(report['start'])}, plays {times}"]
+    speed = report["reference_speed"]
+    origin = f"from {format_time(report['start'])}" if speed is None else "of the reference"
+    pitched = f" at {speed:.3%} of its speed" if speed not in (None, 1) else ""
+    lines = [f"{report['name']}: {report['period']:.6f} s {origin}, plays {times}{pitched}"]
     for each in report["occurrences"]:
         part = "  in part" if each["end"] - each["start"] < 0.97 * report["period"] else ""
         lines.append(
