@@ -1,4 +1,4 @@
-"""The method auto: masks find the kick drum, its repetition cancels it, and masks take the bass from the rest."""
+"""The method auto: masks find the kick drum, its repetition cancels it, and masks then take the bass."""
 
 from dsp.bass.kick import low_kick
 from dsp.bass.low_band import from_low_band, peak_of, to_low_band

@@ -42,7 +42,7 @@ class Basis:
 
 def roll_off(hz: NDArray[np.floating], cutoff_hz: float) -> Floats:
     """Equation 3: one up to the cut-off, then a straight line down to zero."""
-    return np.interp(hz, [cutoff_hz, RAMP_END * cutoff_hz], [1.0, 0.0]).astype(np.float32)
+    return np.asarray(np.interp(hz, [cutoff_hz, RAMP_END * cutoff_hz], [1.0, 0.0]), np.float32)
 
 
 @lru_cache(maxsize=8)

@@ -18,8 +18,8 @@ BINS = SIZE // 2 + 1
 BIN_HZ = LOW_RATE / SIZE
 WINDOW = hann(SIZE)
 # A long window parts neighbouring notes, and a short one parts a note from a drum.
-LONG_WINDOW = hann(3 * SIZE) / 3
-SHORT_WINDOW = np.pad(hann(SIZE * 3 // 8), SIZE * 5 // 16) * 8 / 3
+LONG_WINDOW = hann(3 * SIZE) / np.float32(3)
+SHORT_WINDOW = np.pad(hann(SIZE * 3 // 8), SIZE * 5 // 16) * 8 / np.float32(3)
 # One bin to a band up to 500 Hz, then about a semitone.
 BAND_STARTS = np.r_[0, 2:50, np.geomspace(50, 240, 24)[:-1].round()].astype(np.intp)
 BANDS = len(BAND_STARTS)
@@ -56,7 +56,8 @@ def spectra_of(low: Audio, grains: Span, window: Floats = WINDOW, shift: int = 0
 
 def pooled(values: Floats) -> Floats:
     """From bins to bands, along the last axis."""
-    return values @ POOL
+    bands: Floats = values @ POOL
+    return bands
 
 
 def features_of(low: Audio, kick: Audio, profile: Profile, grains: Span) -> Floats:
@@ -85,11 +86,13 @@ def features_of(low: Audio, kick: Audio, profile: Profile, grains: Span) -> Floa
 
 
 def _middle(audio: Audio) -> Audio:
-    return audio @ np.full((audio.shape[1], 1), 1 / audio.shape[1], np.float32)
+    middle: Audio = audio @ np.full((audio.shape[1], 1), 1 / audio.shape[1], np.float32)
+    return middle
 
 
 def _log(power: Floats) -> Floats:
-    return np.log(power + np.float32(FLOOR)) / 4 + 1
+    level: Floats = np.log(power + np.float32(FLOOR)) / 4 + 1
+    return level
 
 
 def _phase_planes(now: Spectra, before: Spectra) -> list[Floats]:

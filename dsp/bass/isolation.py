@@ -12,16 +12,13 @@ from dsp.bass.live import live_bass
 from dsp.bass.low_band import LOW_RATE, from_low_band, peak_of, to_low_band
 from dsp.bass.notes import notes_of
 from dsp.bass.pitch import hertz
+from dsp.bass.presence import has_bass, is_a_bass_line
 from dsp.errors import InputError
-from dsp.values import Note, Span
-from dsp.work import QUIET, Audio, Work, blocks
+from dsp.values import Note
+from dsp.work import QUIET, Audio, Work
 
 Method = Literal["auto", "live"]
 
-# A song has a bass if notes with this share of its power fill this share of it, or this many seconds.
-LEAST_POWER = 0.02
-LEAST_TIME = 0.04
-ENOUGH_SECONDS = 5.0
 FADE_FRAMES = LOW_RATE // 50
 
 
@@ -67,7 +64,7 @@ def _auto(song: Audio, rate: int, peak: float, highest: float, cutoff: float, wo
     notes = notes_of(bass, work.part(0.88, 0.94))
     _silence(bass, [note for note in notes if not _within(note, highest)])
     notes = [note for note in notes if _within(note, highest)]
-    if not _is_a_bass_line(notes, low):
+    if not is_a_bass_line(notes, low):
         return None
     return Bass(
         from_low_band(bass, rate, len(song), peak, work.part(0.94, 1)), _placed(notes, rate, len(song))
@@ -78,7 +75,7 @@ def _live(song: Audio, rate: int, peak: float, highest: float, cutoff: float, wo
     bass = live_bass(song, rate, highest, cutoff, work.part(0, 0.8))
     heard = notes_of(to_low_band(bass, rate, 1 / peak, work.part(0.8, 0.85)), work.part(0.85, 0.95))
     notes = [note for note in heard if _within(note, highest)]
-    if not _is_a_bass_line(notes, to_low_band(song, rate, 1 / peak, work.part(0.95, 1))):
+    if not notes or not has_bass(to_low_band(song, rate, 1 / peak, work.part(0.95, 1))):
         return None
     return Bass(bass, _placed(notes, rate, len(song)))
 
@@ -94,16 +91,6 @@ def _silence(bass: Audio, notes: list[Note]) -> None:
         for note in notes:
             gains[max(0, note.start - FADE_FRAMES) : note.end + FADE_FRAMES] = 0
         bass *= ndimage.uniform_filter1d(gains, FADE_FRAMES)[:, None]
-
-
-def _is_a_bass_line(notes: list[Note], low: Audio) -> bool:
-    """What leaks from drums and chords also makes notes, but they are faint or few."""
-    seconds: list[Span] = blocks(0, len(low), LOW_RATE)
-    levels = np.array([np.sqrt(np.mean(np.square(low[start:end]))) for start, end in seconds], np.float64)
-    playing = np.sum(levels > 0.03 * levels.max()) * len(low) / len(seconds)
-    power = np.sum(levels**3) / (np.sum(levels) + 1e-30)
-    heard = sum(note.end - note.start for note in notes if note.velocity**2 > LEAST_POWER * power)
-    return bool(heard > min(LEAST_TIME * playing, ENOUGH_SECONDS * LOW_RATE))
 
 
 def _placed(notes: list[Note], rate: int, frames: int) -> tuple[Note, ...]:

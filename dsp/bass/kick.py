@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft, ndimage
 
 from dsp.bass.kick_hits import (
@@ -139,8 +138,8 @@ def _smooth_power(spectra: Spectra) -> Wave:
 
 def _refit(mono: Wave, sample: Wave, hits: Hits) -> Hits:
     """Each hit's time and level, decided by the bins that the rest of the song leaves free."""
-    others = _cut(mono - _play(sample[None], hits, len(mono))[0], hits.positions)[:, :FITTED]
-    others, kick = _grains(others)[:, :-1], _grains(sample[:FITTED])[:-1]
+    left = _cut(mono - _play(sample[None], hits, len(mono))[0], hits.positions)[:, :FITTED]
+    others, kick = _grains(left)[:, :-1], _grains(sample[:FITTED])[:-1]
     floor = _smooth_power(kick)
     weights = 1 / (_smooth_power(others) + CLEANEST * floor + 1e-4 * floor.mean() + 1e-20)
     radians = (2 * np.pi * fft.rfftfreq(SIZE)).astype(np.float32)
@@ -182,11 +181,11 @@ def _estimate(song: Wave, guess: Wave, sample: Wave, hits: Hits) -> Wave:
     return _decaying(synthesise(mean, WINDOW, HOP).T[:, HOP:-HOP])
 
 
-def _twins(others: Wave) -> NDArray[np.float32]:
+def _twins(others: Wave) -> Wave:
     """How many hits have the same company as each. A bass note that many share must count only once."""
     heads = others[:, :FITTED]
     heads = heads / (np.linalg.norm(heads, axis=1, keepdims=True) + 1e-20)
-    return np.maximum((heads @ heads.T > TWINS).sum(axis=1), 1).astype(np.float32)
+    return np.asarray(np.maximum((heads @ heads.T > TWINS).sum(axis=1), 1), np.float32)
 
 
 def _decaying(sample: Wave) -> Wave:

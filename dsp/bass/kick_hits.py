@@ -86,8 +86,7 @@ def matching_places(white: Wave, head: Wave) -> Positions:
         around = np.square(pieces(white, peaks, HEAD)).sum(axis=1)
         peaks = peaks[match[peaks] > WORTH_A_LOOK * np.sqrt(energy * around)]
     before, at, after = match[peaks - 1], match[peaks], match[peaks + 1]
-    places: Positions = peaks + 0.5 * (after - before) / (2 * at - before - after + 1e-20)
-    return places
+    return peaks.astype(np.float64) + 0.5 * (after - before) / (2 * at - before - after + 1e-20)
 
 
 def _attacks(wave: Wave) -> Frames:
@@ -100,7 +99,8 @@ def _attacks(wave: Wave) -> Frames:
     peaks = np.flatnonzero((rise == ndimage.maximum_filter1d(rise, 21)) & (rise > 0.1 * rise.max()))
     strongest = peaks[np.argsort(-rise[peaks], kind="stable")[: max(MOST_CANDIDATES, len(peaks) // 2)]]
     spread = np.linspace(0, len(strongest) - 1, min(len(strongest), MOST_CANDIDATES)).astype(int)
-    return (strongest[spread] + 3) * hop - size // 2
+    attacks: Frames = (strongest[spread] + 3) * hop - size // 2
+    return attacks
 
 
 def _compare(heads: Wave) -> tuple[Wave, Frames]:

@@ -1,10 +1,11 @@
 """Low-latency bass separation by Tikhonov regularisation (Marxer and Janer, DAFx 2013)."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from dsp.bass.basis import Basis, Floats, basis_for, roll_off
+from dsp.bass.basis import Floats, basis_for, roll_off
 from dsp.bass.limits import LIVE_CUTOFF_HZ, LIVE_HIGHEST_NOTE_HZ, check_limits
 from dsp.transforms.grains import analyse, hann, size_at_rate, synthesis_window
 from dsp.values import Span
@@ -17,9 +18,14 @@ BATCH = 48
 # W in equation 4, in pitch steps: a peak is the highest value this far to either side.
 PEAK_REACH = 4
 # Lth, for a spectrum of norm 1. Higher rejects more kick drums, and more quiet bass notes.
-LEAST_CONTRAST = 0.04
+LEAST_CONTRAST = 0.025
 # Δω, in pitch steps. Wider takes more of the note, and more of what lies beside its partials.
-PEAK_WIDTH = 3
+# It grows as the peak holds its pitch over the last grains, which a kick drum's does not.
+NEW_PEAK_WIDTH, STEADY_PEAK_WIDTH = 2, 5
+STEADY_GRAINS = 12
+NO_PITCH = -2
+# After this many times `latency`, the output no longer depends on where the stream began.
+SETTLING = 3
 
 
 class LiveBass:
@@ -46,6 +52,7 @@ class LiveBass:
     def reset(self) -> None:
         """Forget the stream so far, as after a jump."""
         overlap = self.latency - self._hop
+        self._pitches = np.full(STEADY_GRAINS, NO_PITCH, np.intp)
         self._unread = np.zeros((overlap, self._channels), np.float32)
         self._unfinished = np.zeros((self._channels, overlap), np.float32)
         self._finished = np.zeros((self._hop, self._channels), np.float32)
@@ -64,7 +71,7 @@ class LiveBass:
         """One finished hop for each grain."""
         spectra = analyse(stream, grains.start * self._hop, grains.length, self._window, self._hop)
         low = spectra[:, :, : len(self._passed)]
-        mask = bass_mask(np.abs(low).sum(axis=0), self._basis) * self._passed
+        mask = self._mask(np.abs(low).sum(axis=0)) * self._passed
         waves = fft.irfft(low * mask, self.latency)
         waves *= self._synthesis
         done = grains.length * self._hop
@@ -74,6 +81,29 @@ class LiveBass:
             total[:, grain * self._hop : grain * self._hop + self.latency] += waves[:, grain]
         self._unfinished = total[:, done:]
         return total[:, :done].T
+
+    def _mask(self, magnitudes: Floats) -> Floats:
+        """Section 2.2: the Wiener mask of each grain. Both are (grains, bins)."""
+        basis = self._basis
+        norms = np.linalg.norm(magnitudes.astype(np.float64), axis=1, keepdims=True)
+        shapes = (magnitudes / np.maximum(norms, 1e-30)).astype(np.float32)
+        gains = np.maximum(_each_times(shapes, basis.solver), 0)
+        likelihood = np.add.reduceat(gains, basis.first_part, axis=1)[:, :-1]
+        pitch, found = bass_peaks(likelihood, basis.bass_pitches)
+        widths = self._widths(np.where(found, pitch, NO_PITCH)) * found
+        chosen = np.abs(basis.pitch_of - pitch[:, None]) < widths[:, None]
+        bass = _each_times(gains * chosen, basis.spectra) ** 2
+        others = _each_times(gains * ~chosen, basis.spectra) ** 2
+        return np.asarray(bass / (bass + others + 1e-12), np.float32)
+
+    def _widths(self, pitches: NDArray[np.intp]) -> NDArray[np.float64]:
+        history = np.concatenate([self._pitches, pitches])
+        self._pitches = history[-STEADY_GRAINS:]
+        held = np.abs(sliding_window_view(history[:-1], STEADY_GRAINS) - pitches[:, None]) <= 1
+        widths: NDArray[np.float64] = NEW_PEAK_WIDTH + (STEADY_PEAK_WIDTH - NEW_PEAK_WIDTH) * held.mean(
+            axis=1
+        )
+        return np.rint(widths)
 
 
 def live_bass(song: Audio, rate: int, highest_note_hz: float, cutoff_hz: float, work: Work = QUIET) -> Audio:
@@ -86,25 +116,11 @@ def live_bass(song: Audio, rate: int, highest_note_hz: float, cutoff_hz: float, 
     bass = work.allocate(song.shape)
 
     def separate(block: Span) -> None:
-        heard = excerpt(song, block.start - latency, block.end + latency)
-        bass[block.start : block.end] = stream().process(heard)[2 * latency :]
+        heard = excerpt(song, block.start - SETTLING * latency, block.end + latency)
+        bass[block.start : block.end] = stream().process(heard)[(SETTLING + 1) * latency :]
 
     work.run(separate, blocks(0, len(song), 64 * latency))
     return bass
-
-
-def bass_mask(magnitudes: Floats, basis: Basis) -> Floats:
-    """Section 2.2: the Wiener mask of each grain, from that grain alone. Both are (grains, bins)."""
-    norms = np.linalg.norm(magnitudes.astype(np.float64), axis=1, keepdims=True)
-    shapes = (magnitudes / np.maximum(norms, 1e-30)).astype(np.float32)
-    gains = np.maximum(_each_times(shapes, basis.solver), 0)
-    likelihood = np.add.reduceat(gains, basis.first_part, axis=1)[:, :-1]
-    pitch, found = bass_peaks(likelihood, basis.bass_pitches)
-    chosen = (np.abs(basis.pitch_of - pitch[:, None]) < PEAK_WIDTH) & found[:, None]
-    bass = _each_times(gains * chosen, basis.spectra) ** 2
-    others = _each_times(gains * ~chosen, basis.spectra) ** 2
-    mask: Floats = bass / (bass + others + np.float32(1e-12))
-    return mask
 
 
 def bass_peaks(likelihood: Floats, bass_pitches: int) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:

@@ -14,7 +14,7 @@ BASS_PROGRAM = 33
 
 
 def midi_bytes(notes: Sequence[Note], rate: int, *, name: str, grid: Grid | None) -> bytes:
-    """One track that starts where the song does, at the grid's tempo or else 120 BPM. Nothing is quantised."""
+    """One unquantised track that starts where the song does, at the grid's tempo or else 120 BPM."""
     grid = grid or USUAL_GRID
     tempo = mido.bpm2tempo(grid.bpm)
     track = mido.MidiTrack(

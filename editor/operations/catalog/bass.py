@@ -24,15 +24,15 @@ OPERATION = Operation(
             key="highest_note",
             label="Highest note",
             help="In Hz. Lower it if low chords or a melody end up in the bass. "
-            f"Auto is {limits.AUTO_HIGHEST_NOTE_HZ:g}, or {limits.LIVE_HIGHEST_NOTE_HZ:g} for the live method.",
+            f"Auto is {limits.AUTO_HIGHEST_NOTE_HZ:g}, or {limits.LIVE_HIGHEST_NOTE_HZ:g} for live.",
             default="auto",
             options={"auto": "Auto"} | {str(hz): f"{note} ({hz} Hz)" for hz, note in _HIGHEST_NOTES.items()},
         ),
         Choice(
             key="cutoff",
             label="Cut-off",
-            help="In Hz. Higher keeps more of the bass's brightness; lower keeps out more of the other parts. "
-            f"Auto is {limits.AUTO_CUTOFF_HZ:g}, or {limits.LIVE_CUTOFF_HZ:g} for the live method.",
+            help="In Hz. Higher keeps more of the bass's brightness; lower keeps other parts out. "
+            f"Auto is {limits.AUTO_CUTOFF_HZ:g}, or {limits.LIVE_CUTOFF_HZ:g} for live.",
             default="auto",
             options={"auto": "Auto"} | {str(hz): f"{hz} Hz" for hz in _CUTOFFS},
         ),

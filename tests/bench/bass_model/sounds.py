@@ -1,4 +1,4 @@
-"""Random instruments for training: far more varied than musical, and cheap, since they play at the low rate."""
+"""Random instruments for training: far more varied than musical, and cheap at the low rate."""
 
 from dataclasses import dataclass, field
 

@@ -1,0 +1,42 @@
+"""Whether a song has a bass at all. Audio and notes are at the low rate."""
+
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+
+import numpy as np
+
+from dsp.bass.low_band import LOW_RATE
+from dsp.bass.model import masked_parts
+from dsp.bass.network import trained_weights
+from dsp.bass.notes import notes_of
+from dsp.values import Note
+from dsp.work import Audio, blocks
+
+# A song has a bass if notes with this share of its power fill this share of it, or this many seconds.
+LEAST_POWER = 0.02
+LEAST_TIME = 0.04
+ENOUGH_SECONDS = 5.0
+# Seconds this far under the loudest one's level are not counted as part of the song.
+SILENT = 0.03
+PIECE_SECONDS = 30
+
+
+def is_a_bass_line(notes: Iterable[Note], low: Audio) -> bool:
+    """What leaks from drums and chords also makes notes, but they are faint or few."""
+    seconds = blocks(0, len(low), LOW_RATE)
+    levels = np.array([np.sqrt(np.mean(np.square(low[start:end]))) for start, end in seconds], np.float64)
+    playing = len(low) * np.mean(levels > SILENT * levels.max())
+    power = np.sum(levels**3) / (np.sum(levels) + 1e-30)
+    needed = min(LEAST_TIME * playing, ENOUGH_SECONDS * LOW_RATE)
+    lengths = (note.end - note.start for note in notes if note.velocity**2 > LEAST_POWER * power)
+    return any(heard > needed for heard in accumulate(lengths))
+
+
+def has_bass(low: Audio) -> bool:
+    """For the live method, which takes a kick's tail for a note. Listens only until it has heard enough."""
+
+    def notes() -> Iterator[Note]:
+        for start, end in blocks(0, len(low), PIECE_SECONDS * LOW_RATE):
+            yield from notes_of(masked_parts(low[start:end], None, trained_weights()).bass)
+
+    return is_a_bass_line(notes(), low)
