@@ -18,7 +18,7 @@ from dsp.work import QUIET, Audio, Work, blocks
 
 EDGE_SHARE = 0.1
 GATE_SECONDS = 0.001  # The loop's track fades this quickly where the loop starts and stops.
-NEIGHBOURS = 0.7  # More suits loops that repeat out of phase, and less those in phase.
+NEIGHBOURS = 0.6  # More suits loops that repeat out of phase, and less those in phase.
 
 
 def subtract_loop(
@@ -108,7 +108,7 @@ def edge_window(size: int) -> Window:
 
 
 def shadow_factors(hops: float) -> NDArray[np.float32]:
-    """Equation 8's g(m): a Hann window `hops` wide that sums to 1. Eight hops give the paper's seven factors."""
+    """Equation 8's g(m): a Hann window `hops` wide that sums to 1. Eight hops give seven factors."""
     reach = max(0, int(np.ceil(hops / 2 - 0.05)) - 1)
     factors = np.cos(np.pi * np.arange(-reach, reach + 1) / max(hops, 1)) ** 2
     return np.asarray(factors / factors.sum(), np.float32)

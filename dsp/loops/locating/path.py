@@ -1,7 +1,7 @@
 """The best way through the song, by Viterbi's algorithm.
 
 At each step the path follows one candidate or none. A candidate that is followed may be muted, as a producer
-mutes a track while the sequencer runs on. That is far more common than a jump within the loop, and costs less.
+mutes a track while the sequencer runs on. That is more common than a jump within the loop, and costs less.
 """
 
 from __future__ import annotations

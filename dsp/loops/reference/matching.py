@@ -25,7 +25,7 @@ SHORTEST_FIND_SECONDS = 3
 
 
 def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIET) -> Template:
-    """`reference` has the song's rate, but any channels, length, level and polarity, and a speed near its own.
+    """`reference` has the song's rate and nearly its speed, but any channels, length, level and polarity.
 
     Raises `InputError` if it does not play in the song.
     """
@@ -35,7 +35,7 @@ def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIE
     search = Search.prepared(song, source, Span(0, len(source)), rate, work.part(0.02, 0.1))
     found = _alignment(search, work.part(0.1, 0.4))
     reference = at_speed(reference, found.speed, work)
-    heard = (round(found.offset + edge / found.speed) for edge in found.probe)
+    heard = found.heard
     routing = fitted_routing(
         song, reference, routing * found.polarity, [Occurrence(found.offset, *heard)], search.lens
     )
@@ -68,8 +68,7 @@ def _alignment(search: Search, work: Work) -> Alignment:
     # The song is a clip, which most of the reference is not in: look for it in the reference instead.
     whole = survey(source, Span(0, len(source)), lens, work.part(0, 0.2))
     found = aligned(source, whole, song, lens, work.part(0.2, 1))
-    probe = Span(*(round(found.offset + edge / found.speed) for edge in found.probe))
-    return found._replace(speed=1 / found.speed, offset=-found.offset * found.speed, probe=probe)
+    return found._replace(speed=1 / found.speed, offset=-found.offset * found.speed, probe=found.heard)
 
 
 def _as_loop(search: Search, work: Work) -> Loop:

@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 from dsp.loops.locating.candidates import detail_likeness, vertex
 from dsp.loops.locating.fitting import fit
 from dsp.loops.locating.period import Doubles
-from dsp.loops.locating.survey import Lens, Survey, survey
+from dsp.loops.locating.survey import Floats, Lens, Survey, survey
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 
@@ -19,11 +19,12 @@ COARSE_STEP = 0.005
 SPEEDS = 1 + COARSE_STEP * np.arange(-17, 18)
 SPEEDS_PER_PITCH = 5
 PROBE_SECONDS = 4
+CONTEXT_SECONDS = 60
 MOST_PROBES = 4
 CHANGE_COST = 0.02  # Of the likeness: most references play at the song's speed.
 LINE_RANGE = 0.006  # How far from the coarse speed the waveform is searched.
 CLEAR_LINE = 1.5  # A line this far above those of unrelated slopes shows that the waveforms agree.
-SURE_LINE = 0.15  # With this much of a probe found in phase, no other is tried.
+SURE_LINE = 0.3  # With this much of a probe found in phase, no other is tried.
 SAME_SPEED_FRAMES = 0.3  # A speed that moves the reference's end by less than this is left alone.
 LAGS_ALONG = 12
 
@@ -38,6 +39,11 @@ class Alignment(NamedTuple):
     likeness: float
     in_phase: bool
 
+    @property
+    def heard(self) -> Span:
+        """Where the probe is heard."""
+        return Span(*(round(self.offset + edge / self.speed) for edge in self.probe))
+
 
 def aligned(song: Audio, heard: Survey, reference: Audio, lens: Lens, work: Work) -> Alignment:
     """The best fit of some seconds of `reference`, which has the song's channels and about its level."""
@@ -47,19 +53,19 @@ def aligned(song: Audio, heard: Survey, reference: Audio, lens: Lens, work: Work
     probes.sort(key=lambda probe: abs(probe.start + probe.end - len(reference)))
     scans, lines = [], []
     for index, probe in enumerate(probes):
-        scans.append(
-            _scan(heard, reference, probe, lens, work.part(index / len(probes), (index + 1) / len(probes)))
-        )
-        votes = np.mean([[each.likeness for each in scan] for scan in scans], axis=0, dtype=np.float32)
+        part = work.part(index / len(probes), (index + 1) / len(probes))
+        scans.append(_scan(heard, reference, probe, lens, part))
+        votes = np.array([[each.likeness for each in scan] for scan in scans], np.float32).mean(axis=0)
         column = int((votes * np.where(SPEEDS == 1, 1, 1 - CHANGE_COST)).argmax())
-        lines.append(_line(heard, reference, scans[-1][column], lens))
-        if lines[-1].in_phase and lines[-1].likeness > SURE_LINE:
+        speed = 1.0 if SPEEDS[column] == 1 else float(SPEEDS[column] + COARSE_STEP * vertex(votes, column))
+        rough = _at_speed(scans[-1][column], speed)
+        lines.append(_line(heard, reference, rough, lens))
+        if len(probes) > 1:
+            lines.append(_line(heard, reference, _in_context(heard, reference, rough, lens), lens))
+        if any(each.in_phase and each.likeness > SURE_LINE for each in lines):
             break
-    in_phase = [each for each in lines if each.in_phase]
-    if in_phase:
-        return _extended(song, reference, max(in_phase, key=lambda each: each.likeness), lens)
-    best = max((scan[column] for scan in scans), key=lambda each: each.likeness)
-    return best if best.speed == 1 else _at_speed(best, best.speed + COARSE_STEP * vertex(votes, column))
+    best = max(lines, key=lambda each: (each.in_phase, each.likeness))
+    return _extended(song, reference, best, lens) if best.in_phase else _at_speed(best, speed)
 
 
 def at_speed(audio: Audio, speed: float, work: Work = QUIET) -> Audio:
@@ -94,15 +100,29 @@ def _scan(heard: Survey, reference: Audio, probe: Span, lens: Lens, work: Work) 
             rows = np.arange(0, len(detail) - 1, speed / middle)
             share = (rows % 1).astype(np.float32)[:, None]
             pattern = (1 - share) * detail[rows.astype(np.intp)] + share * detail[rows.astype(np.intp) + 1]
-            curve = detail_likeness(heard.detail, pattern)
-            top = int(curve.argmax())
-            start = (top + vertex(curve, top) - len(pattern)) * lens.hop
-            found.append(Alignment(speed, start - probe.start / speed, probe, 1, float(curve[top]), False))
+            start, likeness = _best_place(heard, pattern, lens)
+            found.append(Alignment(speed, start - probe.start / speed, probe, 1, likeness, False))
         return found
 
     return [
         each for some in work.each(near, np.split(SPEEDS, len(SPEEDS) // SPEEDS_PER_PITCH)) for each in some
     ]
+
+
+def _in_context(heard: Survey, reference: Audio, rough: Alignment, lens: Lens) -> Alignment:
+    """A few seconds fit every repeat of a loop. Only the arrangement around them tells which one they are."""
+    middle, half = sum(rough.probe) // 2, CONTEXT_SECONDS * lens.rate // 2
+    context = Span(max(0, middle - half), min(len(reference), middle + half))
+    detail = _probe(reference, context, rough.speed, lens, waveform=False).detail
+    start, _ = _best_place(heard, detail, lens)
+    return rough._replace(offset=start - context.start / rough.speed, likeness=0.0)
+
+
+def _best_place(heard: Survey, pattern: Floats, lens: Lens) -> tuple[float, float]:
+    """The frame at which `pattern` most likely begins, and how alike the two are there."""
+    curve = detail_likeness(heard.detail, pattern)
+    top = int(curve.argmax())
+    return (top + vertex(curve, top) - len(pattern)) * lens.hop, float(curve[top])
 
 
 def _at_speed(alignment: Alignment, speed: float, shift: float = 0.0) -> Alignment:
@@ -125,6 +145,7 @@ def _line(heard: Survey, reference: Audio, rough: Alignment, lens: Lens) -> Alig
     around = sliding_window_view(excerpt(heard.white, first, first + len(white) + wide), wide)[:: lens.size]
     size = fft.next_fast_len(wide, real=True)
     curves = fft.irfft(fft.rfft(around[: len(grains)], size) * fft.rfft(grains, size).conj(), size)
+    mix = excerpt(heard.white, round(origin), round(origin) + len(white))
     unit = max(1, round(lens.size / 2048))
     slopes = np.arange(-turn, turn + 1, unit) / np.abs(times).max()
     shifts = turn + np.round(slopes[:, None] * times).astype(np.intp)
@@ -134,8 +155,11 @@ def _line(heard: Survey, reference: Audio, rough: Alignment, lens: Lens) -> Alig
     peak = float(sums[row, column])
     if abs(peak) <= CLEAR_LINE * np.median(ndimage.maximum_filter1d(np.abs(sums).max(axis=1), 9)):
         return rough
-    moved = _at_speed(rough, rough.speed / (1 + slopes[row]), round(origin) - origin + column - 2 * lens.hop)
-    strength = abs(peak) / (float(np.vdot(white, white)) + 1e-9)
+    moved = _at_speed(
+        rough, rough.speed / float(1 + slopes[row]), round(origin) - origin + int(column) - 2 * lens.hop
+    )
+    # A probe that is nearly silent may not seem a match for that.
+    strength = abs(peak) / (max(float(np.vdot(white, white)), 0.5 * float(np.vdot(mix, mix))) + 1e-9)
     return moved._replace(polarity=int(np.sign(peak)), likeness=strength, in_phase=True)
 
 

@@ -40,7 +40,7 @@ def lead(seed: int = 3) -> Audio:
 
 
 def track(turns, clip=None) -> Audio:
-    """`turns` count cycles from `FIRST`. One may be (turn, first share, last share) for a part of the loop."""
+    """`turns` count cycles from `FIRST`. One may be (turn, first share, last share) for a part."""
     clip = cycle() if clip is None else clip
     audio = np.zeros((FRAMES + 2 * LENGTH, clip.shape[1]), np.float32)
     for each in turns:
