@@ -28,7 +28,8 @@ TINY = np.float32(1e-12)
 
 def describe(mono: Audio, soloist: Soloist, work: Work) -> Descriptors:
     """`mono` is a sketch's. Each value is the mean over a moment's grains."""
-    window = hann(SIZE) / SIZE
+    window = hann(SIZE)
+    window /= SIZE
 
     def described(moments: Span) -> Descriptors:
         # One grain more, at the front, for what compares a grain with the one before.
@@ -43,7 +44,7 @@ def describe(mono: Audio, soloist: Soloist, work: Work) -> Descriptors:
 
 
 def spectral_shape(magnitudes: Floats, bin_hertz: float) -> Descriptors:
-    """Moments and flatness of the spectrum under 8 kHz, which every common rate and codec keeps; and levels."""
+    """Moments and flatness of the spectrum under 8 kHz, which common rates and codecs keep; and levels."""
     spectrum = magnitudes[:, 1 : int(8000 / bin_hertz)] + TINY
     kilohertz = np.arange(1, spectrum.shape[1] + 1) * bin_hertz / 1000
     raw = (spectrum @ (kilohertz[:, None] ** np.arange(5)).astype(np.float32)).astype(np.float64)

@@ -15,7 +15,7 @@ from dsp.work import Work
 
 # Silence is this far under the song's loud passages (-50 dB), or under 16-bit dither, in power.
 QUIET_SHARE, DITHER = 1e-5, 1e-9
-# The level is held against the song's own over this long, so that a fade or the next song in a mix is no solo.
+# The level is held against the song's own over this long, so that the next song in a mix is no solo.
 USUAL_SECONDS = 90
 
 

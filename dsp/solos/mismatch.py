@@ -7,8 +7,11 @@ import numpy as np
 from dsp.solos.peaks import Floats, Peaks
 from dsp.solos.soloists import Soloist
 
-# Each of the highest few peaks is tried as each of the first few harmonics, which finds a missing fundamental.
+# Each of the highest few peaks is tried as each of the first few harmonics, to find a missing fundamental.
 TRIED_PEAKS, TRIED_HARMONICS = 4, 6
+# So many harmonics may be missing under the lowest peak, each at a small cost: as printed, equation 1
+# charges so much for a missing fundamental that the octave above wins.
+MOST_MISSING, MISSING_COST = 2, 0.1
 NOWHERE = np.float32(1e6)
 
 
@@ -42,13 +45,13 @@ def two_way_mismatch(peaks: Peaks, soloist: Soloist) -> Mismatch:
 
 def _error(gap: Floats, hertz: Floats, height: Floats, soloist: Soloist) -> Floats:
     scaled = gap * hertz**-soloist.p
-    error: Floats = scaled + height * (soloist.q * scaled - soloist.r)
-    return error
+    return np.asarray(scaled + height * (soloist.q * scaled - soloist.r), np.float32)
 
 
 def _predicted_to_measured(peaks: Peaks, pitches: Floats, soloist: Soloist) -> Floats:
     """From each harmonic, up to the last peak, to its nearest peak."""
-    predicted = pitches[:, :, None] * np.arange(1, soloist.harmonics + 1, dtype=np.float32)
+    numbers = np.arange(1, soloist.harmonics + 1, dtype=np.float32)
+    predicted = np.asarray(pitches[:, :, None] * numbers, np.float32)
     measured = np.where(peaks.height > 0, peaks.hertz, NOWHERE)
     gap, height = np.full_like(predicted, NOWHERE), np.zeros_like(predicted)
     for hertz, peak_height in zip(measured.T, peaks.height.T, strict=True):
@@ -56,9 +59,12 @@ def _predicted_to_measured(peaks: Peaks, pitches: Floats, soloist: Soloist) -> F
         np.copyto(height, peak_height[:, None, None], where=distance < gap)
         np.minimum(gap, distance, out=gap)
     last = np.max(peaks.hertz * (peaks.height > 0), axis=1)[:, None, None]
-    counted = (predicted < last + pitches[:, :, None] / 2).astype(np.float32)
+    first, slack = measured.min(axis=1)[:, None, None], pitches[:, :, None] / 2
+    spared = (predicted < first - slack) & (numbers <= MOST_MISSING)
+    counted = ((predicted < last + slack) & ~spared).astype(np.float32)
     errors = _error(gap, predicted, height, soloist) * counted
     mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2), 1)
+    mean += MISSING_COST * spared.sum(axis=2, dtype=np.float32)
     return mean
 
 

@@ -24,12 +24,12 @@ TIMBRE = (
     "flatness",
     "loudest note is new",
 )
-# In averaged values. The paper's kernel finds changes of section; the short one places them and finds brief ones.
+# In averaged values. The paper's kernel finds changes of section; the short one places them closely.
 KERNELS = (30, 8)
 # How far a unit of log odds counts in the distances, beside the descriptors.
 ODDS_DISTANCE = 0.7
 # No moment counts for more log odds than this, so that a breath does not outweigh a phrase.
-SUREST = 4.0
+SUREST = 5.0
 # A change of kind costs this many seconds of unit log odds, and this share less at the sharpest boundary.
 CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
 # How far the threshold moves to the middle of a song's two kinds of passage, and the most that it moves.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Soloist:
-    """A pitch range in hertz, the most harmonics to predict, and the weights of the paper's equations 1 to 3."""
+    """A pitch range in hertz, the most harmonics to predict, and the weights of equations 1 to 3."""
 
     label: str
     lowest: float

@@ -91,11 +91,14 @@ def melody(rng: np.random.Generator, lowest: int, pace: float) -> Iterator[tuple
         now += rng.uniform(0.1, 0.9)
 
 
-def instrument(rng: np.random.Generator, program: int, lowest: int, font: Path) -> Audio:
-    """A player who scoops into notes, swells and uses vibrato, each to their own degree."""
+def instrument(rng: np.random.Generator, program: int, lowest: int, font: Path, plain: bool) -> Audio:
+    """A player who scoops into notes and uses vibrato; or a `plain` one, who may play slower and higher."""
     events = [(0.0, mido.Message("program_change", program=program))]
     vibrato, scoop, speed = rng.uniform(0, 0.5), rng.uniform(0, 0.8), rng.uniform(4.5, 6.5)
-    for start, length, pitch in melody(rng, lowest, rng.uniform(0.14, 0.5)):
+    pace = rng.uniform(0.14, 0.5)
+    if plain:
+        vibrato, scoop, pace, lowest = 0, 0, pace * rng.uniform(1, 2), lowest + int(rng.integers(10))
+    for start, length, pitch in melody(rng, lowest, pace):
         events.append((start, mido.Message("note_on", note=pitch, velocity=int(rng.integers(80, 120)))))
         events.append((start + length * rng.uniform(0.85, 0.99), mido.Message("note_off", note=pitch)))
         tuning, slide, swell = rng.normal(0, 0.08), scoop * rng.uniform(-1, 0.3), rng.uniform(-20, 20)
@@ -149,8 +152,8 @@ def soloists(rng: np.random.Generator) -> Iterator[tuple[str, Audio]]:
     """Named for their kind, then for who plays."""
     for kind, programs in PROGRAMS.items():
         for program, lowest in programs.items():
-            for take, font in enumerate(FONTS):
-                yield f"{kind}-{program}-{take}", instrument(rng, program, lowest, font)
+            for take, font in enumerate(2 * FONTS):
+                yield f"{kind}-{program}-{take}", instrument(rng, program, lowest, font, plain=take > 1)
     for voice in (*VOICES, "en-us", "en+f3", "de+m3", "it+f2"):
         yield f"voice-{voice}-speaks", speaker(rng, voice)
     for voice, lowest in VOICES.items():

@@ -1,6 +1,7 @@
 """Songs in which it is known where a soloist plays: any band, with any soloist put in front of it."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ RATE = 22050
 SECONDS = 50
 LAYOUTS = {"alternating": 0.76, "no solo": 0.12, "all solo": 0.12}
 # How far the soloist is above the band, in dB.
-LEVELS = (0, 14)
+LEVELS = (-5, 13)
 
 
 class Player(NamedTuple):
@@ -69,7 +70,7 @@ def solo_song(rng: Generator, bands: list[Audio], players: list[Player]) -> Solo
     layout = str(rng.choice(list(LAYOUTS), p=list(LAYOUTS.values())))
     band = _varied(rng, bands[rng.integers(len(bands))], 0.12)
     player = players[rng.integers(len(players))]
-    lead = _in_a_room(rng, _varied(rng, player.audio, 0.2))
+    lead = _in_a_room(rng, _phrased(rng, _varied(rng, player.audio, 0.2)))
     frames = min(SECONDS * RATE, len(band), len(lead) if layout == "all solo" else len(band))
     audio, solo = band[-frames:].copy(), np.zeros(frames, bool)
     level_db = 40 if layout == "all solo" and rng.random() < 0.4 else rng.uniform(*LEVELS)
@@ -90,7 +91,7 @@ def _solos(rng: Generator, layout: str, frames: int) -> list[tuple[int, int]]:
         return [(0, frames)] if layout == "all solo" else []
     edges = np.cumsum([0, *(RATE * 5 * 4 ** rng.random(12)).astype(int)])
     edges = [*edges[edges < frames - 4 * RATE].tolist(), frames]
-    return list(zip(edges, edges[1:], strict=False))[int(rng.random() < 0.75) :: 2]
+    return list(pairwise(edges))[int(rng.random() < 0.75) :: 2]
 
 
 def _varied(rng: Generator, audio: Audio, octaves: float) -> Audio:
@@ -98,6 +99,15 @@ def _varied(rng: Generator, audio: Audio, octaves: float) -> Audio:
     moved = soxr.resample(audio, RATE, round(RATE * 2 ** rng.uniform(-octaves, octaves)), "LQ")
     lows = signal.lfilter(*signal.butter(1, 150 * 20 ** rng.random(), fs=RATE), moved)
     return (moved + (2 ** rng.uniform(-1.5, 1.5) - 1) * lows).astype(np.float32)
+
+
+def _phrased(rng: Generator, audio: Audio) -> Audio:
+    """From anywhere in the take, growing louder and softer over seconds."""
+    knots = np.arange(0, len(audio) + 2 * RATE, 2 * RATE)
+    gains = 10 ** (rng.normal(0, rng.uniform(0, 5), len(knots)) / 20)
+    return np.roll(audio, rng.integers(len(audio))) * np.interp(np.arange(len(audio)), knots, gains).astype(
+        np.float32
+    )
 
 
 def _in_a_room(rng: Generator, audio: Audio) -> Audio:

@@ -23,10 +23,10 @@ from dsp.work import QUIET
 from tests.bench.solo_songs import RATE, SoloSong, bands_of, players_in, solo_song, synthesised
 from tests.bench.songs import songs
 
-SONGS, SYNTHESISED = 700, 24
-UNITS, STEPS, BATCH = 24, 4000, 512
+SONGS, SYNTHESISED = 600, 24
+UNITS, STEPS, BATCH = 12, 4000, 512
 # Noise on the standardised inputs, and weight decay: both keep the network from learning our instruments.
-NOISE, DECAY = 0.3, 1e-3
+NOISE, DECAY = 0.5, 1e-3
 
 
 class Example(NamedTuple):

@@ -53,7 +53,7 @@ class Comparison:
 
     @property
     def reach(self) -> int:
-        return self.missing.shape[1] // 2
+        return len(self.missing[0]) // 2
 
 
 def bars_of(steps: Steps, first_step: int, steps_per_bar: int) -> Table:

@@ -59,12 +59,12 @@ def downmix_weights(song: Audio) -> NDArray[np.float32]:
     samples = song[:: max(1, len(song) // 20011)].astype(np.float64)
     energies = np.sum(samples**2, axis=0)
     if np.sum(samples.mean(axis=1) ** 2) < CANCELLED * energies.mean():
-        return np.eye(channels, dtype=np.float32)[int(energies.argmax())]
+        return np.asarray(np.arange(channels) == energies.argmax(), np.float32)
     return np.full(channels, 1 / channels, np.float32)
 
 
 def compressed(table: Table, knee: float = 0.5) -> Table:
-    """Logarithmic above `knee` times each band's usual level, so that quiet layers count and noise does not."""
+    """Logarithmic above `knee` times each band's usual level: quiet layers count, and noise does not."""
     usual = np.sqrt(np.einsum("tb,tb->b", table, table) / max(1, len(table)))
     levels: Table = np.log1p(table / (knee * (usual + 0.03 * usual.max()) + 1e-12))
     return levels
@@ -93,7 +93,8 @@ def _mono(song: Audio, rate: int, work: Work) -> tuple[Audio, float]:
 
 
 def _bands(mono: Audio, size: int, hop: int, edges: NDArray[np.int_], work: Work) -> Table:
-    window = hann(size) / size
+    window = hann(size)
+    window /= size
     table = np.zeros((len(mono) // hop + 1, len(edges) - 1), np.float32)
 
     def fill(rows: Span) -> None:

@@ -12,7 +12,7 @@ SLOWEST_BPM, FASTEST_BPM = 66.0, 200.0
 LONGEST_LAG_SECONDS = 24.0
 # Scores are log odds. What likeness is worth at the step, the half beat, the beat, and 1, 2 and 4 bars:
 LEVEL_WORTH = np.array([4.0, 3.0, 7.5, 11.5, 3.5, 2.5])
-# The cost of each squared octave from this tempo. Slow readings are always more alike, so it is on the fast side.
+# The cost of each squared octave from this tempo. It is fast, since slow readings are always more alike.
 USUAL_BPM, OCTAVE_COST = 138.0, 10.0
 METRE_COSTS = {4: 0.0, 3: 2.2, 5: 3.2, 7: 3.6}
 STEP_COSTS = {4: 0.0, 3: 4.3}

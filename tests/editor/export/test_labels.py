@@ -124,9 +124,9 @@ def damaged(rng):
     return bytes(data)
 
 
-def test_damaged_files_give_sound_sections_or_a_reason(rounds=2000):
+def test_damaged_files_give_sound_sections_or_a_reason():
     rng, accepted, reasons = random.Random(0), 0, []
-    for _ in range(rounds):
+    for _ in range(2000):
         try:
             sections = read_labels(damaged(rng), RATE, FRAMES)
         except InputError as error:
@@ -136,5 +136,5 @@ def test_damaged_files_give_sound_sections_or_a_reason(rounds=2000):
         assert all(0 <= each.start < each.end <= FRAMES for each in sections)
         assert all(one.end <= other.start for one, other in pairwise(sections))
         assert read_labels(format_labels(sections, RATE).encode(), RATE, FRAMES) == sections
-    assert accepted > rounds / 10
+    assert accepted > 200
     assert all(len(reason.splitlines()) == 1 for reason in reasons)

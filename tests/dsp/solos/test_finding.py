@@ -1,0 +1,112 @@
+import pickle
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import soxr
+
+from dsp.errors import InputError
+from dsp.solos.finding import find_solos
+from dsp.solos.soloists import SOLOISTS
+from dsp.synth.random_songs import random_song
+from dsp.values import Grid
+
+RATE = 16000
+GRID = Grid(120)
+START, END = 10 * RATE, 20 * RATE
+
+
+@cache
+def band():
+    return random_song(2_000_000, rate=RATE, bars=16, bpm=120, beats_per_bar=4, layers=3, lead="none").mix[
+        : 30 * RATE
+    ]
+
+
+@cache
+def lead(style="voice"):
+    part = random_song(2_000_001, rate=RATE, bars=24, bpm=110, layers=1, lead=style).with_role("lead")[0]
+    played = np.concatenate([part.audio[slice(*span)] for span in part.plays])[: END - START]
+    return played * 2 * band().std() / played.std()
+
+
+def song(style="voice"):
+    mix = band().copy()
+    mix[START:END] += lead(style)
+    mix.flags.writeable = False
+    return mix
+
+
+def kinds(found):
+    return [each.kind for each in found.sections]
+
+
+def assert_the_solo(found, rate=RATE):
+    assert kinds(found) == ["ensemble", "solo", "ensemble"]
+    solo = found.sections[1]
+    assert (solo.start / rate, solo.end / rate) == pytest.approx((10, 20), abs=1)
+
+
+@pytest.mark.parametrize("style", ["voice", "speech", "instrument"])
+def test_a_soloist_in_front_of_a_band(style):
+    found = find_solos(song(style), RATE)
+    assert_the_solo(found)
+    assert all(each.confidence > 0.7 for each in found.sections)
+
+
+@pytest.mark.parametrize("soloist", list(SOLOISTS)[1:])
+def test_every_preset_finds_a_clear_solo(soloist):
+    assert_the_solo(find_solos(song("instrument"), RATE, soloist=soloist, grid=GRID))
+
+
+def test_a_song_with_no_solo_has_none():
+    assert kinds(find_solos(band(), RATE)) == ["ensemble"]
+
+
+@pytest.mark.parametrize("backing", [0, 1])
+def test_a_song_that_is_all_solo_has_one(backing):
+    assert kinds(find_solos(lead() + backing * band()[START:END], RATE)) == ["solo"]
+
+
+def test_silence_is_neither():
+    gap = np.random.default_rng(0).normal(0, 2e-5, (3 * RATE, 2)).astype(np.float32)
+    found = find_solos(np.vstack([gap, band()[-16 * RATE :], gap, lead(), gap]), RATE)
+    assert kinds(found) == ["silence", "ensemble", "silence", "solo", "silence"]
+    assert found.sections[2].start / RATE == pytest.approx(19, abs=0.3)
+    assert kinds(find_solos(gap, RATE, sensitivity=1)) == kinds(find_solos(0 * gap, RATE)) == ["silence"]
+
+
+def test_boundaries_snap_only_to_a_near_line_of_a_trusted_grid():
+    def start(grid):
+        return find_solos(song(), RATE, grid=grid).sections[1].start
+
+    free = start(Grid(120, 777, trusted=False))
+    assert start(None) == pytest.approx(START, abs=0.02 * RATE)
+    assert start(Grid(120, 777)) == START + 777 != free
+    assert start(Grid(120, free + RATE)) == free
+
+
+@pytest.mark.parametrize(("rate", "gains"), [(8000, [1]), (192000, [1]), (RATE, [1e20] * 6), (RATE, [1, -1])])
+def test_any_rate_channels_and_level(rate, gains):
+    assert_the_solo(find_solos(soxr.resample(song()[:, :1], RATE, rate) * np.float32(gains), rate), rate)
+
+
+@pytest.mark.parametrize("frames", [1, 100, 2973, 2 * RATE])
+def test_sections_cover_even_the_shortest_song(frames):
+    sections = find_solos(song()[START + 4000 :][:frames], RATE).sections
+    assert (sections[0].start, sections[-1].end) == (0, frames)
+    assert all(one.end == other.start for one, other in pairwise(sections))
+
+
+def test_the_analysis_pickles_and_answers_as_a_new_run_would():
+    analysis = pickle.loads(pickle.dumps(find_solos(song(), RATE).analysis))
+    assert analysis.sections(0.9) == find_solos(song(), RATE, sensitivity=0.9).sections
+    novelty, mismatch = analysis.curves
+    assert len(novelty.values) == len(mismatch.values) == pytest.approx(30 * RATE / novelty.hop, abs=1)
+    assert min(abs(np.argmax(novelty.values) * novelty.hop - edge) for edge in (START, END)) < RATE
+
+
+def test_an_unknown_soloist_is_refused():
+    with pytest.raises(InputError, match="any, voice"):
+        find_solos(band(), RATE, soloist="kazoo")
