@@ -18,11 +18,12 @@ from editor.audio.reading import read_audio
 from editor.audio.room import Room
 from editor.cli.console import complain, progress_bar, warn
 from editor.cli.delivery import Delivery
-from editor.operations.definition import Operation, Request, Result
+from editor.operations.definition import Operation, Request, Result, Value
 
 
 def operate(call: Namespace) -> int:
     operation: Operation = call.operation
+    _warn_of_idle_settings(operation, _settings(call))
     if operation.inputs == 2 or operation.loops == "needed" or not _is_batch(call.songs):
         _operate_on(call, call.songs, call.out)
         return 0
@@ -50,6 +51,16 @@ def working_room() -> Room:
     except OSError:
         folder = Path(tempfile.gettempdir())
     return Room(folder)
+
+
+def _settings(call: Namespace) -> dict[str, Value]:
+    return {setting.key: getattr(call, f"setting_{setting.key}") for setting in call.operation.settings}
+
+
+def _warn_of_idle_settings(operation: Operation, values: dict[str, Value]) -> None:
+    for each in operation.settings:
+        if each.applies and not each.matters(values) and values[each.key] != each.default:
+            warn(f"{each.flag} does nothing without --{each.applies[0]} {' or '.join(each.applies[1])}.")
 
 
 def _is_batch(paths: Sequence[Path]) -> bool:
@@ -99,7 +110,7 @@ def _request(call: Namespace, songs: Sequence[Path], work: Work, warnings: list[
     return Request(
         tuple(inputs),
         rate,
-        {setting.key: getattr(call, f"setting_{setting.key}") for setting in call.operation.settings},
+        _settings(call),
         loops=tuple(
             Loop(start * rate, (end - start) * rate, further_solos=further) for start, end in call.loop
         ),

@@ -70,6 +70,10 @@ def _contradiction(call: argparse.Namespace) -> str | None:
             return "give --loop or --reference, not both"
         if call.also and len(call.loop) != 1:
             return "--also goes with exactly one --loop"
+    if not operation and getattr(call, "loops", False) and call.span:
+        return "--span does not go with --loops"
+    if getattr(call, "dry", False) and (call.mix or call.loops or call.daw):
+        return "--dry goes with single tracks only"
     if operation and call.bpm is None and (call.downbeat is not None or call.beats is not None):
         return "--downbeat and --beats go with --bpm"
     return None
@@ -143,7 +147,7 @@ def _add_setting(parser: argparse.ArgumentParser, setting: Setting) -> None:
     scope = f"; with --{setting.applies[0]} {' or '.join(setting.applies[1])}" if setting.applies else ""
     limits = f"{setting.lowest:g} to {setting.highest:g}; " if isinstance(setting, Number) else ""
     parser.add_argument(
-        f"--{setting.key.replace('_', '-')}",
+        setting.flag,
         dest=f"setting_{setting.key}",
         type=_typed(setting.checked),
         default=setting.default,

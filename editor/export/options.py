@@ -19,7 +19,7 @@ class ExportOptions:
     named go in whatever their mute and solo. With `loop_ids` None, loops are those that the user has marked
     or taken up in these tracks. `faders` gives tracks their gain and pan; a mix always has them, and a DAW
     gets them as settings. `gain` is a factor for all files. Without `clip` and `overwrite`, an export that
-    would do either is refused. `protected` files, such as the song, are never replaced.
+    would do either is refused. The project's songs are never replaced.
     """
 
     folder: Path
@@ -33,4 +33,3 @@ class ExportOptions:
     gain: float = 1.0
     clip: bool = False
     overwrite: bool = False
-    protected: tuple[Path, ...] = ()

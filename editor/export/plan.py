@@ -85,18 +85,21 @@ def plan_export(project: Project, store: SourceStore, options: ExportOptions) ->
 def check_export(project: Project, store: SourceStore, options: ExportOptions, work: Work = QUIET) -> Check:
     """Listens to all that would be written. Raises InputError for whatever no answer could put right."""
     plan = plan_export(project, store, options)
-    check_destination(plan, options)
+    check_destination(project, plan, options)
     peak = max(sound.peak(step) for _, sound, step in steps(plan, work))
     gain = 1.0 if plan.form.is_float else fitting_gain(peak)
     return Check(plan.paths, plan.existing, plan.size, peak, gain, plan.remarks)
 
 
-def check_destination(plan: Plan, options: ExportOptions) -> None:
+def check_destination(project: Project, plan: Plan, options: ExportOptions) -> None:
     # A DAWproject's stems are each written once beside it, and then packed.
     spare = plan.size // len(plan.sounds) if options.what == "dawproject" else 0
     check_writable(options.folder, plan.size + spare)
     for path in plan.existing:
-        if any(each.exists() and path.samefile(each) for each in options.protected):
+        namesakes = (
+            song for song in map(Path, project.song_files) if song.name.casefold() == path.name.casefold()
+        )
+        if any(song.exists() and path.samefile(song) for song in namesakes):
             raise InputError(f"{path} is an input, which is never changed. Choose another folder.")
 
 

@@ -33,7 +33,7 @@ def export(
 ) -> Exported:
     """Raises InputError. If the process is killed, `remove_staged(options.folder, tag)` clears up."""
     plan = plan_export(project, store, options)
-    check_destination(plan, options)
+    check_destination(project, plan, options)
     if plan.existing and not options.overwrite:
         raise InputError(f"{plan.existing[0]} exists. Allow replacing it, or choose another folder.")
     writer = _Writer(plan, options)

@@ -30,6 +30,13 @@ class Setting:
     more: bool = False
     applies: tuple[str, tuple[str, ...]] | None = None
 
+    @property
+    def flag(self) -> str:
+        return "--" + self.key.replace("_", "-")
+
+    def matters(self, values: Mapping[str, Value]) -> bool:
+        return self.applies is None or values[self.applies[0]] in self.applies[1]
+
     def checked(self, value: Value) -> Value:
         raise NotImplementedError
 

@@ -20,6 +20,7 @@ class Imported:
     source: Source
     rate: int
     bpm: float | None = None
+    file: str = ""
     solo: Span | None = None
 
 
@@ -51,7 +52,13 @@ class ImportTask(Task[Imports]):
                 recording = read_audio(path, rate=songs[0].rate if songs else self.rate, work=step)
                 check_writable(self.store.folder, recording.audio.nbytes)
                 songs.append(
-                    Imported(path.stem, self.store.add(recording.audio), recording.rate, read_tempo(path))
+                    Imported(
+                        path.stem,
+                        self.store.add(recording.audio),
+                        recording.rate,
+                        read_tempo(path),
+                        str(path.resolve()),
+                    )
                 )
                 warnings += recording.warnings
             except Exception as error:

@@ -7,6 +7,7 @@ from typing import Any
 from dsp.values import Grid
 from editor.operations.definition import Result
 from editor.operations.importing import Imported
+from editor.operations.lineage import descendants, made_by
 from editor.operations.task import Outcome, Stored
 from editor.project.edits import loops, sections, tracks
 from editor.project.model import Clip, Project, Recipe, new_id
@@ -22,6 +23,8 @@ def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
         if not project.tracks:
             project = replace(project, rate=song.rate, channels=song.source.channels)
         project = replace(project, channels=max(project.channels, song.source.channels))
+        if song.file and song.file not in project.song_files:
+            project = replace(project, song_files=(*project.song_files, song.file))
         if song.bpm and not (project.grid and project.grid.trusted):
             project = replace(project, grid=Grid(song.bpm))
         height: dict[str, Any] = {} if project.tracks else {"height": SONG_HEIGHT}
@@ -31,11 +34,14 @@ def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
 
 def land_suggestions(project: Project, track_id: str, result: Result, ids: Sequence[str]) -> Project:
     """They replace the track's earlier ones. `ids` are theirs, so that every step of undo agrees on them."""
-    if project.track(track_id) is None:
+    track = project.track(track_id)
+    if track is None:
         return project
     project = _with_grid(project, result.grid)
+    # What was suggested in the track that a residual came from is out of date too.
+    outdated = (track_id, *(track.recipe.inputs if track.recipe else ()))
     project = loops.delete_loops(
-        project, [n.id for n in project.loops if n.suggested and n.track_id == track_id]
+        project, [n.id for n in project.loops if n.suggested and n.track_id in outdated]
     )
     for loop, loop_id in zip(result.loops, ids, strict=True):
         if not any(n.track_id == track_id and n.loop.span == loop.span for n in project.loops):
@@ -56,51 +62,40 @@ def land(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
     return _land_tracks(project, recipe, outcome.stored) if outcome.stored else project
 
 
-def made_by(project: Project, recipe: Recipe) -> list[str]:
-    return [track.id for track in project.tracks if track.recipe and track.recipe.id == recipe.id]
-
-
 def _with_grid(project: Project, grid: Grid | None) -> Project:
     return replace(project, grid=grid) if grid and not (project.grid and project.grid.trusted) else project
 
 
 def _land_tracks(project: Project, recipe: Recipe, outputs: Sequence[Stored]) -> Project:
-    earlier = made_by(project, recipe)
-    heirs = _heirs(project, earlier, outputs)
-    inputs = [track for track in project.tracks if track.id in recipe.inputs]
-    sources = filter(None, map(project.track, recipe.inputs))
-    refined = [track.name for track in sources] if recipe.operation == "refine" else []
-    above = inputs[-1].id if inputs else None
-    for output, heir in zip(outputs, heirs, strict=True):
-        fields: dict[str, Any] = {
-            "recipe": recipe,
-            "plays": output.plays,
-            "notes": output.notes,
-            "cycle": output.cycle,
-        }
-        if heir:
+    """A re-run's output takes over its earlier track, which keeps its name, mix and marked loops."""
+    earlier = {track.output: track.id for track in made_by(project, recipe)}
+    inputs = [track for track in map(project.track, recipe.inputs) if track]
+    if not earlier:
+        project = _silence_what_is_replaced(project, recipe)
+    above = next((track.id for track in reversed(project.tracks) if track.id in recipe.inputs), None)
+    for index, output in enumerate(outputs):
+        fields: dict[str, Any] = {key: getattr(output, key) for key in ("plays", "notes", "cycle")}
+        fields |= {"recipe": recipe, "output": output.name}
+        if output.name in earlier:
+            above = earlier.pop(output.name)
             clip = Clip(output.source, 0, 0, output.source.frames)
-            project = tracks.change_track(project, heir, clips=(clip,), **fields)
-            above = heir
-        else:
-            # The outputs add up to the inputs, so with those muted the song sounds as it did.
-            fields |= {"id": new_id(), "solo": any(track.solo for track in inputs)}
-            fields |= {"height": LOW_HEIGHT} if len(outputs) >= MANY_OUTPUTS else {}
-            name = f"{refined.pop(0)} refined" if refined else output.name
-            project = tracks.add_track(
-                project, name, output.source, colour=output.colour, after=above, **fields
-            )
-            above = fields["id"]
-    for track in inputs if not earlier else ():
-        project = tracks.change_track(project, track.id, mute=True, solo=False)
-    return tracks.delete_tracks(project, set(earlier) - set(heirs))
+            project = tracks.change_track(project, above, clips=(clip,), **fields)
+            continue
+        name, paired = output.name, len(inputs) == len(outputs) > 1
+        for parent in inputs[index if paired else 0 :][:1]:
+            name = f"{parent.name} refined" if paired else name
+            fields |= {"solo": parent.solo, "gain_db": parent.gain_db, "pan": parent.pan}
+        fields |= {"height": LOW_HEIGHT} if len(outputs) >= MANY_OUTPUTS else {}
+        after, above = above, new_id()
+        project = tracks.add_track(
+            project, name, output.source, colour=output.colour, after=after, id=above, **fields
+        )
+    return tracks.delete_tracks(project, set(earlier.values()))
 
 
-def _heirs(project: Project, earlier: list[str], outputs: Sequence[Stored]) -> list[str | None]:
-    """The earlier track that each output takes over, keeping its name, mix and the loops marked in it."""
-    names = {track.name: track.id for track in project.tracks if track.id in earlier}
-    heirs = [names.get(output.name) for output in outputs]
-    spare = [track_id for track_id in earlier if track_id not in heirs]
-    if len(spare) != heirs.count(None) or any(output.colour for output in outputs):
-        return heirs  # other stems than before: an old name would mislead
-    return [heir or spare.pop(0) for heir in heirs]
+def _silence_what_is_replaced(project: Project, recipe: Recipe) -> Project:
+    """The outputs add up to the inputs, so with those and their other results muted, nothing is doubled."""
+    others = (track.id for track in descendants(project, recipe.inputs))
+    for track_id in (*recipe.inputs, *others, *filter(None, [recipe.reference])):
+        project = tracks.change_track(project, track_id, mute=True, solo=False)
+    return project

@@ -10,6 +10,7 @@ from editor.audio.files import check_writable
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Operation, Output, Request, Result
 from editor.operations.job import Task
+from editor.operations.lineage import descendants
 from editor.project.model import NamedLoop, Project, Recipe, Source, Track, TrackCycle
 from editor.project.rendering import track_audio
 from editor.project.sources import SourceStore
@@ -70,7 +71,7 @@ class OperationTask(Task[Outcome]):
             heard = self._track(self.recipe.reference)
             first = min((clip.position for clip in heard.clips), default=0)
             reference = self._audio(heard.id, work)[first : heard.end]
-        elif any(loop.track_id != self.recipe.inputs[0] for loop in loops):
+        elif not all(map(self._is_in_input, loops)):
             if len(loops) > 1:
                 raise InputError("Loops that are removed together must be marked in the track they leave.")
             reference, loops = excerpt(self._audio(loops[0].track_id, work), *loops[0].loop.span), []
@@ -85,6 +86,11 @@ class OperationTask(Task[Outcome]):
             preview=self.preview,
         )
         return request, tuple(loop.id for loop in loops)
+
+    def _is_in_input(self, loop: NamedLoop) -> bool:
+        """A loop marked in a song lies at the same place in whatever is made from that song."""
+        family = [loop.track_id, *(track.id for track in descendants(self.project, [loop.track_id]))]
+        return self.recipe.inputs[0] in family
 
     def _track(self, track_id: str) -> Track:
         track = self.project.track(track_id)

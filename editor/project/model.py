@@ -62,7 +62,10 @@ class TrackCycle:
 
 @dataclass(frozen=True)
 class Track:
-    """`pan` runs from -1 (left) to 1. `height` is in pixels. `plays` and `notes` are on the timeline."""
+    """`pan` runs from -1 (left) to 1. `height` is in pixels. `plays` and `notes` are on the timeline.
+
+    `output` is which of its recipe's results it is, whatever it has been renamed to.
+    """
 
     name: str
     colour: str
@@ -75,6 +78,7 @@ class Track:
     view: TrackView = "waveform"
     live_bass: LiveBass = "off"
     recipe: Recipe | None = None
+    output: str = ""
     plays: tuple[Span, ...] = ()
     notes: tuple[Note, ...] = ()
     cycle: TrackCycle | None = None
@@ -98,7 +102,10 @@ class NamedLoop:
 
 @dataclass(frozen=True)
 class Project:
-    """`sections` are in order and do not overlap. `curves` are the measures that led to them."""
+    """`sections` are in order and do not overlap. `curves` are the measures that led to them.
+
+    `song_files` are where its audio was read from, known only so that no export replaces them.
+    """
 
     rate: int = 44100
     channels: int = 2
@@ -107,6 +114,7 @@ class Project:
     sections: tuple[Section, ...] = ()
     curves: tuple[Curve, ...] = ()
     grid: Grid | None = None
+    song_files: tuple[str, ...] = ()
 
     @property
     def frames(self) -> int:

@@ -60,10 +60,8 @@ def dry_mix(project: Project, store: SourceStore, track: Track, channels: int) -
 
 
 def track_audio(project: Project, store: SourceStore, track: Track, work: Work = QUIET) -> Audio:
-    """A track's dry clips, read-only. Every track of a project gives the same shape."""
-    widest = max(map(track_channels, (track, *project.tracks)))
-    mix = dry_mix(project, store, track, max(project.channels, min(widest, 2)))
-    return render(mix, Span(0, mix.frames), work)
+    """A track's dry clips, read-only, from the timeline's start. Other tracks do not change its shape."""
+    return render(dry_mix(project, store, track, track_channels(track)), Span(0, track.end), work)
 
 
 def track_channels(track: Track) -> int:

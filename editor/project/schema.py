@@ -74,6 +74,7 @@ _TRACK = record(
     view=choice("waveform", "spectrogram"),
     live_bass=choice("off", "bass", "rest"),
     recipe=optional(_RECIPE),
+    output=_ID,
     plays=_SPANS,
     notes=many(record(Note, start=_FRAME, end=_FRAME, pitch=whole(0, 127), velocity=_SHARE), _MANY),
     cycle=optional(record(TrackCycle, source=_SOURCE, beats=real(0, _MANY))),
@@ -106,6 +107,7 @@ _PROJECT = record(
     sections=many(_SECTION, _MANY),
     curves=many(record(Curve, name=_NAME, start=_PLACE, hop=real(1, _FARTHEST), values=SERIES), _FEW),
     grid=optional(_GRID),
+    song_files=many(text(1 << 15), _FEW),
 )
 
 

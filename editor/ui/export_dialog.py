@@ -36,9 +36,10 @@ NAMED_FILES = 4
 
 
 class ExportDialog(QDialog):
-    def __init__(self, context: Context, name: str) -> None:
+    def __init__(self, context: Context, name: str, *, selected: bool = False) -> None:
         super().__init__(context.window)
         self.setWindowTitle("Export")
+        self._picked = selected or len(context.state.tracks) > 1
         self._state, preferences = context.state, context.preferences
         self.what = combo("What to export", lambda _: self._choose_tracks())
         fill(self.what, KINDS.items(), "tracks")
@@ -123,7 +124,7 @@ class ExportDialog(QDialog):
         """What is heard, or the tracks that the user picked out; a DAW gets them all."""
         project, what = self._state.project, self.what.currentData()
         ticked = audible_tracks(project) if what in ("tracks", "mix") else list(project.tracks)
-        if what == "tracks" and len(self._state.tracks) > 1:
+        if what == "tracks" and self._picked:
             ticked = self._state.tracks
         with QSignalBlocker(self.tracks):
             self.tracks.clear()

@@ -10,7 +10,7 @@ from editor.operations.job import Job
 
 POLL_MILLISECONDS = 30
 
-Role = Literal["main", "background", "saving"]
+Role = Literal["main", "background", "saving", "probe"]
 
 
 @dataclass(eq=False)
@@ -25,7 +25,7 @@ class Activity:
 
 
 class Jobs(QObject):
-    """One main job runs at a time. Saving and background analysis run beside it."""
+    """One main job runs at a time. Saving, background analysis and an unseen probe run beside it."""
 
     changed = Signal()
     progressed = Signal()
@@ -43,8 +43,8 @@ class Jobs(QObject):
     @property
     def shown(self) -> Activity | None:
         """The one that the user is waiting for."""
-        live = [each for each in self.activities if not each.job.cancelled]
-        return min(live, key=lambda each: each.role == "background", default=None)
+        live = [each for each in self.activities if not each.job.cancelled and each.role != "probe"]
+        return min(live, key=lambda each: ("main", "saving", "background").index(each.role), default=None)
 
     def start(
         self,
@@ -72,7 +72,7 @@ class Jobs(QObject):
 
     def finish(self) -> None:
         """Stop all but saving, and wait for them."""
-        self.cancel("main", "background")
+        self.cancel("main", "background", "probe")
         for activity in self.activities:
             activity.job.wait()
         self._poll()

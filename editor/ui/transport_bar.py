@@ -8,7 +8,7 @@ from editor.project.edits import grid
 from editor.project.limits import BEATS_PER_BAR, TEMPOS
 from editor.times import format_time
 from editor.ui.actions.action import Actions
-from editor.ui.actions.table import OPERATION_KEYS
+from editor.ui.actions.main_menus import OPERATION_KEYS
 from editor.ui.commands import Commands
 from editor.ui.state import SNAPS
 from editor.ui.theme import icon
@@ -39,9 +39,6 @@ class TransportBar(QFrame):
         for box, name, width in ((self.tempo, "Tempo", 94), (self.beats, "Beats in a bar", 44)):
             as_field(box, name, width)
             box.setToolTip(name)
-            box.editingFinished.connect(
-                lambda box=box: box.hasFocus() and commands.context.timeline.setFocus()
-            )
         self.snap = combo("Snap", self._state.set_snap)
         self.snap.setFixedWidth(104)
         self.snap.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -5,8 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QMimeData, QPoint, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QDialog,
+    QMainWindow,
+    QSplitter,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from editor.project.document import Document
 from editor.ui.actions.action import Actions
@@ -57,9 +65,7 @@ class Window(QMainWindow):
     def begin(self, path: Path | None, *, demo: bool = False) -> None:
         """Offer back whatever was left unsaved, and failing that open what was asked for."""
         files = self.commands.files
-        files.offer_recovery(
-            otherwise=files.open_demo if demo else lambda: files.open([path] if path else [])
-        )
+        files.offer_recovery(files.open_demo if demo else lambda: files.open([path] if path else []), path)
         self.commands.listening.look_for_devices()
 
     def leave_without_asking(self) -> None:
@@ -73,6 +79,14 @@ class Window(QMainWindow):
             return
         event.ignore()
         self.commands.files.once_safe(self._close_now)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Space is for playing, so Return presses a button. After a field, it gives the keys back."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if isinstance(focused := self.focusWidget(), QAbstractButton):
+                focused.click()
+            else:
+                self.timeline.setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if event.source() is None and _local_files(event.mimeData()) and not self.jobs.running("main"):
@@ -127,7 +141,7 @@ class Window(QMainWindow):
         state, commands = self.state, self.commands
         for changed in (
             *(state.project_changed, state.selection_changed, state.snap_changed, self.jobs.changed),
-            *(commands.listening.changed, commands.unmixing.changed, commands.files.saved),
+            *(commands.listening.changed, commands.intent.changed, commands.files.saved),
         ):
             changed.connect(self._refresh)
         self.jobs.failed.connect(self.notices.error)

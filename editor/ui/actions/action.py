@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QMenu, QWidget
 
 from editor.ui.theme import icon
 from editor.ui.widgets import caption, tooltip
@@ -44,6 +44,9 @@ class Menu:
     def actions(self) -> list[Action]:
         nested = (each.actions() if isinstance(each, Menu) else [each] for each in self.entries if each)
         return [action for actions in nested for action in actions]
+
+
+Entries = list[Action | Menu | None]
 
 
 def need(holds: Callable[[], object], lack: str, first: Need | None = None) -> Need:
@@ -133,6 +136,15 @@ class Actions:
 
     def _run(self, action: Action) -> None:
         try:
+            _take_typed_value(self._window.focusWidget())
             action.run()
         finally:
             self.refresh()
+
+
+def _take_typed_value(field: QWidget | None) -> None:
+    """Buttons take no focus, so a value that was typed without Return would otherwise be lost."""
+    if isinstance(field, QAbstractSpinBox):
+        field.interpretText()
+    elif isinstance(field, QLineEdit):
+        field.editingFinished.emit()

@@ -6,6 +6,7 @@ from editor.ui.commands.context import Context
 from editor.ui.commands.editing import Editing
 from editor.ui.commands.exporting import Exporting
 from editor.ui.commands.files import Files
+from editor.ui.commands.intent import Intent
 from editor.ui.commands.listening import Listening
 from editor.ui.commands.navigating import Navigating
 from editor.ui.commands.unmixing import Unmixing
@@ -21,7 +22,8 @@ class Commands:
         self.navigating = Navigating(context)
         self.viewing = Viewing(context, inspector)
         self.listening = Listening(context)
-        self.unmixing = Unmixing(context, self.listening)
+        self.intent = Intent(context)
+        self.unmixing = Unmixing(context, self.intent, self.listening)
         self.files.song_opened.connect(self.unmixing.suggest)
 
     def escape(self) -> None:

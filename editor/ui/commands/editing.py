@@ -172,7 +172,14 @@ class Editing:
         )
 
     def solos_to_track(self) -> None:
-        self.apply("Solos to track", sections.solos_to_track, self._track.id)
+        """Soloed, or it would only double the track that it comes from."""
+        before = self._state.project
+        project = sections.solos_to_track(before, self._track.id)
+        if new := next((track.id for track in project.tracks if not before.track(track.id)), None):
+            for track in project.tracks:
+                project = tracks.change_track(project, track.id, solo=track.id == new)
+            self._state.edit("Solos to track", project)
+            self._state.select(track_ids=(new,))
 
     def tap(self) -> None:
         now = monotonic()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, QUrl
-from PySide6.QtGui import QDrag, QGuiApplication
+from PySide6.QtGui import QDesktopServices, QDrag, QGuiApplication
 
 from dsp.errors import InputError
 from editor.audio.files import reason, safe_name, write_bytes
@@ -29,14 +29,18 @@ from editor.ui.theme import icon
 LARGEST_LABEL_FILE = 10_000_000
 
 
+def _dragged_folder() -> Path:
+    return home() / "dragged"
+
+
 class Exporting:
     def __init__(self, context: Context, files: Files) -> None:
         self._context, self._state, self._files = context, context.state, files
         self._dragged: dict[str, tuple[object, Path]] = {}
 
-    def export(self) -> None:
-        dialog = ExportDialog(self._context, self._files.name)
-        options = replace(dialog.options, protected=tuple(self._files.songs)) if dialog.exec() else None
+    def export(self, *, selected: bool = False) -> None:
+        dialog = ExportDialog(self._context, self._files.name, selected=selected)
+        options = dialog.options if dialog.exec() else None
         dialog.deleteLater()
         if options:
             self.export_as(options)
@@ -98,7 +102,7 @@ class Exporting:
         if path and earlier == content and path.exists():
             self._drag(path)
             return
-        folder = home() / "dragged" / f"{time.strftime('%Y-%m-%d')} {new_id()[:6]}"
+        folder = _dragged_folder() / f"{time.strftime('%Y-%m-%d')} {new_id()[:6]}"
         if kind == "loop":
             options = ExportOptions(folder, "loops", track_ids=(), loop_ids=(item_id,))
         else:
@@ -110,6 +114,11 @@ class Exporting:
 
         # In a thread, since a process would still be starting when the user lets go.
         self._context.jobs.start("Preparing the file", Job(ExportTask(project, store, options).run), ready)
+
+    def show_dragged(self) -> None:
+        _dragged_folder().mkdir(parents=True, exist_ok=True)
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(_dragged_folder())))
+        self._state.said.emit(f"Dragged-out files are kept in {_dragged_folder()}")
 
     def _drag(self, path: Path) -> None:
         if not QGuiApplication.mouseButtons() & Qt.MouseButton.LeftButton:

@@ -26,8 +26,6 @@ class Files(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
         self._context, self._state, self._jobs = context, context.state, context.jobs
-        self.songs: set[Path] = set()
-        """Every file that audio was read from, which no export may replace."""
 
     @property
     def name(self) -> str:
@@ -39,6 +37,7 @@ class Files(QObject):
         )
 
     def new(self) -> None:
+        self._context.notices.clear()
         self.once_safe(lambda: self._adopt(Document.new()))
 
     def choose_and_open(self) -> None:
@@ -81,7 +80,6 @@ class Files(QObject):
         if not document.project.tracks and not document.undo_label:
             self.open(paths)
             return
-        self.songs.update(paths)
         task = ImportTask(
             tuple(paths), document.sources, document.project.rate if document.project.tracks else None
         )
@@ -112,6 +110,10 @@ class Files(QObject):
         if self._jobs.running("saving"):
             self._state.said.emit("The project is still being saved.")
             return
+        if (running := self._jobs.shown) and running.role == "main":
+            text = f"{running.label} is not finished."
+            if not dialogs.ask(self._context.window, "Still working", text, risky="Stop it", refusal="Wait"):
+                return
         if not self._state.document.modified:
             proceed()
             return
@@ -122,7 +124,7 @@ class Files(QObject):
         elif answer:
             proceed()
 
-    def offer_recovery(self, otherwise: Callable[[], object]) -> None:
+    def offer_recovery(self, otherwise: Callable[[], object], wanted: Path | None = None) -> None:
         """Offer each project that an editor left behind, until one is taken."""
 
         def offer(found: Sequence[recovery.Abandoned]) -> None:
@@ -134,6 +136,10 @@ class Files(QObject):
                 )
                 if answer == "Recover":
                     self._jobs.start(f"Recovering {lost.name}", Job(partial(_recover, lost)), self._adopt)
+                    if wanted:
+                        self._context.notices.tell(
+                            f"{wanted.name} was not opened: recovered work came first."
+                        )
                     return
                 if answer:
                     threading.Thread(target=lost.discard).start()
@@ -178,7 +184,6 @@ class Files(QObject):
             self.song_opened.emit()
 
         self._begin_opening()
-        self.songs.update(paths)
         before, document = self._state.project, Document.new()
         job = ProcessJob(task(document.sources), document.work_folder)
         label = f"Opening {paths[0].name}" if paths else "Making the demo song"
@@ -205,7 +210,6 @@ class Files(QObject):
     def _adopt(self, document: Document) -> None:
         old = self._state.document
         self._jobs.cancel("main", "background")
-        self._context.notices.clear()
         self._state.replace_document(document)
         close_quietly(old, after=[activity.job for activity in self._jobs.activities])
 

@@ -45,13 +45,15 @@ class Listening(QObject):
         self.take = 0
         self.devices: list[str] = []
         self.silence_reason: str | None = None
-        self._last_result = 0
+        self._last_result = self._origin = 0
+        self._selection: Span | None = None
+        self._fresh_selection: Span | None = None
         self._audible: object = None
         self._timer = QTimer(self, interval=TICK_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
         self._state.document_replaced.connect(self._reset)
         self._state.project_changed.connect(self._project_changed)
-        self._state.selection_changed.connect(self._update_loop)
+        self._state.selection_changed.connect(self._selection_changed)
         self._state.seek_requested.connect(self._seek)
         self._state.loop_play_requested.connect(self.loop_selection)
 
@@ -61,7 +63,7 @@ class Listening(QObject):
             self.changed.emit()
 
         job = Job(lambda work: (output_devices(), unavailable_reason()))
-        self._context.jobs.start("Looking for sound devices", job, found, role="background")
+        self._context.jobs.start("Looking for sound devices", job, found, role="probe")
 
     def choose_device(self, name: str | None) -> None:
         self.player.device = name
@@ -72,6 +74,16 @@ class Listening(QObject):
         self.changed.emit()
 
     def play_or_stop(self) -> None:
+        """Play starts at a selection that was just made, and Stop goes back to where it started."""
+        if self._state.playing:
+            self.stop()
+            self._state.move_playhead(self._origin)
+            return
+        if self._fresh_selection:
+            self._state.seek(self._fresh_selection.start)
+        self.play()
+
+    def pause_or_go_on(self) -> None:
         if self._state.playing:
             self.stop()
         else:
@@ -86,6 +98,7 @@ class Listening(QObject):
         self._send_mix()
         self.player.set_loop(loop)
         self.player.play(state.playhead)
+        self._origin, self._fresh_selection = state.playhead, None
         state.playing = True
         self._timer.start()
         self.changed.emit()
@@ -174,7 +187,13 @@ class Listening(QObject):
     def _update_loop(self) -> None:
         self.player.set_loop(self._loop())
 
+    def _selection_changed(self) -> None:
+        if self._state.selection.span != self._selection:
+            self._selection = self._fresh_selection = self._state.selection.span
+            self._update_loop()
+
     def _seek(self, frame: int) -> None:
+        self._origin, self._fresh_selection = frame, None
         if self._state.playing:
             self.player.seek(frame)
 

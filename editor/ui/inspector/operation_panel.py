@@ -16,11 +16,11 @@ _SELECTION, _SEVERAL = "selection", "several"
 class OperationPanel(QWidget):
     def __init__(self, commands: Commands, actions: Actions) -> None:
         super().__init__()
-        self._state, self._unmixing = commands.context.state, commands.unmixing
-        self.operation = combo("Operation", lambda name: self._unmixing.show(OPERATIONS[name]))
+        self._state, self._intent = commands.context.state, commands.intent
+        self.operation = combo("Operation", lambda name: self._intent.show(OPERATIONS[name]))
         self._summary = label(style="hint", wrap=True)
-        self.afresh = button("New run", partial(self._unmixing.set_rerun, False), "segment")
-        self.again = button("Adjust result", partial(self._unmixing.set_rerun, True), "segment")
+        self.afresh = button("New run", partial(self._intent.set_rerun, False), "segment")
+        self.again = button("Adjust result", partial(self._intent.set_rerun, True), "segment")
         self.afresh.setToolTip("Make new tracks from the selected one")
         self.again.setToolTip("Run it again with other settings, and replace its tracks")
         self.track = combo("Input track", partial(self._choose_track, 0))
@@ -54,32 +54,32 @@ class OperationPanel(QWidget):
             each_segment.setCheckable(True)
 
     def refresh(self) -> None:
-        unmixing, operation = self._unmixing, self._unmixing.operation
+        intent, operation = self._intent, self._intent.operation
         fill(self.operation, ((name, each.title) for name, each in OPERATIONS.items()), operation.name)
         self._summary.setText(operation.summary)
-        for segment, chosen in ((self.afresh, not unmixing.rerun), (self.again, bool(unmixing.rerun))):
-            segment.setVisible(unmixing.earlier_run is not None)
+        for segment, chosen in ((self.afresh, not intent.rerun), (self.again, bool(intent.rerun))):
+            segment.setVisible(intent.earlier_run is not None)
             segment.setChecked(chosen)
         self._show_inputs()
         if operation.name not in self.forms:
-            self.forms[operation.name] = SettingsForm(operation, unmixing.set_setting)
+            self.forms[operation.name] = SettingsForm(operation, intent.set_setting)
             self._form_slot.addWidget(self.forms[operation.name])
         for name, form in self.forms.items():
             form.setVisible(name == operation.name)
-        self.forms[operation.name].show_values(unmixing.settings)
+        self.forms[operation.name].show_values(intent.settings)
         self.preview.setVisible(operation.most_outputs > 0)
-        lack = None if unmixing.rerun else unmixing.lacks_input(operation)
+        lack = None if intent.rerun else intent.lacks(operation)
         self._lack.setText(f"{lack}." if lack else "")
         self._lack.setVisible(bool(lack))
 
     def _show_inputs(self) -> None:
-        state, operation, rerun = self._state, self._unmixing.operation, self._unmixing.rerun
+        state, operation, rerun = self._state, self._intent.operation, self._intent.rerun
         tracks = [(track.id, track.name) for track in state.project.tracks]
         chosen = [*(rerun.inputs if rerun else self._chosen_tracks()), None, None]
         fill(self.track, tracks, chosen[0])
         fill(self.other, tracks, chosen[1])
-        loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._unmixing.marked_loops())
-        reference = rerun.reference if rerun else self._unmixing.reference and self._unmixing.reference.id
+        loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._intent.marked_loops())
+        reference = rerun.reference if rerun else self._intent.reference and self._intent.reference.id
         sources = [
             (_SELECTION, "The selection"),
             *([(_SEVERAL, f"{len(loop_ids)} loops")] if len(loop_ids) > 1 else []),
@@ -98,7 +98,7 @@ class OperationPanel(QWidget):
 
     def _chosen_tracks(self) -> list[str]:
         state = self._state
-        if self._unmixing.operation.inputs == 2 and state.tracks:
+        if self._intent.operation.inputs == 2 and state.tracks:
             return [track.id for track in state.tracks[:2]]
         return [state.track.id] if state.track else []
 
@@ -111,4 +111,4 @@ class OperationPanel(QWidget):
         project = self._state.project
         if choice != _SEVERAL:
             self._state.select(loop_ids=(choice,) if project.loop(choice) else (), occurrence=None)
-            self._unmixing.set_reference(choice if project.track(choice) else None)
+            self._intent.set_reference(choice if project.track(choice) else None)

@@ -96,9 +96,7 @@ class SettingsForm(QWidget):
     def show_values(self, values: Mapping[str, Value]) -> None:
         self._values = values
         settings = self._operation.settings
-        applying = [
-            each for each in settings if not each.applies or values[each.applies[0]] in each.applies[1]
-        ]
+        applying = [each for each in settings if each.matters(values)]
         for setting in settings:
             self._showers[setting.key](values[setting.key])
             shown = setting in applying and (self.more.isChecked() or not setting.more)

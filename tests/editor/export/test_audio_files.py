@@ -128,7 +128,9 @@ def test_nothing_is_replaced_unasked_and_the_song_never(project, store, out):
     with pytest.raises(InputError, match="exists"):
         export(project, store, ExportOptions(out))
     with pytest.raises(InputError, match="never changed"):
-        export(project, store, ExportOptions(out, overwrite=True, protected=(out / ".." / "out" / "B.wav",)))
+        export(
+            replace(project, song_files=(f"{out}/../out/B.wav",)), store, ExportOptions(out, overwrite=True)
+        )
     assert [path.read_bytes() for path in out.iterdir()] == [b"song"]
 
 

@@ -48,6 +48,7 @@ def full_project(store: SourceStore) -> Project:
         view="spectrogram",
         live_bass="rest",
         recipe=Recipe("remove", ("song",), settings, ("located",), "song", "run"),
+        output="Residual",
         plays=(Span(10, 110),),
         notes=(Note(12, 60, 40, 0.5),),
         cycle=TrackCycle(cycle, 4.0),
@@ -65,4 +66,5 @@ def full_project(store: SourceStore) -> Project:
         (Section(0, 100, "solo", 0.5, "Intro"), Section(100, 300, "ensemble"), Section(320, 400, "silence")),
         (Curve("Novelty", 4.0, 128.5, (0.0, 0.1, -2.5)),),
         Grid(127.5, 33.25, 3, False),
+        ("/music/song.flac",),
     )

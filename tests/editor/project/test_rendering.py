@@ -41,11 +41,11 @@ def test_only_cuts_are_faded(store):
     assert np.abs(np.diff(audio)).max() < 2 / FADE
 
 
-def test_track_audio_is_dry_and_as_long_as_the_project(store):
+def test_track_audio_is_dry_and_keeps_its_own_shape(store):
     project = project_of(store, ramp(1000), ramp(100, 1))
     project = tracks.change_track(project, "b", gain_db=-6, pan=1, mute=True, live_bass="bass")
     project = clips.move_clips(project, [project.tracks[1].clips[0].id], 50)
-    expected = np.zeros((1000, 2), np.float32)
+    expected = np.zeros((150, 1), np.float32)
     expected[50:150] = ramp(100, 1)
     assert np.array_equal(track_audio(project, store, project.tracks[1]), expected)
 

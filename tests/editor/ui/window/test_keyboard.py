@@ -32,6 +32,8 @@ OPENS_A_DIALOG = {
     "quit",
     "colour",
     "about",
+    "export_selected",
+    "dragged",
 }
 
 
@@ -51,7 +53,7 @@ def test_no_key_is_used_twice_and_the_sheet_lists_them_all(user):
 
 def test_every_control_has_an_accessible_name(user):
     for operation in OPERATIONS.values():
-        user.window.commands.unmixing.show(operation)
+        user.window.commands.intent.show(operation)
     kinds = (QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QLineEdit)
     controls = [
         each

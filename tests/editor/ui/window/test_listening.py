@@ -103,3 +103,16 @@ def test_without_portaudio_the_window_works_and_says_why_it_is_silent(start, tmp
     user.press("Space")
     user.until(lambda: "libportaudio2" in user.notices)
     assert not user.state.playing
+
+
+def test_play_starts_at_a_new_selection_and_stop_returns_there(sink, user):
+    user.drag(20 * RATE, 24 * RATE, "song")
+    start = user.state.selection.span.start
+    user.press("Space")
+    user.until(lambda: user.state.playhead > start + EDGE)
+    user.press("Space")
+    assert user.state.playhead == start
+    user.press("Space")
+    user.until(lambda: user.state.playhead > start + EDGE)
+    user.press("Shift+Space")
+    assert (user.state.playing, user.state.playhead > start) == (False, True)

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from dsp.values import Span
+from editor.export.options import ExportOptions
 from tests.editor.small_song import RATE, read, sdr, small_song, without_drums
 
 
@@ -55,11 +57,10 @@ def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user)
     )
     user.press("K")
     details.occurrences.topLevelItem(5).setCheckState(0, Qt.CheckState.Unchecked)
-    user.click(panel.again)
+    user.press("A")
     user.choose(panel.forms["remove"].controls["method"], "Basic")
     assert panel.apply.text() == "Re-run"
-    user.click(panel.apply)
-    user.wait()
+    user.run("remove")
     second, off = user.track("Residual"), user.project.loops[0].loop.occurrences[5]
     assert (len(user.names), second.id, dict(second.recipe.settings)["method"]) == (3, first.id, "basic")
     assert not off.enabled
@@ -84,6 +85,7 @@ def test_a_track_can_be_the_reference(user, tmp_path):
     user.click(panel.apply)
     user.wait()
     assert sdr(without_drums(), user.audio("Residual")) > 20
+    assert user.track("drums").mute
 
 
 def test_cancel_and_a_crash_leave_the_project_as_it_was(user):
@@ -108,6 +110,7 @@ def test_a_bad_mark_and_a_bad_file_are_explained(user, tmp_path):
     user.state.select(span=Span(1000, 1100))
     user.run("remove")
     assert "short" in user.notices
+    assert not user.project.loops
     (tmp_path / "<b>notes.mp3").write_text("not music")
     user.drop(tmp_path / "<b>notes.mp3")
     assert "<b>notes.mp3: it is not an audio file" in user.notices
@@ -144,3 +147,26 @@ def test_dragging_a_track_out_offers_its_file(user, monkeypatch):
     user.wait()
     user.leave()
     assert np.array_equal(read(dragged[0].toLocalFile()), small_song().mix)
+
+
+def test_a_value_typed_without_return_is_used_and_a_rerun_finds_a_renamed_track(user):
+    user.remove_drums()
+    user.window.commands.editing.change_tracks("Rename", name="Voice")
+    user.press("Ctrl+Up")
+    box = user.window.inspector.operation.forms["remove"].controls["balance"].box
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "0.5")
+    user.click(user.window.inspector.operation.apply)
+    user.wait()
+    assert user.names == ["song", "Voice", "Loop"]
+    assert dict(user.track("Voice").recipe.settings)["balance"] == 0.5
+    assert sdr(without_drums(), user.audio("Voice")) > 12
+
+
+def test_quitting_during_an_export_asks(user, tmp_path):
+    user.window.commands.exporting.export_as(ExportOptions(tmp_path))
+    with user.answering("Wait"):
+        user.press("Ctrl+Q")
+    user.wait()
+    assert (tmp_path / "song.wav").exists()

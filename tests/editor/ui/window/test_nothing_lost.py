@@ -106,4 +106,4 @@ def test_layout_and_settings_are_remembered(user, start):
     user.leave()
     again = start()
     assert (again.state.snap, again.window.inspector.isHidden()) == ("bar", True)
-    assert again.window.commands.unmixing.settings["method"] == "advanced"
+    assert again.window.commands.intent.settings["method"] == "advanced"

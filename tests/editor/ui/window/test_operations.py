@@ -63,6 +63,9 @@ def test_the_bass_has_notes_that_export_and_two_tracks_compare_and_refine(user, 
     user.wait()
     refined = user.audio("Bass refined") + user.audio("Rest refined")
     assert np.allclose(refined, small_song().mix, atol=1e-5)
+    user.run("stems")
+    assert user.track("Drums").recipe.inputs == (user.track("song").id,)
+    assert {track.recipe.operation for track in user.project.tracks if not track.mute} == {"stems"}
 
 
 def test_solos_are_found_visited_tuned_and_exported(user, tmp_path):
@@ -74,7 +77,7 @@ def test_solos_are_found_visited_tuned_and_exported(user, tmp_path):
     user.press("N")
     assert user.state.playhead == solo.start
     user.menu("solos_to_track")
-    assert user.track("Solos").clips[0].position == solo.start
+    assert (user.track("Solos").clips[0].position, user.track("Solos").solo) == (solo.start, True)
     with user.answering(tmp_path / "labels"):
         user.menu("export_labels")
     user.type_into(user.window.inspector.operation.forms["solos"].controls["sensitivity"].box, "0")
