@@ -35,3 +35,6 @@ class Granular:
             raise InputError(f"With this grain size the hop must be from {low} to {high}, not {self.hop}.")
         if not (0 <= self.amount < 100 and 0 <= self.shadow < 2**20):
             raise InputError("The amount and the shadow width must be ordinary numbers, and not negative.")
+
+
+PAPER = Granular()

@@ -1,19 +1,17 @@
 """Removing loops from a song."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from dsp.errors import InputError
-from dsp.loops.granular import subtract_loop
-from dsp.loops.granular_settings import Granular, Method
+from dsp.loops.granular_settings import PAPER, Granular, Method
 from dsp.loops.locating import locate
+from dsp.loops.peeling import peeled, relocated
 from dsp.loops.placing import Placed
 from dsp.loops.remarks import remarks_on
 from dsp.loops.template import Template
 from dsp.values import Loop, Span
 from dsp.work import QUIET, Audio, Work, remainder
-
-PAPER = Granular()
 
 
 @dataclass(frozen=True)
@@ -63,14 +61,18 @@ def remove_loops(
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must be from -1 to 1, not {balance!r}.")
     share = (0.25 if method == "auto" else 0.55) + (0 if reference is None else 0.3)
-    templates = _templates(song, rate, marks, reference, work.part(0, share))
+    first = share / 2 if len(marks) > 1 else share
+    templates = _templates(song, rate, marks, reference, work.part(0, first))
+    templates = relocated(song, rate, templates, marks, work.part(first, share))
     removing = work.part(share, 0.97)
     if method == "auto":
         from dsp.loops.cancelling import cancel_loops
 
         parts = cancel_loops(song, rate, templates, balance=balance, span=span, work=removing)
     else:
-        parts = _peeled(song, rate, templates, granular, method == "advanced", span, removing)
+        parts = peeled(
+            song, rate, templates, granular, advanced=method == "advanced", span=span, work=removing
+        )
     loops = tuple(
         RemovedLoop(each.loop, part, Placed(each).plays, _speed(each, reference))
         for each, part in zip(templates, parts, strict=True)
@@ -95,29 +97,3 @@ def _templates(
 
 def _speed(template: Template, reference: Audio | None) -> float | None:
     return None if template.in_song or reference is None else round(len(reference) / len(template.source), 5)
-
-
-def _peeled(
-    song: Audio,
-    rate: int,
-    templates: list[Template],
-    settings: Granular,
-    advanced: bool,
-    span: Span | None,
-    work: Work,
-) -> list[Audio]:
-    """One loop after another, as in the paper's Figure 1: a later solo may hold the earlier loops too."""
-    parts: list[Audio] = []
-    rest = song
-    for index, template in enumerate(templates):
-        step = work.part(index / len(templates), (index + 1) / len(templates))
-        if parts:
-            rest = remainder(rest, parts[-1:], step.part(0, 0))
-        # Each later loop needs this one gone from its solo, and from the grains around the span.
-        later = templates[index + 1 :]
-        margin = 2 * rate * len(later)
-        wanted = [span, *(each.loop.span for each in later if each.in_song)] if span else None
-        spans = wanted and [Span(each.start - margin, each.end + margin) for each in wanted]
-        alone = replace(template, source=rest) if template.in_song else template
-        parts.append(subtract_loop(rest, rate, alone, settings, advanced=advanced, spans=spans, work=step))
-    return parts

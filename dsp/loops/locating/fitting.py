@@ -19,6 +19,7 @@ BEYOND_CHANCE = 0.8  # A few held notes can reach less than this at a wrong lag.
 DRIFT_GAIN = 0.15  # Coherence that a lag for each grain must add before it is called drift.
 CLEAR_PEAK = 2.0  # Of the correlation, over its next highest.
 GAINS_DB = np.arange(-15, 7, 1.5, dtype=np.float32)
+LOUDNESS_POWER = 0.6  # Stevens's law: loudness grows as this power of the magnitude.
 MAGNITUDES_ONLY = 0.75  # The match of a loop that repeats in all but phase.
 
 
@@ -59,10 +60,19 @@ def fit(song: Audio, source: Audio, lag: float, heard: Span, lens: Lens) -> Fit:
         delay = _polished(mix, loop, delay, lens)
     else:
         delay = lag - whole
-    shape = MAGNITUDES_ONLY * level_fit(lens.levels(mix_size), lens.levels(loop_size), lens, GAINS_DB).max()
-    agreement = min(1, max(0, coherence, wandering))
-    match = round(float(shape + (1 - shape) * agreement**2 if shape > agreement else agreement), 3)
+    agreement = min(1.0, max(0.0, coherence, wandering))
+    match = _match(lens.levels(mix_size), lens.levels(loop_size), agreement, lens)
     return Fit(whole + delay, match, coherence, firm, drifting)
+
+
+def _match(mix: Floats, loop: Floats, agreement: float, lens: Lens) -> float:
+    """How alike the uncovered bands are in level and phase, less the share of the loop that is not there."""
+    fits = level_fit(mix, loop, lens, GAINS_DB)
+    shape = MAGNITUDES_ONLY * float(fits.max())
+    alike = max(agreement, shape + (1 - shape) * agreement**2)
+    loudness = lens.audibility(loop) * np.exp(LOUDNESS_POWER * (loop - loop.max()))
+    missing = np.clip(((loop - mix) * DB_PER_NEPER + GAINS_DB[fits.argmax()] - 6) / 6, 0, 1)
+    return round(alike * (1 - float(np.vdot(loudness, missing) / (loudness.sum() + 1e-9))), 3)
 
 
 def level_fit(mix: Floats, loop: Floats, lens: Lens, gains_db: Floats) -> Floats:

@@ -61,7 +61,9 @@ class _Lane:
             self.muted, self.muted_before = muted, before
 
 
-def best_path(claims: Sequence[Claim]) -> list[Stretch]:
+def best_path(claims: Sequence[Claim], *, looping: bool = True) -> list[Stretch]:
+    """Unless `looping`, a claim's own ends are no likelier than any other place to start or stop."""
+    entry = ENTRY_COST if looping else JUMP_COST
     starting = defaultdict(list)
     for index, claim in enumerate(claims):
         if claim.steps.length > 0:
@@ -70,7 +72,7 @@ def best_path(claims: Sequence[Claim]) -> list[Stretch]:
     lanes: dict[int, _Lane] = {}
     for step in range(max((claim.steps.end for claim in claims), default=0) + 1):
         ended = {index: lanes.pop(index) for index in list(lanes) if claims[index].steps.end == step}
-        for cost, some in ((ENTRY_COST, ended), (JUMP_COST, lanes)):
+        for cost, some in ((entry, ended), (JUMP_COST, lanes)):
             for index, lane in some.items():
                 if lane.playing - cost > free:
                     free, trail = lane.playing - cost, lane.closed(index, step)
@@ -79,7 +81,7 @@ def best_path(claims: Sequence[Claim]) -> list[Stretch]:
         for index, lane in lanes.items():
             _switch(lane, index, step, free - JUMP_COST, trail)
         for index in starting.get(step, ()):
-            lane = lanes[index] = _Lane(free - ENTRY_COST, step, trail, free - ENTRY_COST, trail)
+            lane = lanes[index] = _Lane(free - entry, step, trail, free - entry, trail)
             follows = claims[index].follows
             if follows is not None and follows in ended:
                 last = ended[follows]

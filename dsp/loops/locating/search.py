@@ -45,13 +45,15 @@ class Search:
         found = likeness(self.heard, probe, self.lens, work).peaks(len(alone))
         return [each._replace(lag=each.lag - solo.start) for each in found]
 
-    def follow(self, candidates: Sequence[Candidate], start: int, period: Period, work: Work) -> Loop:
+    def follow(
+        self, candidates: Sequence[Candidate], start: int, period: Period, work: Work, *, looping: bool = True
+    ) -> Loop:
         """Every occurrence of the cycle that begins at `start` in the source."""
         cycle = Span(start, start + round(period.frames))
         possible = range(-cycle.end, len(self.song) - start)
         lags = with_neighbours(sorted(candidates), period.frames, self.lens.hop, possible)
         claims = self._claims(lags, start, period, work.part(0, 0.6))
-        path = best_path(claims)
+        path = best_path(claims, looping=looping)
         fits = list(work.part(0.6, 1).each(lambda each: self._fit(each, lags[each.claim], cycle), path))
         sharp = {each.lag for each in candidates if each.sharp}
         trusted = [each.lag for each in fits if each.firm or each.lag in sharp or not period.steady]

@@ -118,7 +118,7 @@ def _as_instrumental(search: Search, work: Work) -> Loop:
         found = sorted(likeness(whole, probe, lens, part).peaks(lens.rate), key=lambda each: -each.strength)
         rivals.append([each._replace(lag=-each.lag) for each in found[:64]])
     period = Period(float(len(search.source)), True)
-    return search.follow(_offsets(rivals, lens), 0, period, work.part(0.6, 1))
+    return search.follow(_offsets(rivals, lens), 0, period, work.part(0.6, 1), looping=False)
 
 
 def _offsets(rivals: list[list[Candidate]], lens: Lens) -> list[Candidate]:

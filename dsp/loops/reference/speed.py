@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 
 from dsp.loops.locating.candidates import detail_likeness, vertex
 from dsp.loops.locating.fitting import fit
-from dsp.loops.locating.period import Doubles
+from dsp.loops.locating.period import SAME_FRAMES, Doubles
 from dsp.loops.locating.survey import Floats, Lens, Survey, survey
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
@@ -25,7 +25,6 @@ CHANGE_COST = 0.02  # Of the likeness: most references play at the song's speed.
 LINE_RANGE = 0.006  # How far from the coarse speed the waveform is searched.
 CLEAR_LINE = 1.5  # A line this far above those of unrelated slopes shows that the waveforms agree.
 SURE_LINE = 0.3  # With this much of a probe found in phase, no other is tried.
-SAME_SPEED_FRAMES = 0.3  # A speed that moves the reference's end by less than this is left alone.
 LAGS_ALONG = 12
 
 
@@ -165,26 +164,23 @@ def _line(heard: Survey, reference: Audio, rough: Alignment, lens: Lens) -> Alig
 
 def _extended(song: Audio, reference: Audio, alignment: Alignment, lens: Lens) -> Alignment:
     """Measure the lag further and further from the probe, since a long baseline gives an exact speed."""
-    middle, half = sum(alignment.probe) // 2, alignment.probe.length / 2
-    doubt = np.inf
-    while True:
+    middle, half, baseline = sum(alignment.probe) // 2, alignment.probe.length / 2, alignment.probe.length / 4
+    span = Span(0, 0)
+    while span.length < len(reference):
         span = Span(max(0, round(middle - half)), min(len(reference), round(middle + half)))
         length = min(max(span.length // LAGS_ALONG, 2 * lens.size), lens.rate)
         starts = np.linspace(span.start, max(span.start, span.end - length), LAGS_ALONG).round().astype(int)
         errors = np.array([_error(song, reference, alignment, Span(at, at + length), lens) for at in starts])
         known = np.isfinite(errors)
-        times = (starts[known] + length / 2 - middle) / alignment.speed
-        if known.sum() >= 3 and np.ptp(times) > half / 2:
+        times, errors = (starts[known] + length / 2 - middle) / alignment.speed, errors[known]
+        if len(set(times)) == len(times) >= 3 and np.ptp(times) > baseline:
+            # Theil and Sen's line, which a few wrong lags cannot bend.
             first, second = np.triu_indices(len(times), 1)
-            slope = np.median((errors[known][first] - errors[known][second]) / (times[first] - times[second]))
-            shift = np.median(errors[known] - slope * times)
-            doubt = 2 * float(np.median(np.abs(errors[known] - slope * times - shift))) / half
-            alignment = _at_speed(alignment, float(alignment.speed / (1 + slope)), float(shift))
-        if span.length == len(reference):
-            break
-        half *= 4
-    unchanged = abs(alignment.speed - 1) < max(SAME_SPEED_FRAMES / len(reference), min(doubt, 1e-4))
-    return _at_speed(alignment, 1.0) if unchanged else alignment
+            slope = float(np.median((errors[first] - errors[second]) / (times[first] - times[second])))
+            shift, baseline = float(np.median(errors - slope * times)), float(np.ptp(times))
+            alignment = _at_speed(alignment, alignment.speed / (1 + slope), shift)
+        half *= 3
+    return _at_speed(alignment, 1.0) if abs(alignment.speed - 1) * baseline < SAME_FRAMES else alignment
 
 
 def _error(song: Audio, reference: Audio, alignment: Alignment, piece: Span, lens: Lens) -> float:

@@ -1,10 +1,9 @@
 """Remove loop."""
 
-from dsp.loops.granular_settings import Granular
+from dsp.loops.granular_settings import PAPER
 from dsp.transforms.choices import TRANSFORMS, WINDOWS
 from editor.operations.definition import Choice, Number, Operation
 
-_PAPER = Granular()
 _GRANULAR = ("method", ("basic", "advanced"))
 
 OPERATION = Operation(
@@ -36,7 +35,7 @@ OPERATION = Operation(
             key="amount",
             label="Amount",
             help="How much of the loop is subtracted. Above 1 leaves less of it, and harms the rest more.",
-            default=_PAPER.amount,
+            default=PAPER.amount,
             lowest=0,
             highest=4,
             step=0.05,
@@ -47,7 +46,7 @@ OPERATION = Operation(
             key="transform",
             label="Transform",
             help="How the sound is cut into time and frequency.",
-            default=_PAPER.transform,
+            default=PAPER.transform,
             options={name: name.upper() for name in TRANSFORMS},
             more=True,
             applies=_GRANULAR,
@@ -56,7 +55,7 @@ OPERATION = Operation(
             key="window",
             label="Grain size",
             help="In samples at 44.1 kHz. Short suits hits, long suits held notes; auto picks from the song.",
-            default=str(_PAPER.window),
+            default=str(PAPER.window),
             options={"auto": "Auto"} | {str(size): str(size) for size in WINDOWS},
             more=True,
             applies=_GRANULAR,
@@ -75,7 +74,7 @@ OPERATION = Operation(
             key="shadow",
             label="Shadow width",
             help="How far the advanced method spreads the loop in time, in samples at 44.1 kHz.",
-            default=_PAPER.shadow,
+            default=PAPER.shadow,
             lowest=1024,
             highest=32768,
             step=1024,

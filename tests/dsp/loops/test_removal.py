@@ -9,7 +9,7 @@ from dsp.errors import InputError
 from dsp.loops.removal import remove_loops
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import Work
-from tests.dsp.loops.laid_out import FIRST, PERIOD, RATE, cycle, lead, mark, sdr, track
+from tests.dsp.loops.laid_out import FIRST, PERIOD, RATE, cycle, lead, mark, sdr, track, turns_of
 
 
 @pytest.fixture(scope="module")
@@ -63,16 +63,17 @@ def test_auto_is_the_default_and_beats_basic(song):
     assert np.diff(progress).min() > -1e-9
 
 
-def test_a_later_solo_may_hold_an_earlier_loop():
+def test_one_solo_may_hold_another_loop():
     first, second = track(range(8)), track(range(2, 8), cycle(8))
     sung = lead()
     sung[: round(FIRST + 3 * PERIOD)] = 0
     mix = first + second + sung
-    whole = remove_loops(mix, RATE, [mark(0), mark(2)], method="basic")
-    assert sdr(second, whole.loops[1].audio) > 3
+    whole = remove_loops(mix, RATE, [mark(2), mark(0)], method="basic")
+    assert turns_of(whole.loops[0].loop) == [0, 1, 2, 3, 4, 5]
+    assert sdr(second, whole.loops[0].audio) > 3
     assert sdr(sung, whole.residual) > sdr(sung, mix) + 8
     span = Span(200_000, 220_000)
-    preview = remove_loops(mix, RATE, [mark(0), mark(2)], method="basic", span=span)
+    preview = remove_loops(mix, RATE, [mark(2), mark(0)], method="basic", span=span)
     np.testing.assert_allclose(preview.residual[slice(*span)], whole.residual[slice(*span)], atol=1e-5)
 
 

@@ -5,6 +5,7 @@ import pytest
 import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.signal import butter, sosfiltfilt
 
 from dsp.errors import InputError
 from dsp.loops.locating import locate
@@ -69,6 +70,13 @@ def test_a_loop_that_repeats_only_in_magnitude_is_found_and_rated_lower():
     loop = locate(free + lead(), RATE, mark())
     assert turns_of(loop) == TURNS
     assert all(0.45 < each.match < 0.8 for each in loop.occurrences[1:])
+
+
+def test_where_half_of_the_loops_sound_is_missing_the_match_says_so():
+    lows = sosfiltfilt(butter(6, 300, fs=RATE, output="sos"), cycle(), axis=0).astype(np.float32)
+    loop = locate(track(range(4), cycle() - lows) + track([0, 1], lows), RATE, mark())
+    assert turns_of(loop) == [0, 1, 2, 3]
+    assert [each.match > 0.8 for each in loop.occurrences] == [True, True, False, False]
 
 
 def test_another_loop_at_the_same_tempo_is_not_taken_for_it():
