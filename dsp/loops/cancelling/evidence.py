@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from dsp.loops.cancelling.scales import Cells, Neighbourhood, Scale, cells_of
-from dsp.loops.cancelling.spectra import Plane, blurred, power
+from dsp.loops.cancelling.spectra import Plane, blurred, power, triangles
+from dsp.loops.cancelling.steadiness import steadiness
 from dsp.transforms.grains import Spectra
 
 # Powers count down to this share of their cell's, and of a loop whose RMS is 1.
@@ -16,6 +17,8 @@ SILENCE = 1e-7
 # A local fit of a loop that is not this far above the rest shrinks to nothing.
 FIT_PRIOR = 1.0
 LINGER_SECONDS = 0.25
+# The fitted solo's place among the rivals.
+FITTED = 4
 HALF = np.float32(0.5)
 HOP_SECONDS_PER_SIZE = 0.5 / 44100
 
@@ -117,6 +120,7 @@ def weigh(heard: Heard, scale: Scale) -> tuple[Rivals, Plane]:
     turns = [_local_fit(sums, weighted, unfitted, each, features) for each in scale.neighbourhoods]
     consensus = _consensus(heard.peers, left, unfitted, cells, features) if scale.peers else None
     features.place(scale, cells, heard.timing)
+    features.steadiness()
 
     # Where cancellation leaves next to nothing it is right, and no rival may undo it.
     reach = np.minimum(2 * np.sqrt(unfitted / (solo + features.floor)), 1)
@@ -130,6 +134,7 @@ class _Features:
     def __init__(self, total: Plane) -> None:
         self.planes: list[Plane] = []
         self.total, self.floor = total, DEPTH * total
+        self._loudness = np.zeros_like(total)
         self._unit = np.float32(np.exp(4)) / total
 
     def powers(self, *powers: Plane) -> None:
@@ -140,11 +145,16 @@ class _Features:
 
     def place(self, scale: Scale, cells: Cells, timing: Plane) -> None:
         """How loud the cell is against the loop as a whole, and where it lies in pitch and in the cycle."""
-        loudness = np.log(self.total / (cells.widths * scale.size / 2).astype(np.float32)) / 8
+        self._loudness = np.log(self.total / (cells.widths * scale.size / 2).astype(np.float32))
         pitch = np.log(cells.heights, dtype=np.float32) / 2 + 1.5
-        self.planes.append(np.clip(loudness[None], -2, 2))
+        self.planes.append(np.clip(self._loudness[None] / 8, -2, 2))
         self.planes.append(np.broadcast_to(pitch, (1, *self.total.shape)))
         self.planes.append(np.broadcast_to(timing[:, :, None], (len(timing), *self.total.shape)))
+
+    def steadiness(self) -> None:
+        mix, solo, _, left = (4 * (plane - 1) for plane in self.planes[:4])
+        shares = steadiness(mix, solo, left, self._loudness)
+        self.planes.append(np.broadcast_to(shares, (len(shares), *self.total.shape)))
 
 
 def _local_fit(
@@ -156,9 +166,9 @@ def _local_fit(
     """
     near = weighted.sum(axis=1, keepdims=True) if around.shared else weighted
     if around.grains:
-        near = _triangles(near.shape[2], around.grains) @ near
+        near = triangles(near.shape[2], around.grains) @ near
     if around.cells:
-        near = near @ _triangles(near.shape[3], around.cells)
+        near = near @ triangles(near.shape[3], around.cells)
     real, imaginary, precision = near - weighted
     precision = np.maximum(precision, 0) + FIT_PRIOR
     turn = np.empty(real.shape, np.complex64)
@@ -190,12 +200,6 @@ def _consensus(
     features.cosine(HALF * (agreed + left_power - apart), agreed, left_power)
     features.planes.append(np.full((1, *left_power.shape[1:]), len(peers) / 2, np.float32))
     return consensus
-
-
-@cache
-def _triangles(count: int, reach: int) -> Plane:
-    distance = np.abs(np.arange(count)[:, None] - np.arange(count))
-    return np.asarray(np.maximum(1 - distance / (reach + 1), 0), np.float32)
 
 
 @cache

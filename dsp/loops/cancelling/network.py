@@ -7,6 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from dsp.loops.cancelling.evidence import FITTED
 from dsp.loops.cancelling.spectra import Plane
 
 Weights = Mapping[str, Plane]
@@ -93,7 +94,7 @@ def _add_layer(weights: Weights, layer: int, inputs: Plane) -> None:
 
 
 def gates(raw: Plane) -> Plane:
-    """One for each channel. A closed gate keeps the prior exactly, which linear outputs never would."""
+    """One for each channel. A closed gate gives the fitted solo exactly, which linear outputs never would."""
     openness: Plane = (np.tanh(raw[:2]) + 1) * np.float32(0.5)
     return openness
 
@@ -101,4 +102,7 @@ def gates(raw: Plane) -> Plane:
 def shares(weights: Weights, features: Plane) -> Plane:
     """Shape (rivals, 2, grains, cells)."""
     raw = outputs(weights, features)
-    return (raw[2:].reshape(-1, 2, raw.shape[1]) * gates(raw)).reshape(-1, 2, *features.shape[1:])
+    openness = gates(raw)
+    gated = raw[2:].reshape(-1, *openness.shape) * openness
+    gated[FITTED] += 1 - openness
+    return gated.reshape(-1, 2, *features.shape[1:])

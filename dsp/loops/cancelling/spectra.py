@@ -33,6 +33,13 @@ def blurred(plane: Plane, axis: int) -> Plane:
     return total
 
 
+@cache
+def triangles(count: int, reach: int) -> Plane:
+    """A matrix that sums each value with its neighbours up to `reach` away, the nearer the more."""
+    distance = np.abs(np.arange(count)[:, None] - np.arange(count))
+    return np.asarray(np.maximum(1 - distance / (reach + 1), 0), np.float32)
+
+
 def phasors(angles: Plane) -> Spectra:
     """`exp(1j * angles)`, several times faster."""
     turned = np.empty(angles.shape, np.complex64)

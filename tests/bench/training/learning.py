@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from dsp.loops.cancelling import network
-from dsp.loops.cancelling.evidence import rival_count
+from dsp.loops.cancelling.evidence import FITTED, rival_count
 from dsp.loops.cancelling.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
 from dsp.loops.cancelling.scales import Scale, cells_of
 from dsp.loops.cancelling.spectra import Plane
@@ -97,7 +97,8 @@ def _errors(weights: Weights, features: Plane, moves: Plane, trace: list[Plane] 
     raw = network.outputs(weights, features, trace)
     gates = network.gates(raw)
     step = np.einsum("rcn,rpcn->pcn", raw[2:].reshape(-1, *gates.shape), moves[1:])
-    return gates * step - moves[0], step, gates
+    step -= moves[1 + FITTED]
+    return gates * step + moves[1 + FITTED] - moves[0], step, gates
 
 
 def _unpacked(example: Example, grains: slice) -> tuple[Plane, Plane]:
