@@ -16,11 +16,11 @@ PITCHES = np.arange(21, 73)
 STEPS_PER_SEMITONE = 5
 REST = len(PITCHES)
 # A wave repeats after two periods too, so each octave down must fit this much better.
-OCTAVE_COST = 0.06
+OCTAVE_COST = 0.08
 # What a rest scores, on the scale where a perfectly periodic grain scores 1.
 REST_SCORE = 0.45
 # Higher ignores more flicker, and more short notes.
-CHANGE_COST = 0.35
+CHANGE_COST = 0.25
 # Under 2, weak upper partials have more say against a strong lowest one.
 EXPONENT = 1.4
 # A grain with under this share of the bass's usual power is a rest.

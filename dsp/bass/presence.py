@@ -13,9 +13,9 @@ from dsp.values import Note
 from dsp.work import Audio, blocks
 
 # A song has a bass if notes with this share of its power fill this share of it, or this many seconds.
-LEAST_POWER = 0.02
-LEAST_TIME = 0.04
-ENOUGH_SECONDS = 5.0
+LEAST_POWER = 0.04
+LEAST_TIME = 0.07
+ENOUGH_SECONDS = 10.0
 # Seconds this far under the loudest one's level are not counted as part of the song.
 SILENT = 0.03
 PIECE_SECONDS = 30
