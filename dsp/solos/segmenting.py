@@ -71,7 +71,9 @@ def _threshold(odds: Floats) -> float:
     split = int(np.argmax(counts * counts[::-1] * (upper - lower) ** 2))
     distinct = np.clip(2 * (upper[split] - lower[split]) / DISTINCT - 1, 0, 1)
     middle = (lower[split] + upper[split]) / 2
-    return float(distinct * np.clip(ADAPTATION * middle, -FURTHEST_THRESHOLD, FURTHEST_THRESHOLD))
+    # The less ensemble-like half of a song with no solo is still no solo.
+    lowest = -np.clip(upper[split], 0, FURTHEST_THRESHOLD)
+    return float(distinct * np.clip(ADAPTATION * middle, lowest, FURTHEST_THRESHOLD))
 
 
 def _silences(sounding: NDArray[np.bool_]) -> NDArray[np.bool_]:

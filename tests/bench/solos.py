@@ -2,12 +2,13 @@
 
     python -m tests.bench.solos [BANDS] [--soloists FOLDER] [--songs N]
 
-Sections last 5 to 20 s, and the soloist is -5 to 13 dB above the band. Some songs have no solo, and some
-nothing else. Without folders, bands and soloists are synthesised; tests.bench.players renders others.
+Sections last 5 to 20 s, and the soloist is -5 to 13 dB above the band. Some songs are all solo, and each
+band also plays alone. Without folders, bands and soloists are synthesised; tests.bench.players renders others.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ def marks(song: SoloSong) -> Iterator[tuple[str, float]]:
         found[section.start : section.end] = section.kind == "solo"
     if not song.solo.any():
         yield "no solo: none reported", not found.any()
+        yield "no solo: share called solo", found.mean()
     elif song.solo.all():
         yield "all solo: one reported", [each.kind for each in sections if each.kind != "silence"] == ["solo"]
     else:
@@ -47,8 +49,9 @@ def main() -> None:
     if arguments.soloists:
         players = players_in(arguments.soloists)
     rng, results = np.random.default_rng(1), defaultdict(list)
-    for _ in range(arguments.songs):
-        for name, value in marks(solo_song(rng, bands, players)):
+    alone = (SoloSong(band[:, None], np.zeros(len(band), bool), "no solo", "any", 0) for band in bands)
+    for song in chain((solo_song(rng, bands, players) for _ in range(arguments.songs)), alone):
+        for name, value in marks(song):
             results[name].append(value)
     for name, values in sorted(results.items()):
         print(f"{name:32}{np.mean(values):6.3f}  ({len(values)} songs)")

@@ -13,8 +13,10 @@ from dsp.loops.grid.tempo import Pulse, find_pulse
 from dsp.values import Grid
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 
-# A trusted grid has this strong a pulse, fits this share of the song, and is this likely to be right.
-TRUSTED_STRENGTH, TRUSTED_SHARE, TRUSTED_CHANCE = 0.12, 0.75, 0.4
+# A trusted grid has this strong a pulse and fits this share of the song.
+TRUSTED_STRENGTH, TRUSTED_SHARE = 0.12, 0.75
+# Its tempo and downbeat are this likely. Higher would call more right grids a guess.
+TRUSTED_TEMPO, TRUSTED_DOWNBEAT = 0.7, 0.45
 TRUSTED_BARS = 3.5
 # An attack is looked for this far, in seconds, either side of where the coarse onsets put it.
 ATTACK_REACH = 0.02
@@ -38,7 +40,8 @@ def grid_of(song: Audio, rate: int, sketch: Sketch, work: Work) -> Grid | None:
     downbeat = _at_attack(sketch.mono, steps.time(step), pulse)
     trusted = (
         pulse.strength >= TRUSTED_STRENGTH
-        and pulse.chance * chance >= TRUSTED_CHANCE
+        and pulse.chance >= TRUSTED_TEMPO
+        and chance >= TRUSTED_DOWNBEAT
         and len(steps.timbre) * steps.length >= TRUSTED_BARS * pulse.bar
         and _steady_share(sketch, onsets, pulse) >= TRUSTED_SHARE
     )

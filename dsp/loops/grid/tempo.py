@@ -11,11 +11,11 @@ SLOWEST_BPM, FASTEST_BPM = 66.0, 200.0
 # Longer lags sharpen the tempo and show longer phrases, but need a steadier song.
 LONGEST_LAG_SECONDS = 24.0
 # Scores are log odds. What likeness is worth at the step, the half beat, the beat, and 1, 2 and 4 bars:
-LEVEL_WORTH = np.array([4.0, 3.0, 7.5, 11.5, 3.5, 2.5])
+LEVEL_WORTH = np.array([4.0, 3.5, 8.4, 12.4, 4.6, 0.7])
 # The cost of each squared octave from this tempo. It is fast, since slow readings are always more alike.
 USUAL_BPM, OCTAVE_COST = 138.0, 10.0
-METRE_COSTS = {4: 0.0, 3: 2.2, 5: 3.2, 7: 3.6}
-STEP_COSTS = {4: 0.0, 3: 4.3}
+METRE_COSTS = {4: 0.0, 3: 1.6, 5: 3.2, 7: 3.6}
+STEP_COSTS = {4: 0.0, 3: 4.8}
 # Any metre but four must leave this much less unlike, as a log ratio.
 ODD_METRE = 0.5
 # Self-similarity at the bar and the beat under which there is no pulse at all.
