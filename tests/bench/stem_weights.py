@@ -8,7 +8,8 @@ It learns from the folder's songs and from synthesised ones, and writes resource
 
 import argparse
 import pickle
-from dataclasses import dataclass
+import zlib
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -66,6 +67,18 @@ class Example:
         return shares / shares.sum(axis=1, keepdims=True)
 
 
+def remixed(song: Song, seed: int) -> Song:
+    """With levels and widths nearer to dance music: modules are panned hard, and their kicks are quiet."""
+    random, parts = np.random.default_rng(seed), []
+    for part in song.parts:
+        middle = part.audio.mean(axis=1, keepdims=True)
+        width = random.choice([0, 0.3, 1]) if song.parts[0].repeat is None else 1
+        gain_db = random.uniform(-3, 3) + random.uniform(0, 6) * (part.name == "Drums")
+        audio = (middle + np.float32(width) * (part.audio - middle)) * np.float32(10 ** (gain_db / 20))
+        parts.append(replace(part, audio=audio))
+    return replace(song, parts=tuple(parts))
+
+
 def example_of(song: Song) -> Example:
     passage = Passage(song.rate, song.frames, song.grid, energy_of(song.mix))
     bands = passage.bands
@@ -105,7 +118,7 @@ def cached_example(name: str, make_song, cache: Path | None) -> Example:
     file = cache / f"{name}.pickle" if cache else None
     if file and file.exists():
         return Example(**pickle.loads(file.read_bytes()))
-    example = example_of(make_song())
+    example = example_of(remixed(make_song(), zlib.crc32(name.encode())))
     if file:
         file.write_bytes(pickle.dumps(vars(example)))
     print(name, flush=True)

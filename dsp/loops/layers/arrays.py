@@ -41,7 +41,11 @@ def blurred(values: Floats, axis: int = -1) -> Floats:
 def delay_turns(delays: Doubles, size: int, bins: int | None = None) -> Spectra:
     """Factors (delays, bins) that make grains of `size` later by so many frames."""
     radians = np.arange(bins or size // 2 + 1, dtype=np.float32) * np.float32(-2 * np.pi / size)
-    angles = delays.astype(np.float32)[..., None] * radians
+    return turns_by(delays.astype(np.float32)[..., None] * radians)
+
+
+def turns_by(angles: Floats) -> Spectra:
+    """`exp(1j * angles)`, which numpy computes several times slower."""
     turns = np.empty(angles.shape, np.complex64)
     turns.real, turns.imag = np.cos(angles), np.sin(angles)
     return turns

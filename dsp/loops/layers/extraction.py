@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -170,7 +171,7 @@ def _passage_spans(frames: int, rate: int) -> list[Span]:
     count = -(-frames // (LONGEST_PASSAGE_SECONDS * rate))
     starts = [frames * index // count for index in range(count + 1)]
     overlap = round(OVERLAP_SECONDS * rate)
-    return [Span(start, min(end + overlap, frames)) for start, end in zip(starts, starts[1:], strict=False)]
+    return [Span(start, min(end + overlap, frames)) for start, end in pairwise(starts)]
 
 
 def _main_grid(grids: list[Grid | None], spans: list[Span]) -> Grid | None:

@@ -1,6 +1,7 @@
 """The song's grains in step with its bars, and the inner products between bars and cycles."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -65,7 +66,7 @@ class BarTable:
         stretches = np.array_split(
             self.inner_rows(shift, bars), min(STRETCHES_IN_CYCLE, self.grains - 2), axis=1
         )
-        bands = list(zip(self.band_edges, self.band_edges[1:], strict=False))
+        bands = list(pairwise(self.band_edges))
         patches = (rows[:, :, low:high].reshape(len(rows), -1) for rows in stretches for low, high in bands)
         products = _without_diagonal(np.stack([inner_products(patch) for patch in patches]))
         products /= np.sqrt(np.linalg.norm(products, axis=(1, 2), keepdims=True)) + TINY

@@ -1,6 +1,7 @@
 """From a song and its bar length to the layout of its loops."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -26,7 +27,7 @@ class _Guess:
     shift: int
     judge: Judge
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return self.judge.cost(self.layers) + GAINS_COST * bool(np.ptp(self.judge.gains))
 
@@ -35,8 +36,8 @@ def find_layout(mono: Audio, rate: int, line: float, bar: float, work: Work) -> 
     """`line` may be any frame: the bar lines are put where the layers switch."""
     table = bar_table(mono, rate, line, bar, work.part(0, 0.3))
     periods = [period for period in PERIODS if len(mono) >= FEWEST_CYCLES * period * bar]
-    by_period = work.part(0.3, 0.7).each(lambda period: _guesses(table, period), periods)
-    guesses = [min(each, key=lambda guess: guess.cost) for each in by_period if each]
+    by_period = work.part(0.3, 0.7).each(lambda period: _guess(table, period), periods)
+    guesses = [guess for guess in by_period if guess]
     if not guesses:
         return None
     improved = work.part(0.7, 1).each(lambda guess: _improved(guess, guesses, table.grains), guesses)
@@ -47,7 +48,7 @@ def find_layout(mono: Audio, rate: int, line: float, bar: float, work: Work) -> 
     return replace(layout, lines=lines + _cut_offset(mono, layout, round(CUT_REACH_SECONDS * rate)))
 
 
-def _guesses(table: BarTable, period: int) -> list[_Guess]:
+def _guess(table: BarTable, period: int) -> _Guess | None:
     cycle_shift = table.cycle_shift(period)
     bars_ahead, shift = divmod(cycle_shift, table.grains)
     rows = table.inner_rows(shift)
@@ -57,10 +58,12 @@ def _guesses(table: BarTable, period: int) -> list[_Guess]:
     for levels in level_guesses(table.patch_products(cycle_shift, period)):
         plays, gains = switches_and_gains(levels)
         layers = tuple(Layer(row[cycles], period) for row in plays if row.sum() > 1)
-        guesses += [
-            _Guess(layers, shift, Judge(products, each)) for each in (np.ones(len(rows)), gains[cycles])
-        ]
-    return [guess for guess in guesses if np.isfinite(guess.cost)]
+        judges = [Judge(products, each) for each in (np.ones(len(rows)), gains[cycles])]
+        layers = judges[0].shortened(layers)
+        guesses += [_Guess(layers, shift, judge) for judge in judges]
+    return min(
+        (guess for guess in guesses if np.isfinite(guess.cost)), key=lambda guess: guess.cost, default=None
+    )
 
 
 def _improved(guess: _Guess, others: list[_Guess], grains: int) -> _Guess:

@@ -14,10 +14,10 @@ Layers = tuple[Layer, ...]
 PERIODS = (1, 2, 4, 8)
 MOST_LAYERS, MOST_LOOP_BARS = 8, 40
 MOST_STEPS = 24
-# Loops that are together longer than this share of the song would explain anything.
-MOST_OF_SONG = 0.55
+# Loops that are together longer than this share of the song would explain anything, and pay for the excess.
+MOST_OF_SONG, EXCESS_COST = 0.55, 15.0
 # What each must save to be worth having, in the logarithm of what is left unexplained.
-LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.15, 1.2, 0.012
+LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.15, 1.2, 0.018
 # Leaving less than these shares of the energy and of the repetition earns little more.
 ENOUGH_ENERGY, ENOUGH_REPETITION = 1e-3, 0.005
 # A lead seems to repeat by chance, by about this share of its energy.
@@ -35,13 +35,14 @@ class Judge:
         loop_bars = sum(layer.period for layer in layers)
         whole = np.diag(self.products)
         heard = np.count_nonzero(whole > 0.01 * whole.mean())
-        if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, MOST_OF_SONG * heard):
+        if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, heard - 2):
             return np.inf
         outside = self.outside(layers)
         left, freedom = np.einsum("ij,ij->i", outside @ self.products, outside), np.diag(outside)
         errors = np.where(freedom > 0.05, left / np.maximum(freedom, 0.05), whole)
         switches = sum(np.count_nonzero(np.diff(layer.plays)) for layer in layers)
         size = LAYER_COST * len(layers) + LOOP_BARS_COST * loop_bars / heard + SWITCH_COST * switches
+        size += EXCESS_COST * max(0.0, loop_bars / heard - MOST_OF_SONG)
         energy_left = max(errors.sum(), 0) / (whole.sum() + TINY) + ENOUGH_ENERGY
         repetition_left = self._repeating_share(outside) + ENOUGH_REPETITION + CHANCE * energy_left
         return float(np.log(energy_left * repetition_left) + size)
@@ -62,6 +63,16 @@ class Judge:
         repeating = self.products - np.diag(np.diag(self.products))
         still = np.linalg.norm(left - (outside * once) @ outside) * len(outside) / np.trace(outside)
         return float(still / (np.linalg.norm(repeating) + TINY))
+
+    def shortened(self, layers: Layers) -> Layers:
+        """Halves each layer's period while that is better."""
+        for index in range(len(layers)):
+            while layers[index].period > 1:
+                shorter = _with(layers, index, replace(layers[index], period=layers[index].period // 2))
+                if self.cost(shorter) > self.cost(layers):
+                    break
+                layers = shorter
+        return layers
 
     def improved(self, layers: Layers, offers: Layers) -> Layers:
         """Takes the best change of one layer while any helps, and mends single bars in between."""
@@ -111,9 +122,9 @@ def _neighbours(layers: Layers, offers: Layers) -> Iterator[Layers]:
         yield (*layers, offer)
     for index, layer in enumerate(layers):
         yield _with(layers, index)
-        for period in PERIODS:
+        for period in {layer.period // 2, layer.period * 2}.intersection(PERIODS):
             yield _with(layers, index, replace(layer, period=period))
     for (first, one), (second, other) in combinations(enumerate(layers), 2):
-        for period in PERIODS:
-            if period >= max(one.period, other.period):
-                yield _with(_with(layers, second), first, Layer(one.plays | other.plays, period))
+        longer = max(one.period, other.period)
+        for period in {longer, 2 * longer}.intersection(PERIODS):
+            yield _with(_with(layers, second), first, Layer(one.plays | other.plays, period))

@@ -6,6 +6,7 @@ there. This also settles what plain least squares leaves open.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,10 +30,7 @@ def solve_layers(heard: Spectra, layout: Layout) -> Iterator[Spectra]:
     design = design_of(layout.layers).astype(np.float32)
     loops, gains, noise = _fit(heard, design, layout.gains.astype(np.float32))
     edges = np.cumsum([0, *(layer.period for layer in layout.layers)])
-    layers = [
-        _mixed(design[:, low:high], loops[:, :, low:high])
-        for low, high in zip(edges, edges[1:], strict=False)
-    ]
+    layers = [_mixed(design[:, low:high], loops[:, :, low:high]) for low, high in pairwise(edges)]
     levels = _own_levels(heard, layers, gains, noise)
     left = heard.copy()
     for layer, level in zip(layers, levels, strict=True):

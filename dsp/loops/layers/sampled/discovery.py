@@ -1,58 +1,35 @@
 """Finding the samples that a song is played from, the most prominent first."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from dsp.loops.layers.arrays import (
-    TINY,
-    Doubles,
-    Flags,
-    Floats,
-    Indices,
-    blurred,
-    energy_of,
-    power_of,
-    sine_window,
-)
-from dsp.loops.layers.sampled.sample import (
-    LEAD_SECONDS,
-    LONGEST_SECONDS,
-    Hits,
-    Sample,
-    fit_hits,
-    learn_sample,
-)
-from dsp.transforms.grains import analyse, hann, synthesise
-from dsp.work import Audio, Work, excerpt
+from dsp.loops.layers.arrays import TINY, Doubles, Floats, blurred, energy_of, power_of, sine_window
+from dsp.loops.layers.sampled.sample import LONGEST_SECONDS, Hits, Sample, fit_hits, learn_sample
+from dsp.loops.layers.sampled.seeds import FEWEST_HITS, HEAD, RATE, REACH, likest_starts
+from dsp.transforms.grains import analyse, synthesise
+from dsp.values import Span
+from dsp.work import QUIET, Audio, Work, blocks, excerpt
 
-RATE = 11025
-MOST_SAMPLES, MOST_FAILURES = 8, 3
-FEWEST_HITS = 6
+# More samples part more notes cleanly, and each costs about as much time as a stem does.
+MOST_SAMPLES, MOST_FAILURES = 10, 4
 # A sample must hold this share of the song's energy, and taking it out must remove this share of its own.
 LEAST_SHARE, LEAST_REMOVED = 0.003, 0.7
-HEAD, REACH = 1024, 128
-SEEDS, MOST_ONSETS = 20, 400
 SHORTEST_GAP = round(0.05 * RATE)
-# Evidence that a hit needs at the usual level, and how much more for each neper away from it.
+# The evidence (see `fit_hits`) that a hit needs at the usual level, and how much more for each neper off it.
 LEAST_EVIDENCE, ODD_LEVEL_EVIDENCE = 0.25, 0.6
-ROUNDS = 2
-USUAL_EVIDENCE = 0.0
-SEED_SHARE = 0.65
-LEAST_LIKENESS, LEAST_WHITE_LIKENESS = 0.7, 0.25
-RISE_WORTH = 0.08
-DRAFT_HITS = 20
-AGAIN = 1
-FIRST_SECONDS = 0.15
+# With less than this in the usual hit, it is a held note that is like itself by chance.
+USUAL_EVIDENCE = 1.0
+# Drafts need only be good enough to find hits with, or to get out of another sample's way.
+DRAFT_SECONDS, DRAFT_HITS = 0.15, 20
+# 1 makes all bins equally loud. The song is whitened more than the sample, whose weak bins are noise.
+SONG_WHITENING, SAMPLE_WHITENING = 0.85, 0.6
 
 
 def take_out_samples(rest: Audio, mono: Audio, rate: int, work: Work) -> list[Sample]:
     """The samples of `rest`, which is left without them. `mono` is its downmix."""
-    low = soxr.resample(mono, rate, RATE, quality="MQ")
-    found = _discover(low, work.part(0, 0.6))
+    found = _discover(soxr.resample(mono, rate, RATE, quality="MQ"), work.part(0, 0.7))
     seconds = [min(LONGEST_SECONDS, 1.3 * each.ring / RATE) for each in found]
     samples = []
     for each, length in zip(found, seconds, strict=True):
@@ -65,7 +42,7 @@ def take_out_samples(rest: Audio, mono: Audio, rate: int, work: Work) -> list[Sa
         hits, _ = fit_hits(rest, rate, sample.wave, sample.hits.positions)
         samples[index] = learn_sample(rest, rate, Hits(hits.positions, np.maximum(hits.gains, 0.1)), length)
         samples[index].add_to(rest, -1)
-        work.report(0.6 + 0.4 * (index + 1) / len(samples))
+        work.report(0.7 + 0.3 * (index + 1) / len(samples))
     return samples
 
 
@@ -74,98 +51,32 @@ def _discover(rest: Audio, work: Work) -> list[Sample]:
     samples: list[Sample] = []
     spent = np.zeros(len(rest) + 1, bool)
     failures = 0
+    white = _whitened(rest, SONG_WHITENING)
     while len(samples) < MOST_SAMPLES and failures < MOST_FAILURES:
-        survey = _survey(rest)
-        starts = _likest_starts(survey, spent)
+        starts = likest_starts(rest, white, spent, QUIET)
         if starts is None:
             break
-        first_hits = Hits(np.sort(starts).astype(np.float64), np.ones(len(starts), np.float32))
-        sample = _grown(rest, survey.white, learn_sample(rest, RATE, first_hits, FIRST_SECONDS), ROUNDS)
+        first_hits = Hits(starts.astype(np.float64), np.ones(len(starts), np.float32))
+        sample = _grown(rest, white, learn_sample(rest, RATE, first_hits, DRAFT_SECONDS), rounds=2)
         without = rest.copy()
         if sample:
             sample.add_to(without, -1)
         removed = left - energy_of(without)
         if sample and removed > max(LEAST_SHARE * total, LEAST_REMOVED * sample.energy):
             samples.append(sample)
-            rest, left = without, left - removed
+            rest, left, white = without, left - removed, _whitened(without, SONG_WHITENING)
         else:
             failures += 1
             for start in starts:
-                spent[max(0, start - REACH) : max(0, start + REACH)] = True
-        work.report((len(samples) + failures) / (MOST_SAMPLES + MOST_FAILURES))
-    for index, sample in enumerate(samples * AGAIN):
+                spent[max(0, start - REACH - REACH // 2) : max(0, start + REACH)] = True
+        work.report(0.8 * (len(samples) + failures) / (MOST_SAMPLES + MOST_FAILURES))
+    # Hits that later samples hid are in the open now.
+    for index, sample in enumerate(samples):
         sample.add_to(rest)
-        samples[index] = _grown(rest, _whitened(rest, 0.85), sample, 1) or sample
+        samples[index] = _grown(rest, _whitened(rest, SONG_WHITENING), sample, rounds=1) or sample
         samples[index].add_to(rest, -1)
+        work.report(0.8 + 0.2 * (index + 1) / len(samples))
     return samples
-
-
-@dataclass(frozen=True, eq=False)
-class _Survey:
-    """`white` is `audio` with all bins about equally loud. Samples may begin at `starts`, with these `rises`."""
-
-    audio: Audio
-    white: Audio
-    starts: Indices
-    rises: Floats
-
-
-def _survey(audio: Audio) -> _Survey:
-    size, hop = 256, 64
-    magnitudes = np.abs(analyse(audio, -size // 2, len(audio) // hop + 3, hann(size), hop)[0])
-    growth = np.maximum(magnitudes[2:] - magnitudes[:-2], 0)
-    roots = np.sqrt(magnitudes)
-    flux = np.maximum(roots[2:] - roots[:-2], 0).sum(axis=1)
-    peaks = (flux == ndimage.maximum_filter1d(flux, 11)) & (flux > 1.2 * ndimage.uniform_filter1d(flux, 65))
-    places = np.flatnonzero(peaks)
-    rises = ndimage.maximum_filter1d(np.einsum("tf,tf->t", growth, growth), 5)[places]
-    strongest = np.sort(np.argsort(-rises, kind="stable")[:MOST_ONSETS])
-    starts = (places[strongest] + 2) * hop - round(LEAD_SECONDS * RATE)
-    return _Survey(audio, _whitened(audio, 0.85), starts, rises[strongest])
-
-
-def _whitened(audio: Audio, strength: float) -> Audio:
-    size, hop = 512, 256
-    window = sine_window(size)
-    spectra = analyse(audio, -hop, len(audio) // hop + 2, window, hop)
-    power = blurred(power_of(spectra))
-    spectra *= (power + 1e-3 * power.mean() + TINY) ** (-strength / 2)
-    return synthesise(spectra, window, hop)[hop : hop + len(audio)]
-
-
-def _likest_starts(survey: _Survey, spent: Flags) -> Indices | None:
-    """Of the groups of onsets that sound alike, the one that shares the most energy, aligned to a frame."""
-    fresh = survey.rises * ~spent[np.clip(survey.starts + REACH // 2, 0, len(spent) - 1)]
-    if len(fresh) < FEWEST_HITS or not fresh.any():
-        return None
-    seeds = np.unique(np.searchsorted(np.cumsum(fresh), (np.arange(SEEDS) + 0.5) / SEEDS * fresh.sum()))
-    plain, white = (
-        np.stack([excerpt(audio, start - REACH, start + HEAD + REACH)[:, 0] for start in survey.starts])
-        for audio in (survey.audio, survey.white)
-    )
-    heads = sliding_window_view(plain, HEAD, axis=1)
-    best, most = None, 0.0
-    # Whitened, a sound is known under louder ones. Plain, a kick is not mistaken for the hat on top of it.
-    for view, own_seeds, least in (
-        (white, seeds[::2], LEAST_WHITE_LIKENESS),
-        (plain, seeds[1::2], LEAST_LIKENESS),
-    ):
-        spectra, norms = fft.rfft(view), np.linalg.norm(view[:, REACH:-REACH], axis=1) + TINY
-        for seed in own_seeds:
-            head = fft.rfft(view[seed, REACH:-REACH], view.shape[1])
-            products = fft.irfft(spectra * head.conj())[:, : 2 * REACH + 1]
-            lags, likeness = products.argmax(axis=1), products.max(axis=1) / (norms * norms[seed])
-            alike = np.flatnonzero(likeness > max(least, SEED_SHARE * np.sort(likeness)[-FEWEST_HITS]))
-            if len(alike) < FEWEST_HITS:
-                continue
-            common = heads[alike, lags[alike]] @ heads[seed, REACH]
-            usual = np.quantile(common, 0.6)
-            alike = alike[common > 0.5 * usual]
-            # Only what has just begun counts, since a held note is like itself anywhere.
-            shared = float(np.minimum(usual, RISE_WORTH * survey.rises[alike]).sum())
-            if len(alike) >= FEWEST_HITS and shared > most:
-                best, most = survey.starts[alike] + lags[alike] - REACH, shared
-    return best
 
 
 def _grown(audio: Audio, white: Audio, sample: Sample, rounds: int) -> Sample | None:
@@ -180,18 +91,41 @@ def _grown(audio: Audio, white: Audio, sample: Sample, rounds: int) -> Sample | 
         if kept.sum() < FEWEST_HITS or (not remaining and np.median(evidence[kept]) < USUAL_EVIDENCE):
             return None
         hits = Hits(hits.positions[kept], hits.gains[kept] / usual)
-        sample = learn_sample(audio, RATE, hits, FIRST_SECONDS if remaining else LONGEST_SECONDS)
+        sample = learn_sample(audio, RATE, hits, DRAFT_SECONDS if remaining else LONGEST_SECONDS)
     return sample
 
 
 def _matching_places(white: Audio, sample: Sample) -> Doubles:
-    head = _whitened(sample.wave[: HEAD + HEAD // 2], 0.6)[:, 0]
+    """Where the song is at least a little as like the sample as it is at the hits known so far."""
     size = 8192
-    step = size - len(head)
-    padded = excerpt(white, -REACH, len(white) + size)[:, 0]
-    spectra = fft.rfft(sliding_window_view(padded, size)[::step]) * fft.rfft(head, size).conj()
-    match = fft.irfft(spectra)[:, :step].reshape(-1)
-    known = match[np.clip(np.rint(sample.hits.positions).astype(int) + REACH, 0, len(match) - 1)]
-    peaks = match == ndimage.maximum_filter1d(match, 2 * SHORTEST_GAP + 1)
-    places = np.flatnonzero(peaks & (match > max(0.4 * float(np.median(known)), TINY)))
-    return (places - REACH).astype(np.float64)
+    head = _whitened(sample.wave[: HEAD + HEAD // 2], SAMPLE_WHITENING)[:, 0]
+    spectrum, step = fft.rfft(head, size).conj(), size - len(head)
+
+    def correlation(block: Span) -> Floats:
+        pieces = sliding_window_view(excerpt(white, block.start, block.end + size - 1)[:, 0], size)[::step]
+        products: Floats = fft.irfft(fft.rfft(pieces) * spectrum)[:, :step].reshape(-1)
+        return products
+
+    match = np.concatenate(list(QUIET.each(correlation, blocks(-REACH, len(white), 32 * step))))
+    known = match.take(np.rint(sample.hits.positions).astype(int) + REACH, mode="clip")
+    # The peaks of short cells stand in for all frames, which makes the search for the highest quick.
+    cell = 32
+    cells = match[: len(match) // cell * cell].reshape(-1, cell)
+    places = cells.argmax(axis=1) + cell * np.arange(len(cells))
+    heights = match[places]
+    peaks = heights == ndimage.maximum_filter1d(heights, 2 * (SHORTEST_GAP // cell) + 1)
+    return (places[peaks & (heights > max(0.4 * float(np.median(known)), TINY))] - REACH).astype(np.float64)
+
+
+def _whitened(audio: Audio, strength: float) -> Audio:
+    size, hop = 512, 256
+    window = sine_window(size)
+    floor = 1e-3 * hop * energy_of(audio) / len(audio) + TINY
+
+    def whiten(block: Span) -> Audio:
+        spectra = analyse(audio, block.start - hop, -(-block.length // hop) + 1, window, hop)
+        spectra *= (blurred(power_of(spectra)) + floor) ** (-strength / 2)
+        return synthesise(spectra, window, hop)[hop : hop + block.length]
+
+    pieces = blocks(0, len(audio), 512 * hop)
+    return np.vstack(list(QUIET.each(whiten, pieces))) if len(pieces) > 1 else whiten(pieces[0])

@@ -17,9 +17,11 @@ from dsp.loops.layers.arrays import (
     delay_turns,
     power_of,
     sine_window,
+    turns_by,
 )
 from dsp.transforms.grains import Spectra, size_at_rate, synthesise
-from dsp.work import Audio, excerpt
+from dsp.values import Span
+from dsp.work import QUIET, Audio, blocks, excerpt
 
 GRAIN = 2048
 LONGEST_SECONDS = 0.7
@@ -29,7 +31,7 @@ MOST_HITS_AVERAGED = 48
 FRACTIONS = 32
 # No hit counts as cleaner than this share of the sample's power: lower trusts a few bare hits more.
 CLEANEST = 0.003
-# How strongly the hits with the least else in them are preferred, since the sample is part of every hit.
+# How strongly the hits with the least else in them are preferred, round by round: the sample is in all.
 QUIETNESS = (1.0, 0.5, 0.25)
 # This share of the hits may be false ones, which are quiet because they lack the sample.
 FALSE_HITS = 0.1
@@ -37,7 +39,11 @@ FALSE_HITS = 0.1
 DECAY_EDGES_HZ, SWELL = (0, 250, 2000), 2.0
 # Neighbouring bins err together, so that a fitted level is this much less sure than it seems.
 LEVEL_DOUBT = 8.0
+# How far bins on which the hits disagree are turned down: 1 would be unbiased, but costs true tails.
 SHRINK = 0.5
+# The bins of a sample that its hits are fitted by. Its weaker ones are most of the work, and decide nothing.
+STRONG_BINS = 600
+HITS_IN_BATCH, BINS_IN_BLOCK = 96, 129
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,30 +122,35 @@ def fit_hits(audio: Audio, rate: int, wave: Audio, positions: Doubles) -> tuple[
     """
     size = size_at_rate(GRAIN, rate)
     sample = _grains(wave, np.zeros(1), HEAD_GRAINS, size)[0]
-    power = power_of(sample)
-    # The weakest bins are most of the work, and decide nothing.
-    strong = np.flatnonzero(power >= np.sort(power, axis=None)[-min(power.size, 600)])
-    radians = (strong % power.shape[2] * (2 * np.pi / size)).astype(np.float32)
-    sample, power = sample.reshape(-1)[strong], power.reshape(-1)[strong] + TINY
-    batches = np.array_split(positions, len(positions) // 64 + 1)
-    heard = np.vstack(
-        [_grains(audio, each, HEAD_GRAINS, size).reshape(len(each), -1)[:, strong] for each in batches]
-    )
+    strong = np.sort(np.argsort(-power_of(sample), axis=None, kind="stable")[:STRONG_BINS])
+    radians = (strong % sample.shape[2] * (2 * np.pi / size)).astype(np.float32)
+
+    def fit(batch: Doubles) -> Floats:
+        heard = _grains(audio, batch, HEAD_GRAINS, size).reshape(len(batch), -1)
+        return _fitted(heard[:, strong], sample.reshape(-1)[strong], radians)
+
+    batches = np.array_split(positions, len(positions) // HITS_IN_BATCH + 1)
+    delays, gains, evidence, certainty = np.hstack(list(QUIET.each(fit, batches)))
+    return Hits(positions + delays, _steadied(gains, evidence, LEVEL_DOUBT / certainty)), evidence
+
+
+def _fitted(heard: Spectra, sample: Spectra, radians: Floats) -> Floats:
+    """Rows of delays, gains, evidence and the gains' certainty, by reweighted least squares."""
+    power = power_of(sample) + TINY
     floor = 0.02 * power + 1e-4 * power.mean()
-    gains, delays = np.zeros((2, len(positions)), np.float32)
+    gains, delays = np.zeros((2, len(heard)), np.float32)
     for step in range(5):
         weights = 1 / (blurred(power_of(heard - gains[:, None] * sample)) + floor)
         cross = weights * heard * sample.conj()
         certainty = weights @ power
         gains = np.maximum(cross.real.sum(axis=1) / certainty, 1e-3)
-        if step in (1, 3):
+        if step % 2:
             late = np.clip(-(cross.imag @ radians) / (weights @ (power * radians**2) * gains + TINY), -1, 1)
-            heard *= np.exp(1j * late[:, None] * radians)
+            heard *= turns_by(late[:, None] * radians)
             delays += late
     floor = floor * np.maximum(gains[:, None], 0.3) ** 2
     relief = np.log((power_of(heard) + floor) / (power_of(heard - gains[:, None] * sample) + floor))
-    evidence = relief @ np.sqrt(power) / np.sqrt(power).sum()
-    return Hits(positions + delays, _steadied(gains, evidence, LEVEL_DOUBT / certainty)), evidence
+    return np.stack([delays, gains, relief @ np.sqrt(power) / np.sqrt(power).sum(), certainty])
 
 
 def _steadied(gains: Floats, evidence: Floats, doubt: Floats) -> Floats:
@@ -162,11 +173,19 @@ def _grains(audio: Audio, positions: Doubles, count: int, size: int) -> Spectra:
 
 
 def _robust_mean(heard: Spectra, valid: Floats) -> Spectra:
+    tiny = 1e-6 * float(np.vdot(heard, heard).real) / heard[:, 0].size + TINY
+
+    def mean_of(bins: Span) -> Spectra:
+        return _reweighted_mean(np.ascontiguousarray(heard[..., bins.start : bins.end]), valid, tiny)
+
+    return np.concatenate(list(QUIET.each(mean_of, blocks(0, heard.shape[3], BINS_IN_BLOCK))), axis=2)
+
+
+def _reweighted_mean(heard: Spectra, valid: Floats, tiny: float) -> Spectra:
     def smooth_power(spectra: Spectra) -> Floats:
         return blurred(power_of(spectra).sum(axis=-3))
 
     loudness = blurred(smooth_power(heard), 1)
-    tiny = 1e-6 * loudness.mean() + TINY
     rank = int(FALSE_HITS * len(heard))
     quiet = np.partition(loudness, rank, axis=0)[rank] + tiny
     noise = np.maximum(loudness, quiet)

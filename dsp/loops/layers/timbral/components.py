@@ -8,11 +8,10 @@ from dsp.loops.layers.arrays import TINY, Floats
 from dsp.values import Span
 from dsp.work import Work, blocks
 
+# More components mix fewer instruments each, but are harder to group.
 COMPONENTS = 32
 LEARNING_ROUNDS, FITTING_ROUNDS = 60, 25
 MOST_GRAINS_LEARNED = 1400
-EXPONENT = 0.5
-SPARSITY = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,7 @@ class Components:
 
 def factor(table: Floats, work: Work) -> Components:
     """Non-negative factors of a `Bands.table`, by the multiplicative steps for Kullback-Leibler divergence."""
-    magnitudes = np.hstack([table[0], table[1]]) ** np.float32(EXPONENT)
+    magnitudes = np.sqrt(np.hstack([table[0], table[1]]))
     magnitudes /= magnitudes.mean() + TINY
     magnitudes += 1e-6
     chosen = np.linspace(0, len(magnitudes) - 1, min(len(magnitudes), MOST_GRAINS_LEARNED)).astype(int)
@@ -51,8 +50,6 @@ def _learn_spectra(heard: Floats) -> Floats:
     for _ in range(LEARNING_ROUNDS):
         spectra /= spectra.sum(axis=1, keepdims=True)
         _step_levels(heard, levels, spectra)
-        if SPARSITY:
-            levels *= (levels / levels.sum(axis=1, keepdims=True) + 1e-4) ** SPARSITY
         spectra *= levels.T @ (heard / (levels @ spectra)) / levels.sum(axis=0)[:, None]
         np.maximum(spectra, 1e-9, out=spectra)
     spectra /= spectra.sum(axis=1, keepdims=True)
