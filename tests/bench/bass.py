@@ -10,6 +10,7 @@ is better. The last column is the plain SDR of all channels, with no gain or fil
 from collections import defaultdict
 
 import numpy as np
+import soxr
 from fast_bss_eval.numpy import bss_eval_sources
 from scipy import signal
 
@@ -18,6 +19,8 @@ from dsp.work import Audio
 from tests.bench import songs
 
 ORACLE = "Soft-mask oracle"
+# A quarter of the paper's rate, so a quarter of its 512 taps. It holds the bass's range, up to 5 kHz.
+MEASURED_RATE, TAPS = 11025, 128
 
 
 def oracles(mix: Audio, bass: Audio, rate: int) -> dict[str, Audio]:
@@ -38,12 +41,14 @@ def estimates(mix: Audio, bass: Audio, rate: int) -> dict[str, Audio]:
     }
 
 
-def bss_eval(mix: Audio, bass: Audio, estimate: Audio) -> list[float]:
+def bss_eval(mix: Audio, bass: Audio, estimate: Audio, rate: int) -> list[float]:
     """SAR, SIR and SDR of the bass, in the paper's order."""
-    mix, bass, estimate = (audio.mean(axis=1, dtype=np.float64) for audio in (mix, bass, estimate))
+    mix, bass, estimate = (
+        soxr.resample(audio @ np.ones(audio.shape[1]), rate, MEASURED_RATE) for audio in (mix, bass, estimate)
+    )
     # Both rows hold the bass's estimate, so no pairing can swap it for the rest's.
     sdr, sir, sar, _ = bss_eval_sources(
-        np.stack([bass, mix - bass]), np.stack([estimate, estimate]), load_diag=1e-9, clamp_db=80
+        np.stack([bass, mix - bass]), np.stack([estimate, estimate]), TAPS, load_diag=1e-9, clamp_db=80
     )
     return [sar[0], sir[0], sdr[0]]
 
@@ -61,7 +66,9 @@ def main() -> None:
             continue
         bass = song.sum_of(parts)
         found = estimates(song.mix, bass, song.rate)
-        measured = {name: bss_eval(song.mix, bass, audio) for name, audio in found.items() if audio.any()}
+        measured = {
+            name: bss_eval(song.mix, bass, audio, song.rate) for name, audio in found.items() if audio.any()
+        }
         for name, audio in found.items():
             plain[name].append(plain_sdr(bass, audio))
             if name in measured:
