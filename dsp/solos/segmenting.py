@@ -36,6 +36,7 @@ CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
 ADAPTATION, FURTHEST_THRESHOLD = 0.6, 1.5
 # Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
 DISTINCT = 3.0
+PHRASE_SECONDS = 6
 # A shorter gap is a rest within its section. At the song's ends a shorter one counts.
 SILENCE_SECONDS, END_SILENCE_SECONDS = 2.0, 0.5
 SNAP_BEATS = 1.0
@@ -71,8 +72,9 @@ def _threshold(odds: Floats) -> float:
     split = int(np.argmax(counts * counts[::-1] * (upper - lower) ** 2))
     distinct = np.clip(2 * (upper[split] - lower[split]) / DISTINCT - 1, 0, 1)
     middle = (lower[split] + upper[split]) / 2
-    # The less ensemble-like half of a song with no solo is still no solo.
-    lowest = -np.clip(upper[split], 0, FURTHEST_THRESHOLD)
+    # The threshold falls only for a song with a clear phrase of solo: any song has a likelier half.
+    clearest = ndimage.uniform_filter1d(odds, round(PHRASE_SECONDS / MOMENT_SECONDS)).max()
+    lowest = -np.clip(clearest, 0, FURTHEST_THRESHOLD)
     return float(distinct * np.clip(ADAPTATION * middle, lowest, FURTHEST_THRESHOLD))
 
 

@@ -3,7 +3,7 @@
     python -m tests.bench.solos [BANDS] [--soloists FOLDER] [--songs N]
 
 Sections last 5 to 20 s, and the soloist is -5 to 13 dB above the band. Some songs are all solo, and each
-band also plays alone. Without folders, bands and soloists are synthesised; tests.bench.players renders others.
+band also plays alone. Without folders, both are synthesised; tests.bench.players renders others.
 """
 
 from collections import defaultdict
