@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 SectionKind = Literal["solo", "ensemble", "silence"]
+# The match of an occurrence that was placed by hand, until a run measures it.
+UNRATED = 0.0
 
 
 class Span(NamedTuple):
@@ -44,6 +46,10 @@ class Occurrence:
     end: int
     match: float = 1.0
     enabled: bool = True
+
+    @property
+    def match_text(self) -> str:
+        return "?" if self.match == UNRATED else f"{self.match:.0%}"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import count, product
 from string import ascii_uppercase
 from typing import Any
 
-from dsp.values import Loop, Occurrence, Span
+from dsp.values import UNRATED, Loop, Occurrence, Span
 from editor.project.edits.names import tidy_name
 from editor.project.limits import clamp, last_frame
 from editor.project.model import NamedLoop, Project, new_id
@@ -114,7 +114,9 @@ def add_occurrence(project: Project, loop_id: str, position: float) -> Project:
     known = (Occurrence(loop.start, *loop.span),) if loop.occurrences is None else loop.occurrences
     if end <= start or any(abs(each.position - position) < 1 for each in known):
         return project
-    return set_loop(project, loop_id, replace(loop, occurrences=(*known, Occurrence(position, start, end))))
+    return set_loop(
+        project, loop_id, replace(loop, occurrences=(*known, Occurrence(position, start, end, UNRATED)))
+    )
 
 
 def _change(project: Project, loop_id: str, **changes: Any) -> Project:

@@ -108,7 +108,7 @@ class Details(QWidget):
             if grid
             else "",
         )
-        item.setText(2, f"{occurrence.match:.0%}")
+        item.setText(2, occurrence.match_text)
         item.setForeground(2, QColor(colours.DANGER if occurrence.match < POOR_MATCH else colours.TEXT))
         item.setCheckState(0, Qt.CheckState.Checked if occurrence.enabled else Qt.CheckState.Unchecked)
 

@@ -130,7 +130,7 @@ class LoopOccurrence(LoopHandle):
 
     def tip(self) -> str:
         on = self._occurrence.enabled
-        title = f"{self.named.name}: {self._occurrence.match:.0%} match{'' if on else ', switched off'}"
+        title = f"{self.named.name}: {self._occurrence.match_text} match{'' if on else ', switched off'}"
         hint = f"Drag to move it, or double-click to switch it {'off' if on else 'on'}"
         return tooltip(title, self.scene.describe(self.span), hint)
 

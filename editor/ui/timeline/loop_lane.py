@@ -116,5 +116,5 @@ class LoopLane(Lane):
         for (tone, opacity), group in boxes.items():
             look.fill_all(painter, group, shade(tone, opacity))
         for each, box in labels:
-            text = f"{each.match:.0%}" if each.enabled else "Off"
+            text = each.match_text if each.enabled else "Off"
             draw_text(painter, box, text, ink if each.enabled else colours.DIM_TEXT, SMALL, CENTRE)

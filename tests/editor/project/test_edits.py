@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from dsp.values import Grid, Loop, Note, Occurrence, Section, Span
+from dsp.values import UNRATED, Grid, Loop, Note, Occurrence, Section, Span
 from editor.project.edits import clips, grid, loops, sections, tracks
 from editor.project.model import Clip, Project, Source, TrackCycle
 
@@ -111,7 +111,7 @@ def test_occurrences_are_switched_moved_and_added():
     project = loops.add_occurrence(project, "loop", 950)
     assert project.loops[0].loop.occurrences[1:] == (
         Occurrence(400.5, 400, 500, 0.9, enabled=False),
-        Occurrence(950, 950, 1000),
+        Occurrence(950, 950, 1000, UNRATED),
     )
     assert loops.add_occurrence(project, "loop", 950) == project
     assert len(loops.delete_occurrence(project, "loop", 0).loops[0].loop.occurrences) == 2
@@ -120,7 +120,7 @@ def test_occurrences_are_switched_moved_and_added():
 def test_an_occurrence_that_was_cut_by_the_song_s_edge_is_whole_again_when_moved_inside():
     project = loops.add_occurrence(LOOPED, "loop", 950)
     assert loops.move_occurrence(project, "loop", 2, 300).loops[0].loop.occurrences[2] == Occurrence(
-        300, 300, 400
+        300, 300, 400, UNRATED
     )
     outside = loops.move_occurrence(project, "loop", 2, 5000).loops[0].loop.occurrences[2]
     assert outside.start < outside.end == 1000

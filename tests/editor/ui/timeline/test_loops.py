@@ -1,6 +1,6 @@
 import pytest
 
-from dsp.values import Loop, Occurrence, Span
+from dsp.values import UNRATED, Loop, Occurrence, Span
 from editor.project.model import NamedLoop
 from editor.ui.timeline.loop_lane import LOOP_HEIGHT
 from tests.editor.ui.timeline.rig import BAR, CTRL, moved, pixels
@@ -69,7 +69,7 @@ def test_a_moved_occurrence_keeps_its_place_between_samples(rig, lane):
 
 def test_a_double_click_in_a_gap_adds_an_occurrence_in_step(rig, lane):
     rig.double_click(rig.at(lane, 13.4 * BAR))
-    assert occurrences(rig)[3] == occurrence(12)
+    assert occurrences(rig)[3] == occurrence(12, UNRATED)
     assert rig.selection.occurrence == 3
 
 
