@@ -49,7 +49,7 @@ def subtract_loop(
     for span in merged([Span(0, len(song))] if spans is None else spans):
         for playing in placed.plays:
             start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
-            pieces = blocks(start, end, block_frames or max(1 << 16, 24 * transform.length))
+            pieces = blocks(start, end, block_frames or _block_frames(transform))
             tasks += [(block, playing) for block in pieces]
     work.run(subtract, tasks)
     return loop
@@ -83,6 +83,11 @@ class _Subtraction:
             known = ndimage.convolve1d(known, self.shadow, axis=1)[:, reach:-reach]
         known *= self.amount
         return known
+
+
+def _block_frames(transform: Transform) -> int:
+    """Long enough that blocks share few grains, but not so long that large grains fill the memory."""
+    return max(1 << 16, min(24 * transform.length, 1 << 18), 4 * transform.length)
 
 
 def _envelope(coefficients: Coefficients) -> Coefficients:

@@ -28,7 +28,7 @@ def inner_first(templates: Sequence[Template]) -> list[int]:
 def relocated(
     song: Audio, rate: int, templates: Sequence[Template], marks: Sequence[Loop], work: Work
 ) -> list[Template]:
-    """Each rough mark that holds other loops, searched again without them, so that only what is new counts."""
+    """Each rough mark that holds other loops is searched again without them: only what is new counts."""
     found, order = list(templates), inner_first(templates)
     for turn, index in enumerate(order):
         inner = [found[each] for each in order[:turn] if _held(found[each], found[index]) > HELD]

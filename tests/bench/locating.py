@@ -3,7 +3,9 @@
     python -m tests.bench.locating [FOLDER] [--methods]
 
 Each song is rearranged in five conditions: plain, buried 10 dB under the other parts, mastered, with a
-tape's drift, and with free-running phases. Each edge of the mark is up to 40 ms off.
+tape's drift, and with free-running phases. Each edge of the mark is up to 40 ms off. "Found" is the share of
+the loop's energy that is placed at its true lag, and "False" the share of the song in which it is claimed
+but rests.
 """
 
 from collections import defaultdict
