@@ -4,6 +4,11 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 SectionKind = Literal["solo", "ensemble", "silence"]
+# The least and the most that a song and its grid may have.
+RATES = (8000, 384000)
+CHANNELS = (1, 8)
+TEMPOS = (10.0, 999.0)
+BEATS_PER_BAR = (1, 32)
 # The match of an occurrence that was placed by hand, until a run measures it.
 UNRATED = 0.0
 

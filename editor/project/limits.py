@@ -2,13 +2,9 @@
 
 from typing import TypeVar
 
-RATES = (8000, 384000)
-CHANNELS = (1, 8)
 GAINS_DB = (-200.0, 60.0)
 PANS = (-1.0, 1.0)
 HEIGHTS = (16, 2000)
-TEMPOS = (10.0, 999.0)
-BEATS_PER_BAR = (1, 32)
 TIMELINE_SECONDS = 24 * 3600
 LONGEST_NAME = 1000
 

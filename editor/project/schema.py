@@ -6,7 +6,19 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
+from dsp.values import (
+    BEATS_PER_BAR,
+    CHANNELS,
+    RATES,
+    TEMPOS,
+    Curve,
+    Grid,
+    Loop,
+    Note,
+    Occurrence,
+    Section,
+    Span,
+)
 from editor.project import limits
 from editor.project.codecs import (
     FLAG,
@@ -49,7 +61,7 @@ _FEW = 10_000
 _SPANS = many(record(Span, start=_FRAME, end=_FRAME), _MANY)
 # A source's id is the only text in a project that becomes part of a path.
 _SOURCE = record(
-    Source, id=matching("[0-9a-f]{32}", "32 hex digits"), frames=_COUNT, channels=whole(*limits.CHANNELS)
+    Source, id=matching("[0-9a-f]{32}", "32 hex digits"), frames=_COUNT, channels=whole(*CHANNELS)
 )
 _RECIPE = record(
     Recipe,
@@ -95,13 +107,11 @@ _SECTION = record(
     confidence=_SHARE,
     name=_NAME,
 )
-_GRID = record(
-    Grid, bpm=real(*limits.TEMPOS), downbeat=_PLACE, beats_per_bar=whole(*limits.BEATS_PER_BAR), trusted=FLAG
-)
+_GRID = record(Grid, bpm=real(*TEMPOS), downbeat=_PLACE, beats_per_bar=whole(*BEATS_PER_BAR), trusted=FLAG)
 _PROJECT = record(
     Project,
-    rate=whole(*limits.RATES),
-    channels=whole(*limits.CHANNELS),
+    rate=whole(*RATES),
+    channels=whole(*CHANNELS),
     tracks=many(_TRACK, _FEW),
     loops=many(record(NamedLoop, id=_ID, name=_NAME, track_id=_ID, loop=_LOOP, suggested=FLAG), _FEW),
     sections=many(_SECTION, _MANY),

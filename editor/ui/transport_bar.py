@@ -4,8 +4,8 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontDatabase, QResizeEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QSpinBox
 
+from dsp.values import BEATS_PER_BAR, TEMPOS
 from editor.project.edits import grid
-from editor.project.limits import BEATS_PER_BAR, TEMPOS
 from editor.times import format_time
 from editor.ui.actions.action import Actions
 from editor.ui.actions.main_menus import OPERATION_KEYS

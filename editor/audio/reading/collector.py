@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from dsp.errors import InputError
+from dsp.values import CHANNELS, RATES
 from dsp.work import Audio, Work
 from editor.times import format_time
 
 LONGEST_SECONDS = 3 * 3600
-LOWEST_RATE, HIGHEST_RATE = 8000, 384_000
-MOST_CHANNELS = 8
 
 
 @dataclass(frozen=True)
@@ -26,9 +25,9 @@ class Collector:
 
     def __init__(self, path: Path, rate: int, channels: int, expected: int, work: Work) -> None:
         self._path, self.rate, self.channels, self._work = path, rate, channels, work
-        if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        if not RATES[0] <= rate <= RATES[1]:
             raise InputError(f"Cannot read {path}: its rate of {rate} Hz is outside 8 to 384 kHz.")
-        if not 1 <= channels <= MOST_CHANNELS:
+        if not CHANNELS[0] <= channels <= CHANNELS[1]:
             raise InputError(f"Cannot read {path}: it has {channels} channels, and the limit is 8.")
         self._check_length(expected)
         self._audio = work.allocate((max(expected, 1), channels))

@@ -8,8 +8,8 @@ from itertools import pairwise
 from statistics import linear_regression, median
 from typing import Any
 
-from dsp.values import Grid
-from editor.project.limits import BEATS_PER_BAR, TEMPOS, clamp
+from dsp.values import BEATS_PER_BAR, TEMPOS, Grid
+from editor.project.limits import clamp
 from editor.project.model import Project, Track
 
 DEFAULT_GRID = Grid(120.0)
