@@ -1,25 +1,29 @@
 """Finding where a reference plays in a song."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from dsp.errors import InputError
 from dsp.loops.locating.candidates import Candidate, likeness
+from dsp.loops.locating.fitting import fit
 from dsp.loops.locating.marks import SHORTEST_SECONDS, is_silent
-from dsp.loops.locating.period import Period, find_period, slack
+from dsp.loops.locating.period import MOST_VOTERS, Period, find_period, slack
 from dsp.loops.locating.search import Search
 from dsp.loops.locating.survey import Lens, survey
 from dsp.loops.reference.channels import fitted_routing, plain_routing, routed
 from dsp.loops.reference.speed import MOST_CHANGE, Alignment, aligned, at_speed
 from dsp.loops.template import Template
 from dsp.values import Loop, Occurrence, Span
-from dsp.work import QUIET, Audio, Work, blocks, excerpt
+from dsp.work import QUIET, Audio, Work, blocks
 
 LONGEST_LOOP_SECONDS = 45  # A longer reference is taken for an instrumental, which plays once.
 PROBE_SECONDS = 5
 MOST_PROBES = 20  # An edited stretch of an instrumental is found if one of these falls in it.
 TAIL_SHARE = 0.03  # Of a loop file's energy, which may ring on past its period.
+TRIMMED_SECONDS = 0.06  # A loop's file may be cut this much shorter than its period.
+WEAKEST_PAIR = 0.02
 LEAST_MATCH = 0.4
 SHORTEST_FIND_SECONDS = 3
 
@@ -48,9 +52,7 @@ def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIE
     source = routed(
         reference, fitted_routing(song, reference, routing, places, search.lens), work.part(0.97, 1)
     )
-    if repeats:
-        _fold_tail(source, loop)
-    return Template(source, loop, in_song=False)
+    return Template(_with_tail(song, source, loop, search.lens) if repeats else source, loop, in_song=False)
 
 
 def _check(song: Audio, rate: int, reference: Audio) -> None:
@@ -77,33 +79,27 @@ def _as_loop(search: Search, work: Work) -> Loop:
     energy = np.cumsum(np.square(search.lens.mono(search.source, 0, length), dtype=np.float64))
     onset, end = np.searchsorted(energy, np.array([1e-6, 1 - TAIL_SHARE]) * energy[-1]).tolist()
     candidates = search.candidates(Span(0, length), work.part(0, 0.3))
-    give = min(slack(length, rate), 0.06 * rate)
-    period = find_period(candidates, length, give, search.heard, search.lens)
-    if (not period.steady and period.frames == length) or not _recurs(candidates, period, search.lens):
-        period = _shorter_period(candidates, range(end - onset, length), search) or period
+    give = min(slack(length, rate), TRIMMED_SECONDS * rate)
+    gap = _commonest_gap(candidates, end - onset, length + give, search.lens.hop)
+    guess, give = (length, give) if gap is None else (gap, search.lens.size)
+    period = find_period(candidates, guess, give, search.heard, search.lens)
     start = max(0, min(onset, length - round(period.frames)))
     return search.follow(candidates, start, period, work.part(0.3, 1))
 
 
-def _recurs(candidates: list[Candidate], period: Period, lens: Lens) -> bool:
-    lags = _strong_lags(candidates)
-    return bool((np.abs(lags[:, None] - lags - period.frames) < lens.hop).any())
-
-
-def _shorter_period(candidates: list[Candidate], possible: range, search: Search) -> Period | None:
-    """The commonest `possible` gap between strong candidates."""
-    lags = _strong_lags(candidates)
-    gaps = (lags[:, None] - lags).ravel()
-    gaps = np.sort(gaps[(gaps >= possible.start) & (gaps < possible.stop)])
-    if not len(gaps):
+def _commonest_gap(candidates: list[Candidate], shortest: float, longest: float, reach: int) -> float | None:
+    """The gap that parts strong candidates most often, give or take `reach`."""
+    strongest = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
+    lags, strengths = np.array([each[:2] for each in strongest]).reshape(-1, 2).T
+    gaps, weights = lags[:, None] - lags, np.outer(strengths, strengths) ** 2
+    # A loop resembles itself a beat later, but a weak likeness of that kind is no period.
+    possible = (gaps >= shortest) & (gaps <= longest) & (weights > WEAKEST_PAIR * weights.max(initial=0))
+    if not possible.any():
         return None
-    commonest = gaps[(np.searchsorted(gaps, gaps + search.lens.hop) - np.arange(len(gaps))).argmax()]
-    return find_period(candidates, float(commonest), search.lens.size, search.heard, search.lens)
-
-
-def _strong_lags(candidates: list[Candidate]) -> np.typing.NDArray[np.float64]:
-    strongest = sorted(candidates, key=lambda each: -each.strength)[:200]
-    return np.array([each.lag for each in strongest if each.strength > 0.75 * strongest[0].strength], float)
+    order = np.argsort(gaps[possible])
+    gaps, running = gaps[possible][order], np.concatenate([[0], np.cumsum(weights[possible][order])])
+    lows, highs = np.searchsorted(gaps, [gaps - reach, gaps + reach])
+    return float(gaps[(running[highs] - running[lows]).argmax()])
 
 
 def _as_instrumental(search: Search, work: Work) -> Loop:
@@ -145,8 +141,18 @@ def _refuse_if_absent(loop: Loop, rate: int) -> None:
         )
 
 
-def _fold_tail(source: Audio, loop: Loop) -> None:
-    """What rings on past the period sounds under the start of the next cycle."""
+def _with_tail(song: Audio, source: Audio, loop: Loop, lens: Lens) -> Audio:
+    """What rings on past the period sounds under the start of the next cycle, unless the song cuts it off."""
     start, end = loop.span
-    tail = excerpt(source, end, min(len(source), 2 * end - start)) if end < len(source) else source[:0]
-    source[start : start + len(tail)] += tail
+    tail = source[end : 2 * end - start]
+    followers = [each for before, each in pairwise(loop.occurrences or ()) if before.end == each.start]
+    if len(tail) < lens.size or not followers:
+        return source
+    folded = source.copy()
+    folded[start : start + len(tail)] += tail
+
+    def coherence(version: Audio) -> float:
+        heads = [(each.position - start, Span(each.start, each.start + len(tail))) for each in followers[:8]]
+        return sum(fit(song, version, lag, head, lens).coherence for lag, head in heads)
+
+    return max(source, folded, key=coherence)

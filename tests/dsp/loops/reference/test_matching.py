@@ -47,9 +47,10 @@ def test_a_mono_sample_is_panned_as_in_the_song():
     assert sdr(played, laid_out(played + lead(), sample)) > 28
 
 
-def test_a_loops_tail_rings_on_under_the_next_cycle():
+@pytest.mark.parametrize("rings", [True, False])
+def test_a_loops_tail_rings_on_under_the_next_cycle_unless_the_song_cuts_it(rings):
     ringing = dull(np.concatenate([cycle(), 0.2 * cycle(8)[: LENGTH // 4]]))
-    played = track(range(8), ringing)
+    played = track(range(8), ringing[:LENGTH]) + rings * track(range(1, 8), ringing[LENGTH:])
     later = slice(round(FIRST + PERIOD), None)
     assert sdr(played[later], laid_out(played + lead(), ringing)[later]) > 24
 
