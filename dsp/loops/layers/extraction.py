@@ -11,12 +11,10 @@ from dsp.errors import InputError
 from dsp.loops.grid import find_grid
 from dsp.loops.layers.arrays import energy_of
 from dsp.loops.layers.gathering import Gathered, Gathering, fewer_tracks
-from dsp.loops.layers.naming import COLOURS, REST, kind_of, names_and_colours
+from dsp.loops.layers.known import take_out_known
+from dsp.loops.layers.naming import COLOURS, REST, names_and_colours
 from dsp.loops.layers.passage import LEAST_SHARE, Passage
-from dsp.loops.layers.repetition import cut_cycle
-from dsp.loops.layers.timbral.sound import sound_of
 from dsp.loops.placing import merged
-from dsp.loops.removal import RemovedLoop, remove_loops
 from dsp.loops.stem_limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
 from dsp.values import Grid, Loop, Span
 from dsp.work import QUIET, Audio, Work
@@ -79,8 +77,6 @@ def extract_stems(
     """
     if not FEWEST_STEMS <= most_stems <= MOST_STEMS:
         raise InputError(f"The most stems must be from {FEWEST_STEMS} to {MOST_STEMS}, not {most_stems}.")
-    if len(known_loops) >= MOST_STEMS:
-        raise InputError(f"At most {MOST_STEMS - 1} marked loops can become stems. Delete some marks.")
     peak = peak_of(song)
     if peak < 1e-20 or len(song) < SHORTEST_SECONDS * rate:
         whole = _scaled(song, 1.0, work)
@@ -108,25 +104,20 @@ def _extract(
         for start, end in spans
     ]
     grid = grid or _main_grid(grids, spans)
-    removal = remove_loops(song, rate, marks, work=work.part(0.05, 0.25)) if marks else None
-    rest, loops = (removal.residual, removal.loops) if removal else (song, ())
-    most = max(1, most - len(loops))
+    known = take_out_known(song, rate, marks, grid, work.part(0.05, 0.25))
+    most = max(1, most - len(known.stems))
     gathering = Gathering(song.shape, most, round(OVERLAP_SECONDS * rate), work)
     separating = work.part(0.25 if marks else 0.05, 1)
     for span, own_grid in zip(spans, grids, strict=True):
         step = separating.part(span.start / len(song), span.end / len(song))
         passage = Passage(rate, span.length, own_grid, energy_of(song[span.start : span.end]))
         if passage.energy > 0:
-            tracks = passage.separate(rest[span.start : span.end], most, step.part(0, 0.97))
+            tracks = passage.separate(known.rest[span.start : span.end], most, step.part(0, 0.97))
             tracks = fewer_tracks(tracks, passage, most, step.part(0.97, 0.97))
             gathering.add(tracks, passage, span, _same_tempo(own_grid, grid))
-    found = _assembled([_known_stem(loop, rate, grid) for loop in loops], gathering.stems, grid, rate)
+    found = _assembled(known.stems, gathering.stems, grid, rate)
     work.report(1)
-    return replace(
-        found,
-        loops=tuple(each.loop for each in loops),
-        remarks=(*(removal.remarks if removal else ()), *found.remarks),
-    )
+    return replace(found, loops=known.loops, remarks=(*known.remarks, *found.remarks))
 
 
 def _assembled(known: list[Gathered], found: list[Gathered], grid: Grid | None, rate: int) -> Stems:
@@ -146,19 +137,6 @@ def _assembled(known: list[Gathered], found: list[Gathered], grid: Grid | None, 
             Stem(name, colour, stem.audio, stem.energy / total, tuple(merged(stem.plays)), cycle, beats)
         )
     return Stems(tuple(stems), grid, loop_based, remarks=() if loop_based else (NOT_LOOPS,))
-
-
-def _known_stem(removed: RemovedLoop, rate: int, grid: Grid | None) -> Gathered:
-    """Named by the minute around its solo."""
-    loop = removed.loop
-    first = max(0, round(loop.start) - 30 * rate)
-    around = removed.audio[first : first + 60 * rate]
-    passage = Passage(rate, len(around), grid, 0.0)
-    sound, energy = sound_of(passage.bands.table(around), passage.scale), energy_of(removed.audio)
-    kind = kind_of(sound, passage.scale, repeats=True)
-    cycle = cut_cycle(removed.audio, rate, loop.start, loop.length)
-    spectrum = sound.spectrum * np.float32(energy / sound.energy)
-    return Gathered(kind, removed.audio, spectrum, list(removed.plays), cycle, energy, energy)
 
 
 def _beats(frames: int, grid: Grid | None, rate: int) -> float:

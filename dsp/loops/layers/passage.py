@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.loops.layers.arrays import Doubles, Floats, downmix, energy_of
+from dsp.loops.layers.arrays import TINY, Doubles, Floats, downmix, energy_of
 from dsp.loops.layers.by_sound import take_apart, tracks_of
 from dsp.loops.layers.looped.finding import find_layout
 from dsp.loops.layers.looped.layout import Layout
@@ -22,10 +22,10 @@ from dsp.work import Audio, Work, remainder
 PLAIN_BAR_SECONDS = 2.0
 # Loops are looked for in halves or pairs of bars that are longer or shorter than this.
 SHORTEST_BAR_SECONDS, LONGEST_BAR_SECONDS = 1.0, 3.4
-# Layers are believed if they leave at most this share of the repetition unexplained.
-MOST_UNEXPLAINED = 0.015
+# Loops that never play together, and whose spectra are this alike, are patterns of the same instruments.
+SAME_INSTRUMENTS = 0.7
 # Parts are joined when they belong together with this chance, and each stem over the usual number adds to it.
-LEAST_CHANCE, CHANCE_FOR_A_STEM = 0.4, 0.08
+LEAST_CHANCE, CHANCE_FOR_A_STEM = 0.38, 0.1
 # Anything fainter than this share of the song (-27 dB) is no stem.
 LEAST_SHARE = 0.002
 
@@ -70,18 +70,22 @@ class Passage:
     def separate(self, audio: Audio, most: int, work: Work) -> list[Track]:
         """Tracks that add up to `audio`: its loops if it is made of such, or else its sounds."""
         layout = self._layout(audio, work.part(0, 0.1))
-        if layout is None or layout.unexplained > MOST_UNEXPLAINED:
+        if layout is None or not layout.credible:
             return self._by_sound(audio, most, work.part(0.1, 1))
         layers = separate_layers(audio, self.rate, layout, work.part(0.1, 0.6))
         left = remainder(audio, layers, work.part(0.6, 0.62))
+        tables = [self.bands.table(layer, work.part(0.62, 0.62)) for layer in layers]
+        families = _families(layout, tables)
         tracks = []
-        for index, (layer, found) in enumerate(zip(layers, layout.layers, strict=True)):
-            step = work.part(0.62 + 0.2 * index / len(layers), 0.62 + 0.2 * (index + 1) / len(layers))
-            if len(layers) == 1 or most > USUAL_STEMS:
-                tracks += self._by_sound(layer, min(most, USUAL_STEMS), step)
+        for index, (first, *others) in enumerate(families):
+            step = work.part(0.62 + 0.2 * index / len(families), 0.62 + 0.2 * (index + 1) / len(families))
+            for other in others:
+                layers[first] += layers[other]
+            if others or len(layers) == 1 or most > USUAL_STEMS:
+                tracks += self._by_sound(layers[first], most, step)
             else:
-                bars = max(1, round(found.period * layout.bar / self.bar))
-                tracks.append(self.described(layer, self.bands.table(layer, step), bars))
+                bars = max(1, round(layout.layers[first].period * layout.bar / self.bar))
+                tracks.append(self.described(layers[first], tables[first], bars))
         return [*tracks, *self._left_over(left, most - len(tracks), work.part(0.82, 1))]
 
     def described(self, audio: Audio, table: Floats, bars: int | None = None) -> Track:
@@ -125,3 +129,21 @@ class Passage:
         return list(
             work.part(0.95, 1).each(lambda each: self.described(each[0], parts.table_of(each[1])), tracks)
         )
+
+
+def _families(layout: Layout, tables: list[Floats]) -> list[list[int]]:
+    """Loops that take turns, such as those of a verse and a chorus. Only their sound can part them."""
+    spectra = [np.sqrt(table[:2].sum(axis=(0, 1)) / (table[:2].sum() + TINY)) for table in tables]
+
+    def take_turns(one: int, other: int) -> bool:
+        together = np.count_nonzero(layout.layers[one].plays & layout.layers[other].plays)
+        return bool(together <= 1 and spectra[one] @ spectra[other] > SAME_INSTRUMENTS)
+
+    families: list[list[int]] = []
+    for layer in range(len(tables)):
+        family = next((each for each in families if all(take_turns(layer, other) for other in each)), None)
+        if family is None:
+            families.append([layer])
+        else:
+            family.append(layer)
+    return families

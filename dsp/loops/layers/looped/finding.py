@@ -16,6 +16,8 @@ from dsp.work import Audio, Work, excerpt
 FEWEST_CYCLES = 3
 # Levels that vary from bar to bar must save this much, in the units of `Judge.cost`.
 GAINS_COST = 0.03
+# Wrong levels, or a layer that holds part of another, explain the song as well, but make layers correlate.
+OVERLAP_COST = 1.0
 CUT_REACH_SECONDS = 0.2
 
 
@@ -29,7 +31,8 @@ class _Guess:
 
     @cached_property
     def cost(self) -> float:
-        return self.judge.cost(self.layers) + GAINS_COST * bool(np.ptp(self.judge.gains))
+        cost = self.judge.cost(self.layers) + GAINS_COST * bool(np.ptp(self.judge.gains))
+        return cost + OVERLAP_COST * self.judge.overlap(self.layers) if np.isfinite(cost) else cost
 
 
 def find_layout(mono: Audio, rate: int, line: float, bar: float, work: Work) -> Layout | None:
@@ -44,7 +47,9 @@ def find_layout(mono: Audio, rate: int, line: float, bar: float, work: Work) -> 
     best = min(improved, key=lambda guess: guess.cost)
     judge = best.judge
     lines = table.lines(best.shift, len(judge.gains)) + _delays(table, best)
-    layout = Layout(lines, bar, best.layers, judge.gains, judge.unexplained(best.layers))
+    layout = Layout(
+        lines, bar, best.layers, judge.gains, judge.unexplained(best.layers), judge.overlap(best.layers)
+    )
     return replace(layout, lines=lines + _cut_offset(mono, layout, round(CUT_REACH_SECONDS * rate)))
 
 
@@ -99,7 +104,7 @@ def _delays(table: BarTable, guess: _Guess) -> Doubles:
 
 
 def _cut_offset(mono: Audio, layout: Layout, reach: int) -> int:
-    """The frame, counted from the lines, before which the last bar's layers fit better than the next one's."""
+    """The frame, from the lines, before which the last bar's layers fit better than the next one's."""
     size = 2 * fft.next_fast_len(min(reach, int(layout.bar / 4)) + 1)
     starts = np.rint(layout.lines).astype(int)
     pieces = np.stack([excerpt(mono, start - size // 2, start + size // 2)[:, 0] for start in starts])

@@ -6,6 +6,11 @@ import numpy as np
 
 from dsp.loops.layers.arrays import Doubles, Flags
 
+# Stricter limits send more songs to be parted by their sound, which is rougher but never far off.
+MOST_UNEXPLAINED, MOST_OVERLAP = 0.015, 0.3
+# One layer among several may play for fewer cycles than this, if the layers overlap still less.
+FEWEST_CYCLES, MOST_OVERLAP_IF_RARE = 2.5, 0.15
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:
@@ -25,6 +30,7 @@ class Layout:
     """Bar k begins at frame `lines[k]`, lasts `bar` frames, and is played at `gains[k]`.
 
     `unexplained` is how much still repeats once the layers are taken out, against what did before.
+    `overlap` is the strongest correlation between two layers.
     """
 
     lines: Doubles
@@ -32,6 +38,16 @@ class Layout:
     layers: tuple[Layer, ...]
     gains: Doubles
     unexplained: float
+    overlap: float
+
+    @property
+    def credible(self) -> bool:
+        """A sequenced song can be explained too, by its sections or their differences, but not so neatly."""
+        rare = sum(layer.plays.sum() < FEWEST_CYCLES * layer.period for layer in self.layers)
+        neat = self.unexplained <= MOST_UNEXPLAINED and self.overlap <= (
+            MOST_OVERLAP_IF_RARE if rare else MOST_OVERLAP
+        )
+        return neat and bool(rare <= (len(self.layers) > 2))
 
 
 def design_of(layers: tuple[Layer, ...]) -> Doubles:

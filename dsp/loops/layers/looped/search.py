@@ -57,12 +57,27 @@ class Judge:
         """How much repeats in what the layers leave, against how much does in the song."""
         return self._repeating_share(self.outside(layers))
 
+    def overlap(self, layers: Layers) -> float:
+        """The strongest correlation between two layers' loops, of either sign."""
+        design = design_of(layers) * self.gains[:, None]
+        outside = self.outside(layers)
+        unmix = np.linalg.solve(design.T @ design + 1e-3 * np.eye(design.shape[1]), design.T)
+        once = _played_once(outside, outside @ self.products @ outside)
+        products = unmix @ (self.products - np.diag(once)) @ unmix.T
+        firsts = np.cumsum([0, *(layer.period for layer in layers)])
+        bars = [
+            first + np.arange(max(PERIODS)) % layer.period
+            for first, layer in zip(firsts, layers, strict=False)
+        ]
+        sums = np.array([[products[one, other].sum() for other in bars] for one in bars])
+        sizes = np.sqrt(np.maximum(np.diag(sums), TINY))
+        return float(np.abs(np.triu(sums / sizes / sizes[:, None], 1)).max())
+
     def _repeating_share(self, outside: Doubles) -> float:
         left = outside @ self.products @ outside
-        once = np.linalg.solve(outside**2 + 1e-6 * np.eye(len(left)), np.diag(left))
-        repeating = self.products - np.diag(np.diag(self.products))
-        still = np.linalg.norm(left - (outside * once) @ outside) * len(outside) / np.trace(outside)
-        return float(still / (np.linalg.norm(repeating) + TINY))
+        still = np.linalg.norm(left - (outside * _played_once(outside, left)) @ outside)
+        repeating = np.linalg.norm(self.products - np.diag(np.diag(self.products)))
+        return float(still * len(outside) / np.trace(outside) / (repeating + TINY))
 
     def shortened(self, layers: Layers) -> Layers:
         """Halves each layer's period while that is better."""
@@ -111,6 +126,11 @@ class Judge:
         flat = np.concatenate(doubts)
         worst = np.argsort(-flat, kind="stable")[:32]
         return [divmod(int(index), len(bars)) for index in worst if flat[index] > 0.35]
+
+
+def _played_once(outside: Doubles, left: Doubles) -> Doubles:
+    """Each bar's energy that is in no other bar, fitted to the products of what the layers leave."""
+    return np.linalg.solve(outside**2 + 1e-6 * np.eye(len(left)), np.diag(left)).astype(np.float64)
 
 
 def _with(layers: Layers, index: int, *new: Layer) -> Layers:
