@@ -20,8 +20,8 @@ analysis = Analysis(
     runtime_hooks=[str(HERE / "find_portaudio.py")],
     excludes=["tkinter", "matplotlib", "PIL", "torch", "pytest", "hypothesis", "mypy", "setuptools", "rich", "pygments", "readline"],
 )
-# ALSA must be the system's own, to find the system's plug-ins and settings.
-analysis.binaries = [entry for entry in analysis.binaries if entry[0] != "libasound.so.2"]
+# ALSA must be the system's own, to find its plug-ins. The GTK theme would mix the system's GTK with our GLib.
+analysis.binaries = [entry for entry in analysis.binaries if Path(entry[0]).name not in ("libasound.so.2", "libqgtk3.so")]
 code = PYZ(analysis.pure)
 programs = [EXE(code, analysis.scripts, exclude_binaries=True, name="unweave", icon=icon, console=sys.platform != "darwin")]
 if sys.platform == "win32":

@@ -58,6 +58,8 @@ def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user)
     user.press("K")
     details.occurrences.topLevelItem(5).setCheckState(0, Qt.CheckState.Unchecked)
     user.press("A")
+    assert panel.apply.text() == "Apply"
+    user.click(panel.again)
     user.choose(panel.forms["remove"].controls["method"], "Basic")
     assert panel.apply.text() == "Re-run"
     user.run("remove")
