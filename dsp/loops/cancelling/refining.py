@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.loops.cancelling.evidence import weigh
+from dsp.loops.cancelling.evidence import Heard, weigh
 from dsp.loops.cancelling.network import Weights, shares
 from dsp.loops.cancelling.scales import Scale, cells_of
 from dsp.loops.cancelling.scene import Scene, sine_window
-from dsp.loops.cancelling.spectra import blurred, mid_side, power
+from dsp.loops.cancelling.spectra import Plane, blurred, mid_side, power
 from dsp.transforms.grains import Spectra, size_at_rate, synthesise
 from dsp.values import Span
 from dsp.work import Audio, Work
 
+# No bin loses more than this many times the solo's power there. More would follow a swelling pad, but would
+# also take a bass that doubles one of its notes.
+MOST_POWER = 1.5
 # At full balance, the rest is halved where it is this share of the loop's power, or of the doubtful part's.
 LOOP_SHARE = 0.03
 DOUBT_SHARE = 1.0
@@ -56,6 +59,8 @@ def refine(
             loop = rivals.blend(shares(weights, features), cells.spread)
             if loop.shape != heard.prior.shape:
                 loop = np.concatenate([loop, heard.prior[..., loop.shape[2] :]], axis=2)
+            if prior is not None:
+                loop *= _ceiling(loop, heard)
             if balance:
                 loop = _balanced(loop, heard.mix, heard.fitted, balance)
             audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / scene.spectral_gain(scale))
@@ -66,6 +71,15 @@ def refine(
 
     work.run(refine_block, [block for block in blocks if scene.within(block)])
     return estimate
+
+
+def _ceiling(loop: Spectra, heard: Heard) -> Plane:
+    """A gain that holds `loop` to what the solo accounts for, except under a tail that the solo lacks."""
+    allowed = MOST_POWER * blurred(np.maximum(power(heard.aligned), power(heard.fitted)), 2)
+    gain = np.sqrt(allowed / np.maximum(blurred(power(loop), 2), allowed + np.float32(1e-12)))
+    ringing = np.clip(3 * heard.timing[1], 0, 1)[:, None]
+    held: Plane = gain + (1 - gain) * ringing
+    return held
 
 
 def _balanced(loop: Spectra, mix: Spectra, fitted: Spectra, balance: float) -> Spectra:

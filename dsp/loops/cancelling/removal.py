@@ -12,6 +12,7 @@ from dsp.loops.cancelling.refining import blocks_for, refine, with_margins
 from dsp.loops.cancelling.scales import LONG, SHORT
 from dsp.loops.cancelling.scene import Scene, best_peers
 from dsp.loops.cancelling.solos import merged
+from dsp.loops.cancelling.tails import ring_out, tail_span
 from dsp.loops.cancelling.waveform import PIECE_SECONDS, fit_waveforms
 from dsp.loops.template import Template
 from dsp.values import Span
@@ -36,8 +37,9 @@ def cancel_loops(
 ) -> list[Audio]:
     """One song-long estimate for each template, which is zero away from its enabled occurrences.
 
-    What two loops share goes to one of them only. `balance` runs from -1, which keeps the rest intact, to 1,
-    which leaves least of the loop. With a `span`, the estimates are valid only there.
+    Only a reverb tail may follow one, for half a second. What two loops share goes to one of them only.
+    `balance` runs from -1, which keeps the rest intact, to 1, which leaves least of the loop.
+    With a `span`, the estimates are valid only there.
     """
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
@@ -80,6 +82,9 @@ def scene_of(
 def _estimate(
     song: Audio, rate: int, template: Template, wanted: Sequence[Span], balance: float, work: Work
 ) -> Audio:
+    solo = solo_span(template, rate)
+    tail = tail_span(stretches(template, solo, len(song), rate), solo.length, rate)
+    wanted = [*wanted, tail] if tail else wanted
     last = sorted({block for span in wanted for block in blocks_for(LONG, rate, span)})
     first = sorted(
         {block for span in last for block in blocks_for(SHORT, rate, with_margins(LONG, rate, span))}
@@ -88,7 +93,10 @@ def _estimate(
     scene = scene_of(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
     prior = refine(scene, SHORT, cancelling_weights(SHORT.name), first, work.part(0.3, 0.6))
     weights = cancelling_weights(LONG.name)
-    return refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
+    estimate = refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
+    if tail:
+        ring_out(scene, estimate, tail, solo.length)
+    return estimate
 
 
 def _cycle(template: Template, solo: Span, rate: int, work: Work) -> Cycle:
