@@ -16,9 +16,9 @@ def train(
     *,
     networks: int = 4,
     steps: int = 2500,
-    noise: float = 0.3,
+    noise: float = 0.4,
 ) -> dict[str, Floats]:
-    """AdamW on cross entropy. Examples are drawn by `importance`, and blurred by `noise` standard deviations."""
+    """AdamW on cross entropy. Examples are drawn by `importance`, and blurred by `noise` deviations."""
     random = np.random.default_rng(0)
     centre, spread = features.mean(axis=0), features.std(axis=0) + 0.01
     inputs, targets = np.clip((features - centre) / spread, -5, 5), targets.astype(np.float32)

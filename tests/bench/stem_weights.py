@@ -23,14 +23,18 @@ from dsp.loops.layers.passage import Passage
 from dsp.loops.layers.timbral.grouping import Group, group_parts, pair_features
 from dsp.loops.layers.timbral.network import Weights, chances
 from dsp.loops.layers.timbral.sound import Scale, Sound, sound_of
+from dsp.synth import patches
+from dsp.synth.composer import PROGRESSIONS, SCALES, Composer
 from dsp.synth.random_songs import random_song
+from dsp.synth.recipe import Layer, Recipe, Voice
+from dsp.synth.render import render
 from dsp.synth.song import Song
 from dsp.transforms.grains import analyse, hann
-from dsp.work import QUIET, Audio
+from dsp.work import QUIET, Audio, excerpt
 from tests.bench import songs
 from tests.bench.small_network import train
 
-SYNTHESISED_SONGS = 40
+SYNTHESISED_SONGS, KIT_SONGS = 40, 14
 # Products with the truth are taken in every third grain, which is plenty for a share.
 STRIDE = 3
 # Stems are named with up to this share of the song's power leaking into them.
@@ -65,6 +69,28 @@ class Example:
             of_components[:, stem] -= owned[:, stems + sample]
         shares = np.maximum(np.vstack([of_samples, of_components]), 0) + 1e-12
         return shares / shares.sum(axis=1, keepdims=True)
+
+
+def kit_song(seed: int, bars: int = 24) -> Song:
+    """A synthesised song whose drums enter and leave one by one, so that each is a layer of its own."""
+    song, random = random_song(seed, bars=bars), np.random.default_rng([seed, 1])
+    meter = song.grid.beats_per_bar
+    composer = Composer(
+        random, meter, 0, patches.pick(random, SCALES), patches.pick(random, PROGRESSIONS), 0.0
+    )
+    layers = []
+    for kind, entry in zip(("kick", "snare", "hat", "clap"), random.permutation([0, 4, 8, 12]), strict=True):
+        period, rest = int(random.choice([1, 2, 4])), int(random.choice(range(16, bars + 8, 4)))
+        voice = Voice(patches.drum(random, kind), composer.drum(kind, period))
+        plays = frozenset(range(entry, bars)) - frozenset(range(rest, rest + 4))
+        level_db = 0 if kind == "kick" else random.uniform(-12, -4)
+        reverb = patches.sometimes(random, 0.3, 0.08, 0.4)
+        layers.append(Layer(kind, "drums", (voice,), period, plays, "hits", level_db, reverb))
+    kit = render(Recipe(song.name, seed, song.grid.bpm, bars, tuple(layers), meter), song.rate)
+    others = [part for part in song.parts if part.role != "drums"][: random.integers(2, 4)]
+    gain = np.float32(np.sqrt(random.uniform(1, 3) * energy_of(song.sum_of(others)) / energy_of(kit.mix)))
+    drums = [replace(part, audio=gain * excerpt(part.audio, 0, song.frames)) for part in kit.parts]
+    return replace(song, parts=(*drums, *others))
 
 
 def remixed(song: Song, seed: int) -> Song:
@@ -164,7 +190,7 @@ class Lesson:
         return tuple(np.concatenate(column) for column in zip(*met, strict=True))
 
 
-def train_grouping(lessons: list[Lesson], networks: int = 4) -> Weights:
+def train_grouping(lessons: list[Lesson], networks: int = 5) -> Weights:
     def fit(met: list[tuple[Floats, Floats, Floats]], count: int) -> Weights:
         features, same, importance = (np.concatenate(column) for column in zip(*met, strict=True))
         return train(features, np.stack([1 - same, same], axis=1), importance, networks=count)
@@ -175,7 +201,7 @@ def train_grouping(lessons: list[Lesson], networks: int = 4) -> Weights:
 
 
 def train_naming(named: list[tuple[str, Floats]]) -> Weights:
-    """Of a part whose role is unknown we know only that it is no bass, so a draft guesses among the others."""
+    """A part whose role is unknown is at least no bass, so a draft guesses among the other roles."""
     features = np.vstack([each for _, each in named])
     roles = np.array([role for role, each in named for _ in each])
     targets, known = (roles[:, None] == np.array(ROLES)).astype(np.float32), roles != "unknown"
@@ -198,6 +224,7 @@ def main() -> None:
     arguments = parser.parse_args()
     sources = {folder.name: partial(songs.load, folder) for folder in songs.song_folders(arguments.folder)}
     sources |= {f"synth-{seed}": partial(random_song, seed) for seed in range(SYNTHESISED_SONGS)}
+    sources |= {f"kit-{seed}": partial(kit_song, seed) for seed in range(100, 100 + KIT_SONGS)}
     lessons, named = [], []
     for name, make_song in sources.items():
         example = cached_example(name, make_song, arguments.cache)

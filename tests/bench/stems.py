@@ -2,8 +2,8 @@
 
     python -m tests.bench.stems [FOLDER] [--limit N]
 
-Each part with at least 2 % of the song's energy is paired with one stem, and scores its SDR in dB with no gain
-or filter allowed for: from 0, which silence would get, to 50. The ideal mask knows the parts.
+Each part with at least 2 % of the song's energy is paired with one stem, and scores its SDR in dB with no
+gain or filter allowed for: from 0, which silence would get, to 50. The ideal mask knows the parts.
 """
 
 import time

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.loops.layers.arrays import Floats, downmix
+from dsp.loops.layers.arrays import TINY, Floats, downmix
 from dsp.loops.layers.sampled.discovery import take_out_samples
 from dsp.loops.layers.sampled.sample import Sample
 from dsp.loops.layers.timbral.bands import Bands
 from dsp.loops.layers.timbral.components import Components, factor
+from dsp.loops.layers.timbral.low_end import low_end_shares
 from dsp.loops.layers.timbral.masking import add_masked, mask_of, masked_table
 from dsp.loops.layers.timbral.sound import Scale, Sound, sound_of
 from dsp.work import Audio, Work, remainder
@@ -17,16 +18,23 @@ from dsp.work import Audio, Work, remainder
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """The samples come first, and then the components of what they leave, whose `Bands.table` is `table`."""
+    """The samples come first, and then the components of what they leave, whose `Bands.table` is `table`.
+
+    `low_end` holds the `low_end_shares` of all together.
+    """
 
     bands: Bands
     samples: Sequence[Sample]
     table: Floats
     components: Components
+    low_end: Floats
 
     def sounds(self, scale: Scale, work: Work) -> list[Sound]:
         def sound(part: int) -> Sound:
-            return sound_of(self.table_of([part]), scale, sampled=part < len(self.samples))
+            table = self.table_of([part])
+            power = (table[0] + table[1]).reshape(-1)
+            bass, kick = self.low_end.reshape(2, -1) @ power / (power.sum() + TINY)
+            return sound_of(table, scale, (part < len(self.samples), bass, kick))
 
         return list(work.each(sound, range(len(self.samples) + len(self.components.spectra))))
 
@@ -49,9 +57,10 @@ def take_apart(audio: Audio, rate: int, bands: Bands, work: Work) -> tuple[Parts
     """The parts, and what the samples leave."""
     rest = work.allocate(audio.shape)
     rest[:] = audio
-    samples = take_out_samples(rest, downmix(audio, work), rate, work.part(0, 0.8))
-    table = bands.table(rest, work.part(0.8, 0.87))
-    return Parts(bands, samples, table, factor(table, work.part(0.87, 1))), rest
+    samples = take_out_samples(rest, downmix(audio, work), rate, work.part(0, 0.7))
+    table = bands.table(rest, work.part(0.7, 0.75))
+    components = factor(table, work.part(0.75, 0.82))
+    return Parts(bands, samples, table, components, low_end_shares(audio, rate, work.part(0.82, 1))), rest
 
 
 def tracks_of(

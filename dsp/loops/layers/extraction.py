@@ -108,8 +108,8 @@ def _extract(
     most = max(1, most - len(known.stems))
     gathering = Gathering(song.shape, most, round(OVERLAP_SECONDS * rate), work)
     separating = work.part(0.25 if marks else 0.05, 1)
-    for span, own_grid in zip(spans, grids, strict=True):
-        step = separating.part(span.start / len(song), span.end / len(song))
+    for index, (span, own_grid) in enumerate(zip(spans, grids, strict=True)):
+        step = separating.part(index / len(spans), (index + 1) / len(spans))
         passage = Passage(rate, span.length, own_grid, energy_of(song[span.start : span.end]))
         if passage.energy > 0:
             tracks = passage.separate(known.rest[span.start : span.end], most, step.part(0, 0.97))

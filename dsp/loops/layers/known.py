@@ -68,7 +68,7 @@ def _stem(removed: RemovedLoop, energy: float, rate: int, grid: Grid | None) -> 
     passage = Passage(rate, len(around), grid, energy)
     sound = sound_of(passage.bands.table(around), passage.scale)
     return Gathered(
-        kind_of(sound, passage.scale, repeats=True),
+        kind_of(around, rate, sound, passage.scale, repeats=True),
         removed.audio,
         sound.spectrum * np.float32(energy / sound.energy),
         list(removed.plays),

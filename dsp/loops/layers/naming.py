@@ -3,8 +3,10 @@
 import numpy as np
 
 from dsp.loops.layers.arrays import Floats
+from dsp.loops.layers.timbral.low_end import bass_against_kick
 from dsp.loops.layers.timbral.network import chances, trained
-from dsp.loops.layers.timbral.sound import Scale, Sound, description
+from dsp.loops.layers.timbral.sound import NO_CLUES, Scale, Sound, description, smoothed
+from dsp.work import Audio
 
 ROLES = ("drums", "bass", "chords", "lead")
 REST = "Rest"
@@ -27,25 +29,30 @@ SPARE_COLOURS = ("#8696f5", "#a9d164", "#ef7f8f", *COLOURS.values())
 OWN_REGISTER = 0.7
 # A kick with more than this share above 2 kHz has the rest of the kit with it.
 BRIGHTEST_KICK = 0.015
-# Chords whose level grows by less than this from grain to grain are held: see `sound_of`.
+# Chords with less `Sound.growth` than this are a pad.
 PAD_GROWTH = 0.12
+# The bass model hears this long of a stem that is mostly this low, and counts if it is this sure.
+HEARD_SECONDS, LOW_HZ, SURE_LEANING = 8, 280, 0.3
 
 
 def naming_features(sound: Sound, scale: Scale) -> Floats:
-    """Leaves out whether it is sampled, which tells how it was found and not what it is."""
-    return description(sound, scale)[:-1]
+    return description(sound, scale)[: -len(NO_CLUES)]
 
 
-def kind_of(sound: Sound, scale: Scale, repeats: bool) -> str:
-    """A key of `COLOURS`."""
+def kind_of(audio: Audio, rate: int, sound: Sound, scale: Scale, repeats: bool) -> str:
+    """A key of `COLOURS`, for audio that has this `sound`."""
     role = ROLES[int(chances(trained("naming"), naming_features(sound, scale)[None]).argmax())]
+    if role in ("drums", "bass") and sound.spectrum[scale.hertz < LOW_HZ].sum() > 0.5 * sound.energy:
+        # A plucked bass looks much like a kick, but the bass model follows its notes.
+        leaning = bass_against_kick(_loudest_stretch(audio, rate, sound), rate)
+        role = role if abs(leaning) < SURE_LEANING else "bass" if leaning > 0 else "drums"
     if role == "drums":
         return _drum_kind(sound, scale)
     if role == "bass":
         return "Bass"
     if role == "lead":
         return "Melody" if repeats else "Lead"
-    return "Pad" if sound.traits[6] / sound.energy < PAD_GROWTH else "Chords"
+    return "Pad" if sound.growth < PAD_GROWTH else "Chords"
 
 
 def names_and_colours(kinds: list[str]) -> list[tuple[str, str]]:
@@ -70,3 +77,9 @@ def _drum_kind(sound: Sound, scale: Scale) -> str:
     hits = np.count_nonzero(beats[1:] & ~beats[:-1])
     bars = len(np.unique(np.flatnonzero(beats) // scale.bar))
     return "Snare" if bright + top > 0.05 and middle > 0.2 and hits <= 4 * bars else "Percussion"
+
+
+def _loudest_stretch(audio: Audio, rate: int, sound: Sound) -> Audio:
+    hop, frames = len(audio) / len(sound.envelope), HEARD_SECONDS * rate
+    middle = round(hop * int(smoothed(sound.envelope, frames / hop).argmax()))
+    return audio[max(0, middle - frames // 2) :][:frames]

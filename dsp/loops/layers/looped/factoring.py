@@ -20,7 +20,7 @@ def level_guesses(products: Floats) -> list[Floats]:
     cycles = products.shape[1]
     total = misfit = float(np.vdot(products, products))
     levels, energies = np.zeros((0, cycles), np.float32), np.zeros((0, len(products)), np.float32)
-    guesses = []
+    guesses: list[Floats] = []
     while len(levels) < min(MOST_FACTORS, cycles - 2) and misfit > LEAST_MISFIT * total:
         left = _left(products, levels, energies)
         levels = np.vstack([levels, _strongest_factor(left)])
@@ -67,7 +67,8 @@ def _strongest_factor(left: Floats) -> Floats:
         pooled = (energies @ flat).reshape(len(seeds), *left.shape[1:])
         levels = np.maximum(np.einsum("sij,sj->si", pooled, levels), 0)
     best: Floats = levels[np.square(energies).sum(axis=1).argmax()]
-    return best / (best.max() + np.float32(TINY))
+    best /= best.max() + TINY
+    return best
 
 
 def _fit_energies(products: Floats, levels: Floats, energies: Floats) -> None:

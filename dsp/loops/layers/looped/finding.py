@@ -105,7 +105,7 @@ def _delays(table: BarTable, guess: _Guess) -> Doubles:
 
 def _cut_offset(mono: Audio, layout: Layout, reach: int) -> int:
     """The frame, from the lines, before which the last bar's layers fit better than the next one's."""
-    size = 2 * fft.next_fast_len(min(reach, int(layout.bar / 4)) + 1)
+    size = 2 * int(fft.next_fast_len(min(reach, int(layout.bar / 4)) + 1))
     starts = np.rint(layout.lines).astype(int)
     pieces = np.stack([excerpt(mono, start - size // 2, start + size // 2)[:, 0] for start in starts])
     pieces = fft.irfft(fft.rfft(pieces) * delay_turns(starts - layout.lines, size))

@@ -22,7 +22,7 @@ class Layer:
     def design(self) -> Doubles:
         """(bars of the song, bars of the loop): 1 where the one holds the other."""
         places = np.arange(len(self.plays)) % self.period
-        return ((places[:, None] == np.arange(self.period)) & self.plays[:, None]).astype(np.float64)
+        return np.where(self.plays[:, None], np.eye(self.period)[places], 0.0)
 
 
 @dataclass(frozen=True, eq=False)

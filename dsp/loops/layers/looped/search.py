@@ -34,7 +34,7 @@ class Judge:
     def cost(self, layers: Layers) -> float:
         loop_bars = sum(layer.period for layer in layers)
         whole = np.diag(self.products)
-        heard = np.count_nonzero(whole > 0.01 * whole.mean())
+        heard = int(np.count_nonzero(whole > 0.01 * whole.mean()))
         if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, heard - 2):
             return np.inf
         outside = self.outside(layers)

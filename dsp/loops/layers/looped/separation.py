@@ -30,7 +30,8 @@ def separate_layers(song: Audio, rate: int, layout: Layout, work: Work) -> list[
             return piece
         now = np.arange(first, first + frames)
         inside = np.minimum(now - layout.lines[bar], ends[bar] - now) / crossing + 0.5
-        return piece * np.clip(inside, 0, 1).astype(np.float32)[:, None]
+        faded: Audio = piece * np.clip(inside, 0, 1).astype(np.float32)[:, None]
+        return faded
 
     def solve(grains: Span) -> list[list[tuple[int, Audio]]]:
         firsts = starts + grains.start * hop

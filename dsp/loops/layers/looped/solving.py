@@ -75,8 +75,8 @@ def _weighted_fit(
     )
     widths = np.diff(tiles, append=bins)
     sizes = widths[:, None].astype(np.float32)
-    weights = sizes / np.add.reduceat(1 / weights, tiles, axis=1)
-    spread = np.add.reduceat(spread, tiles, axis=1) / sizes
+    weights = np.divide(sizes, np.add.reduceat(1 / weights, tiles, axis=1), dtype=np.float32)
+    spread = np.divide(np.add.reduceat(spread, tiles, axis=1), sizes, dtype=np.float32)
     unmix = np.zeros((*weights.shape[:2], *design.T.shape), np.float32)
     loop_doubt, doubt = np.zeros_like(spread), np.zeros_like(weights)
     for columns in _independent_sets(design):

@@ -6,7 +6,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from dsp.loops.layers.arrays import TINY, Doubles, Floats, blurred, energy_of, power_of, sine_window
-from dsp.loops.layers.sampled.sample import LONGEST_SECONDS, Hits, Sample, fit_hits, learn_sample
+from dsp.loops.layers.sampled.sample import DRAFT_HITS, LONGEST_SECONDS, Hits, Sample, fit_hits, learn_sample
 from dsp.loops.layers.sampled.seeds import FEWEST_HITS, HEAD, RATE, REACH, likest_starts
 from dsp.transforms.grains import analyse, synthesise
 from dsp.values import Span
@@ -21,8 +21,8 @@ SHORTEST_GAP = round(0.05 * RATE)
 LEAST_EVIDENCE, ODD_LEVEL_EVIDENCE = 0.25, 0.6
 # With less than this in the usual hit, it is a held note that is like itself by chance.
 USUAL_EVIDENCE = 1.0
-# Drafts need only be good enough to find hits with, or to get out of another sample's way.
-DRAFT_SECONDS, DRAFT_HITS = 0.15, 20
+# This much of a sample is enough to find its hits with.
+DRAFT_SECONDS = 0.15
 # 1 makes all bins equally loud. The song is whitened more than the sample, whose weak bins are noise.
 SONG_WHITENING, SAMPLE_WHITENING = 0.85, 0.6
 
@@ -53,7 +53,7 @@ def _discover(rest: Audio, work: Work) -> list[Sample]:
     failures = 0
     white = _whitened(rest, SONG_WHITENING)
     while len(samples) < MOST_SAMPLES and failures < MOST_FAILURES:
-        starts = likest_starts(rest, white, spent, QUIET)
+        starts = likest_starts(rest, white, spent)
         if starts is None:
             break
         first_hits = Hits(starts.astype(np.float64), np.ones(len(starts), np.float32))
@@ -114,7 +114,7 @@ def _matching_places(white: Audio, sample: Sample) -> Doubles:
     places = cells.argmax(axis=1) + cell * np.arange(len(cells))
     heights = match[places]
     peaks = heights == ndimage.maximum_filter1d(heights, 2 * (SHORTEST_GAP // cell) + 1)
-    return (places[peaks & (heights > max(0.4 * float(np.median(known)), TINY))] - REACH).astype(np.float64)
+    return np.array(places[peaks & (heights > max(0.4 * float(np.median(known)), TINY))] - REACH, np.float64)
 
 
 def _whitened(audio: Audio, strength: float) -> Audio:

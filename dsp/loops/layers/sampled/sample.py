@@ -27,7 +27,9 @@ GRAIN = 2048
 LONGEST_SECONDS = 0.7
 # A sample begins this long before its attack, and its first grains decide the time and level of a hit.
 LEAD_SECONDS, HEAD_GRAINS = 0.012, 7
-MOST_HITS_AVERAGED = 48
+# More hits give a cleaner mean. At high rates or with many channels, memory allows only a draft's.
+MOST_HITS_AVERAGED, DRAFT_HITS, MOST_VALUES = 48, 20, 1 << 22
+# Hits are played to this fraction of a frame.
 FRACTIONS = 32
 # No hit counts as cleaner than this share of the sample's power: lower trusts a few bare hits more.
 CLEANEST = 0.003
@@ -43,7 +45,7 @@ LEVEL_DOUBT = 8.0
 SHRINK = 0.5
 # The bins of a sample that its hits are fitted by. Its weaker ones are most of the work, and decide nothing.
 STRONG_BINS = 600
-HITS_IN_BATCH, BINS_IN_BLOCK = 96, 129
+VALUES_IN_BATCH, BINS_IN_BLOCK = 1 << 18, 129
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class Hits:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Each hit sounds for its one of `lengths`: a sampler stops at the next hit, or when the key is lifted."""
+    """Each hit sounds for its one of `lengths`: a sampler stops at the next hit, or when the note ends."""
 
     wave: Audio
     hits: Hits
@@ -105,7 +107,8 @@ def learn_sample(
     hop = size // 2
     gaps = np.minimum(hits.gaps, seconds * rate)
     count = max(HEAD_GRAINS, int(np.quantile(gaps, 0.9) + lead) // hop + 2)
-    chosen = np.linspace(0, len(hits) - 1, min(len(hits), most_hits)).astype(int)
+    affordable = max(DRAFT_HITS, MOST_VALUES // (count * hop * audio.shape[1]))
+    chosen = np.linspace(0, len(hits) - 1, min(len(hits), most_hits, affordable)).astype(int)
     heard = _grains(audio, hits.positions[chosen], count, size) / hits.gains[chosen, None, None, None]
     before_next = np.arange(count) * hop < gaps[chosen, None] + lead - hop / 2
     mean = _robust_mean(heard, np.where(before_next, 1, 1e-6).astype(np.float32)[:, :, None])
@@ -129,7 +132,9 @@ def fit_hits(audio: Audio, rate: int, wave: Audio, positions: Doubles) -> tuple[
         heard = _grains(audio, batch, HEAD_GRAINS, size).reshape(len(batch), -1)
         return _fitted(heard[:, strong], sample.reshape(-1)[strong], radians)
 
-    batches = np.array_split(positions, len(positions) // HITS_IN_BATCH + 1)
+    batches = np.array_split(
+        positions, min(len(positions), len(positions) * sample.size // VALUES_IN_BATCH + 1)
+    )
     delays, gains, evidence, certainty = np.hstack(list(QUIET.each(fit, batches)))
     return Hits(positions + delays, _steadied(gains, evidence, LEVEL_DOUBT / certainty)), evidence
 
@@ -198,7 +203,8 @@ def _reweighted_mean(heard: Spectra, valid: Floats, tiny: float) -> Spectra:
         noise = blurred(smooth_power(heard - mean), 1) + CLEANEST * power + tiny
     # Hits that disagree with the mean by more than its own power do not hold it.
     doubt = (weights**2 * noise).sum(axis=0) / np.maximum(1 - (weights**2).sum(axis=0), 0.05)
-    return mean * np.clip(1 - SHRINK * doubt / (power + tiny), 0, 1)
+    mean *= np.clip(1 - SHRINK * doubt / (power + tiny), 0, 1)
+    return mean
 
 
 def _decay_limits(spectra: Spectra, grain_seconds: float) -> Floats:

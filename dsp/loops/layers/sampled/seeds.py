@@ -8,7 +8,7 @@ from dsp.loops.layers.arrays import TINY, Flags, Floats, Indices
 from dsp.loops.layers.sampled.sample import LEAD_SECONDS
 from dsp.transforms.grains import analyse, hann
 from dsp.values import Span
-from dsp.work import Audio, Work, blocks, excerpt
+from dsp.work import QUIET, Audio, blocks, excerpt
 
 RATE = 11025
 """Samples are looked for at this rate, in a downmix. All lengths here are frames of it."""
@@ -24,12 +24,12 @@ RISE_WORTH = 0.08
 SIZE, HOP = 256, 64
 
 
-def likest_starts(audio: Audio, white: Audio, spent: Flags, work: Work) -> Indices | None:
+def likest_starts(audio: Audio, white: Audio, spent: Flags) -> Indices | None:
     """Of the groups of onsets that sound alike, the one that shares the most energy, aligned to a frame.
 
     `white` is the audio whitened. No group is grown from a frame that is `spent`.
     """
-    starts, rises = _onsets(audio, work)
+    starts, rises = _onsets(audio)
     fresh = rises * ~spent.take(starts, mode="clip")
     if len(fresh) < FEWEST_HITS or not fresh.any():
         return None
@@ -59,11 +59,11 @@ def likest_starts(audio: Audio, white: Audio, spent: Flags, work: Work) -> Indic
 
     # Whitened, a sound is known under louder ones. Plain, a kick is not mistaken for the hat on top of it.
     views = [(whitened, seeds[::2], LEAST_WHITE_LIKENESS), (plain, seeds[1::2], LEAST_LIKENESS)]
-    found = [group for each in work.each(lambda view: groups(*view), views) for group in each]
+    found = [group for each in QUIET.each(lambda view: groups(*view), views) for group in each]
     return max(found, key=lambda group: group[0])[1] if found else None
 
 
-def _onsets(audio: Audio, work: Work) -> tuple[Indices, Floats]:
+def _onsets(audio: Audio) -> tuple[Indices, Floats]:
     """Where a sample would begin for each of the strongest onsets, and the power that rises there."""
 
     def growth(grains: Span) -> Floats:
@@ -74,7 +74,7 @@ def _onsets(audio: Audio, work: Work) -> tuple[Indices, Floats]:
             [np.maximum(roots[2:] - roots[:-2], 0).sum(axis=1), np.einsum("tf,tf->t", rises, rises)]
         )
 
-    flux, rises = np.hstack(list(work.each(growth, blocks(0, len(audio) // HOP + 1, 2048))))
+    flux, rises = np.hstack(list(QUIET.each(growth, blocks(0, len(audio) // HOP + 1, 2048))))
     peaks = (flux == ndimage.maximum_filter1d(flux, 11)) & (flux > 1.2 * ndimage.uniform_filter1d(flux, 65))
     places = np.flatnonzero(peaks)
     rises = ndimage.maximum_filter1d(rises, 5)[places]

@@ -18,7 +18,7 @@ GRAINS_IN_BLOCK = 64
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Grain k is centred on frame `k * hop`. Band b begins at bin `edges[b]`, and is about `hertz[b]` high."""
+    """Grain k is centred on frame `k * hop`. Band b begins at bin `edges[b]`, and is `hertz[b]` high."""
 
     size: int
     edges: Indices

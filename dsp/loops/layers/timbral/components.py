@@ -26,7 +26,7 @@ class Components:
 
 
 def factor(table: Floats, work: Work) -> Components:
-    """Non-negative factors of a `Bands.table`, by the multiplicative steps for Kullback-Leibler divergence."""
+    """Factors of a `Bands.table`, by multiplicative steps on the Kullback-Leibler divergence."""
     magnitudes = np.sqrt(np.hstack([table[0], table[1]]))
     magnitudes /= magnitudes.mean() + TINY
     magnitudes += 1e-6
@@ -45,7 +45,9 @@ def factor(table: Floats, work: Work) -> Components:
 
 def _learn_spectra(heard: Floats) -> Floats:
     random = np.random.default_rng(0)
-    spectra = random.uniform(0.2, 1, (COMPONENTS, heard.shape[1])).astype(np.float32) * heard.mean(axis=0)
+    spectra: Floats = random.uniform(0.2, 1, (COMPONENTS, heard.shape[1])).astype(np.float32) * heard.mean(
+        axis=0
+    )
     levels = random.uniform(0.2, 1, (len(heard), COMPONENTS)).astype(np.float32)
     for _ in range(LEARNING_ROUNDS):
         spectra /= spectra.sum(axis=1, keepdims=True)

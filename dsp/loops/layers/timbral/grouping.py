@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy import ndimage
 
 from dsp.loops.layers.arrays import TINY, Floats
 from dsp.loops.layers.timbral.network import chances, trained
@@ -20,6 +21,7 @@ class Group:
     """`members` are indices of parts, and `share` is of the energy of all.
 
     `shapes` are views of the sound, of unit length, whose inner products say how alike two groups are.
+    `presence` runs from 0 to 1 in each quarter of a bar.
     """
 
     members: tuple[int, ...]
@@ -85,6 +87,9 @@ def _features(loud: Group, quiet: Group) -> Floats:
         max(other[lag:] @ one[:-lag] for lag in LAGS_IN_GRAINS),
         common / (loud.presence.sum() + TINY),
         common / (quiet.presence.sum() + TINY),
+        # A few bars in which only one plays say more than all the others, hence the logarithm.
+        np.log(_playing_alone(loud, quiet) + 0.01),
+        np.log(_playing_alone(quiet, loud) + 0.01),
         np.log10(loud.share + 1e-4),
         np.log10(quiet.share + 1e-4),
         np.log(len(loud.members)),
@@ -92,6 +97,13 @@ def _features(loud: Group, quiet: Group) -> Floats:
     ]
     differences = np.abs(loud.description - quiet.description)
     return np.concatenate([relations, loud.description, quiet.description, differences], dtype=np.float32)
+
+
+def _playing_alone(one: Group, other: Group) -> float:
+    """The share of one's time in which the other is plainly silent, for longer than a rest in its pattern."""
+    playing = one.presence > 0.7
+    alone = ndimage.minimum_filter1d(playing & (other.presence == 0), 3)
+    return float(alone.sum() / (playing.sum() + 1))
 
 
 def _group(members: tuple[int, ...], sound: Sound, scale: Scale, total: float) -> Group:
@@ -118,7 +130,7 @@ def _group(members: tuple[int, ...], sound: Sound, scale: Scale, total: float) -
         in_bar - in_bar.mean(),
         np.sqrt(sound.spectrum),
         np.sqrt(by_third),
-        smoothed(by_third, 4) ** 0.3,
+        smoothed(by_third.astype(np.float32), 4) ** 0.3,
     )
     units = tuple((shape / (np.linalg.norm(shape) + TINY)).astype(np.float32) for shape in shapes)
     usual = by_bar @ by_bar**2 / (by_bar @ by_bar + TINY)

@@ -1,5 +1,6 @@
 """What a part of a song sounds like, in sums that add up when parts are joined."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy import ndimage
 from dsp.loops.layers.arrays import TINY, Doubles, Floats, blurred
 
 LAGS_IN_BARS = (1, 2, 4, 8)
+# What is known of a part besides its sound: whether it is a sample, and its shares of bass and of kick.
+NO_CLUES = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +41,17 @@ class Sound:
         )
 
     @property
+    def growth(self) -> float:
+        """How much of it is attacks: near 0 for held notes."""
+        return float(self.traits[6] / self.energy)
+
+    @property
     def energy(self) -> float:
         return float(self.spectrum.sum()) + TINY
 
 
-def sound_of(table: Floats, scale: Scale, *, sampled: bool = False) -> Sound:
-    """From a `Bands.table`. Whether it is `sampled` is the last trait."""
+def sound_of(table: Floats, scale: Scale, clues: Sequence[float] = NO_CLUES) -> Sound:
+    """From a `Bands.table`. The `clues` become its last traits."""
     power = table[0] + table[1]
     spectrum, envelope = power.sum(axis=0), power.sum(axis=1)
     energy = float(spectrum.sum()) + TINY
@@ -68,7 +76,7 @@ def sound_of(table: Floats, scale: Scale, *, sampled: bool = False) -> Sound:
         np.sqrt(max(0.0, (spectrum @ scale.octaves**2 - envelope @ centres**2) / energy)),
         repeats[0],
         max(repeats),
-        sampled,
+        *clues,
     ]
     return Sound(spectrum, envelope, energy * np.array(traits, np.float64))
 

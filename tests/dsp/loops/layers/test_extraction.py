@@ -74,11 +74,11 @@ def test_fewer_stems_joins_whole_layers(demo):
         assert max(held) > 0.9
 
 
-def test_more_stems_parts_a_layer(demo, demo_stems):
-    found = extract_stems(demo.mix, RATE, most_stems=12)
-    check_contract(found, demo.mix)
-    assert len(found.stems) > len(demo_stems.stems)
-    assert "Kick" in [stem.name for stem in found.stems]
+def test_more_stems_parts_drums_that_always_play_together(demo):
+    drums = demo.parts[0].audio[: demo.bars(0, 6).end]
+    usual, more = (extract_stems(drums, RATE, most_stems=most) for most in (8, 12))
+    check_contract(more, drums)
+    assert len(more.stems) > len(usual.stems)
 
 
 def test_a_roughly_marked_loop_is_a_stem_and_a_useless_mark_is_passed_over(demo):
