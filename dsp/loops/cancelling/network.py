@@ -23,7 +23,7 @@ TILE_CELLS = 2400
 
 def neighbours(layer: int) -> list[tuple[slice, Index, Index]]:
     """For each neighbour: the input channels that it fills, the cells that hear it, and where it lies."""
-    links = []
+    links: list[tuple[slice, Index, Index]] = []
     for axis, stride in enumerate(STRIDES[layer]):
         early, late = slice(None, -stride), slice(stride, None)
         for here, there in ((late, early), (early, late)):

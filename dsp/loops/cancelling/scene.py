@@ -70,7 +70,7 @@ class Scene:
         return Heard(mix, aligned, fitted, known, peers, self._timing(span, centres))
 
     def spectra(self, scale: Scale, audio: Audio) -> Spectra:
-        """Mid and side, scaled to be free of the loop's level and the rate. One channel counts as two alike."""
+        """Mid and side, free of the loop's level and of the rate. One channel counts as two alike."""
         size = size_at_rate(scale.size, self.rate)
         both = mid_side(np.broadcast_to(audio, (len(audio), 2)), self.spectral_gain(scale))
         return analyse(both, 0, 2 * len(audio) // size - 1, sine_window(size), size // 2)
