@@ -31,7 +31,8 @@ def playing_bars(envelope: Floats, lines: Doubles) -> Flags:
     """`lines` are in grains, and include the last bar's end."""
     so_far = np.concatenate([[0], np.cumsum(envelope, dtype=np.float64)])
     energy = np.diff(np.interp(lines + 0.5, np.arange(len(so_far)), so_far))
-    return energy > RESTING_SHARE * float(energy @ energy / (energy.sum() + TINY)) + TINY
+    plays: Flags = energy > RESTING_SHARE * float(energy @ energy / (energy.sum() + TINY)) + TINY
+    return plays
 
 
 def spans_of(plays: Flags, lines: Doubles, frames: int) -> list[Span]:

@@ -17,11 +17,11 @@ MOST_STEPS = 24
 # Loops that are together longer than this share of the song would explain anything, and pay for the excess.
 MOST_OF_SONG, EXCESS_COST = 0.55, 15.0
 # What each must save to be worth having, in the logarithm of what is left unexplained.
-LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.15, 1.2, 0.018
+LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.06, 1.2, 0.018
 # Leaving less than these shares of the energy and of the repetition earns little more.
 ENOUGH_ENERGY, ENOUGH_REPETITION = 1e-3, 0.005
 # A lead seems to repeat by chance, by about this share of its energy.
-CHANCE = 0.02
+CHANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
