@@ -20,10 +20,10 @@ def mix_of(
     store: SourceStore,
     *,
     only: Collection[str] | None = None,
-    extra: Iterable[Track | MixTrack] = (),
+    extra: Iterable[Track] = (),
 ) -> Mix:
     """What is heard. `extra` tracks join the project's, and `only` these ids overrides mute and solo."""
-    added = [each if isinstance(each, MixTrack) else mix_track(project, store, each) for each in extra]
+    added = [mix_track(project, store, track) for track in extra]
     heard = {t.id for t in audible_tracks(project)} | {t.id for t in added} if only is None else only
     tracks = [mix_track(project, store, track) for track in project.tracks] + added
     clips = [clip for track in tracks for clip in track.clips]
@@ -46,11 +46,6 @@ def mix_track(project: Project, store: SourceStore, track: Track) -> MixTrack:
     fade = round(FADE_SECONDS * project.rate)
     clips = tuple(_mix_clip(clip, store, fade) for clip in rejoined(track.clips))
     return MixTrack(track.id, clips, 10 ** (track.gain_db / 20), track.pan, track.live_bass)
-
-
-def preview_track(track_id: str, audio: Audio, position: int = 0) -> MixTrack:
-    """An extra track from audio that is in no store."""
-    return MixTrack(track_id, (MixClip(audio, position, 0, len(audio)),))
 
 
 def dry_mix(project: Project, store: SourceStore, track: Track, channels: int) -> Mix:

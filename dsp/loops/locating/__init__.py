@@ -1,6 +1,5 @@
 """From a rough mark to the loop's true period and every place where it plays."""
 
-from dsp.loops.locating.by_hand import refine_occurrence
 from dsp.loops.locating.solo import locate
 
-__all__ = ["locate", "refine_occurrence"]
+__all__ = ["locate"]

@@ -16,12 +16,8 @@ LOOSELY_SETTLED_SECONDS = 0.001
 CLEARLY_BETTER = 0.1  # The gain in match for which magnitudes alone may move an occurrence off the beat.
 
 
-def refine_occurrence(song: Audio, rate: int, loop: Loop, occurrence: Occurrence) -> Occurrence:
-    """`occurrence`, moved by up to 50 ms to where the loop really plays, with its match."""
-    return refined(song, loop, occurrence, Lens.fitted(song, song, loop.span, rate))
-
-
 def refined(song: Audio, loop: Loop, occurrence: Occurrence, lens: Lens) -> Occurrence:
+    """`occurrence`, moved by up to 50 ms to where the loop really plays, with its match."""
     placed = _moved(occurrence, occurrence.position, loop, len(song))
     heard, lag = Span(placed.start, placed.end), placed.position - loop.start
     if heard.length <= 0 or lag == 0:

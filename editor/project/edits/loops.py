@@ -42,10 +42,6 @@ def rename_loop(project: Project, loop_id: str, name: str) -> Project:
     return _change(project, loop_id, name=tidy_name(name)) if tidy_name(name) else project
 
 
-def take_up_loop(project: Project, loop_id: str) -> Project:
-    return _change(project, loop_id)
-
-
 def set_loop(project: Project, loop_id: str, loop: Loop) -> Project:
     """Put in what an operation located."""
     return _change(project, loop_id, loop=loop)

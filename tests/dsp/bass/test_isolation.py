@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from dsp.bass import auto, kick, low_band, model
-from dsp.bass.auto import isolate_kick
+from dsp.bass import auto, kick, low_band, model, network
 from dsp.bass.isolation import isolate_bass
 from dsp.errors import InputError
 from tests.dsp.bass.music import BEAT, chords, kicks, line, sdr
@@ -11,6 +10,12 @@ RATE = 8000
 PITCHES = [33, 33, 36, 40, 31, 31, 38, 43, 23, 26, 28, 35, 48, 50, 45, 29]
 BASS, KICKS, CHORDS = line(PITCHES, RATE), kicks(16, RATE), chords(16, RATE)
 SONG = BASS + KICKS + CHORDS
+
+
+def isolate_kick(song, rate):
+    peak = low_band.peak_of(song)
+    low = auto.cancelled_kick(low_band.to_low_band(song, rate, 1 / peak), network.trained_weights())
+    return low_band.from_low_band(low, rate, len(song), peak)
 
 
 @pytest.mark.parametrize("rate", [8000, 44100, 96001])
@@ -82,7 +87,7 @@ def test_each_stretch_of_a_long_song_gets_its_own_kick(monkeypatch):
     monkeypatch.setattr(kick, "MOST_KICKS", 1)
     other = -kicks(16, RATE * 5 // 4)[: len(SONG)]
     drums = np.concatenate([KICKS, other])
-    assert sdr(drums, auto.isolate_kick(drums + np.tile(CHORDS, (2, 1)), RATE)) > 13
+    assert sdr(drums, isolate_kick(drums + np.tile(CHORDS, (2, 1)), RATE)) > 13
 
 
 def test_an_unknown_method_is_refused():

@@ -6,7 +6,8 @@ import pytest
 from dsp.values import Span
 from editor.audio.mixer import render
 from editor.project.edits import clips, tracks
-from editor.project.rendering import FADE_SECONDS, mix_of, preview_track, track_audio
+from editor.project.model import Clip, Track
+from editor.project.rendering import FADE_SECONDS, mix_of, track_audio
 from tests.editor.project.samples import RATE, noise, project_of, ramp
 
 FADE = round(FADE_SECONDS * RATE)
@@ -68,7 +69,8 @@ def test_what_is_heard(store, first, second, only, expected):
 
 
 def test_a_preview_is_heard_in_place(store):
-    audio = heard(project_of(store, A), store, extra=[preview_track("new", B[:100], 300)], only=["new"])
+    preview = Track("Preview", "#ffffff", (Clip(store.add(B[:100]), 300, 0, 100),), id="new")
+    audio = heard(project_of(store, A), store, extra=[preview], only=["new"])
     assert np.array_equal(audio, np.pad(B[:100], ((300, 600), (0, 0))))
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsp.loops.locating import locate, refine_occurrence
+from dsp.loops.locating import locate
 from dsp.values import Occurrence
 from tests.bench.arrangements import rephased
 from tests.dsp.loops.laid_out import FRAMES, LENGTH, PERIOD, RATE, cycle, lead, mark, track
@@ -14,6 +14,10 @@ def located():
     free = track([6], rephased(cycle(), RATE, np.random.default_rng(1)))
     song = track([0, 1, 2, 4.3]) + free + lead()
     return song, locate(song, RATE, mark())
+
+
+def refine_occurrence(song, rate, loop, occurrence):
+    return locate(song, rate, replace(loop, occurrences=(occurrence,))).occurrences[0]
 
 
 def placed(position):
