@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.loops.cancelling.evidence import Heard, weigh
+from dsp.loops.cancelling.evidence import FITTED, Heard, weigh
 from dsp.loops.cancelling.network import Weights, shares
 from dsp.loops.cancelling.scales import Scale, cells_of
 from dsp.loops.cancelling.scene import Scene, sine_window
 from dsp.loops.cancelling.spectra import Plane, blurred, mid_side, power
+from dsp.loops.cancelling.steadiness import sureness
 from dsp.transforms.grains import Spectra, size_at_rate, synthesise
 from dsp.values import Span
 from dsp.work import Audio, Work
@@ -56,7 +57,10 @@ def refine(
         for pair in scene.pairs():
             heard = scene.heard(scale, span, pair, prior)
             rivals, features = weigh(heard, scale)
-            loop = rivals.blend(shares(weights, features), cells.spread)
+            chosen = shares(weights, features)
+            if prior is not None:
+                _trust_fit(chosen, features, heard)
+            loop = rivals.blend(chosen, cells.spread)
             if loop.shape != heard.prior.shape:
                 loop = np.concatenate([loop, heard.prior[..., loop.shape[2] :]], axis=2)
             if prior is not None:
@@ -73,12 +77,27 @@ def refine(
     return estimate
 
 
+def _ringing(heard: Heard) -> Plane:
+    """For each grain, how surely it lies under a tail that the solo lacks."""
+    ringing: Plane = np.clip(3 * heard.timing[1], 0, 1)[:, None]
+    return ringing
+
+
+def _trust_fit(chosen: Plane, features: Plane, heard: Heard) -> None:
+    """Overrules the network in steady bands, where it might take a note in unison with the loop."""
+    sure = sureness(features[-6:, :1]) * (1 - _ringing(heard))
+    # Only a loud remainder under a loop at its usual level can be such a note; small corrections stand.
+    solo, fitted, left = (4 * features[first : first + 2] for first in (2, 4, 6))
+    sure = sure * np.clip(left - solo + 2.5, 0, 1) * (np.abs(fitted - solo) < 0.3)
+    chosen *= 1 - sure
+    chosen[FITTED] += sure
+
+
 def _ceiling(loop: Spectra, heard: Heard) -> Plane:
     """A gain that holds `loop` to what the solo accounts for, except under a tail that the solo lacks."""
     allowed = MOST_POWER * blurred(np.maximum(power(heard.aligned), power(heard.fitted)), 2)
     gain = np.sqrt(allowed / np.maximum(blurred(power(loop), 2), allowed + np.float32(1e-12)))
-    ringing = np.clip(3 * heard.timing[1], 0, 1)[:, None]
-    held: Plane = gain + (1 - gain) * ringing
+    held: Plane = gain + (1 - gain) * _ringing(heard)
     return held
 
 

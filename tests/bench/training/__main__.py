@@ -85,7 +85,7 @@ def main() -> None:
     parser.add_argument("--players", type=Path, help="what tests.bench.players rendered")
     parser.add_argument("--scale", choices=[scale.name for scale in SCALES], help="train only this one")
     parser.add_argument("--songs", type=int, default=700)
-    parser.add_argument("--steps", type=int, default=6000)
+    parser.add_argument("--steps", type=int, default=4500)
     parser.add_argument("--resume", action="store_true", help="start from the weights in resources/")
     args = parser.parse_args()
     material = Material(
