@@ -10,7 +10,7 @@ from dsp.bass.low_band import peak_of
 from dsp.errors import InputError
 from dsp.loops.grid import find_grid
 from dsp.loops.layers.arrays import energy_of
-from dsp.loops.layers.gathering import Gathered, Gathering, fewer_tracks
+from dsp.loops.layers.gathering import Gathered, Gathering, fewer_tracks, without_fragments
 from dsp.loops.layers.known import take_out_known
 from dsp.loops.layers.naming import COLOURS, REST, names_and_colours
 from dsp.loops.layers.passage import LEAST_SHARE, Passage
@@ -115,20 +115,23 @@ def _extract(
             tracks = passage.separate(known.rest[span.start : span.end], most, step.part(0, 0.97))
             tracks = fewer_tracks(tracks, passage, most, step.part(0.97, 0.97))
             gathering.add(tracks, passage, span, _same_tempo(own_grid, grid))
-    found = _assembled(known.stems, gathering.stems, grid, rate)
+    found = _assembled(known.stems, gathering.stems, grid, rate, keep_fragments=most > USUAL_STEMS)
     work.report(1)
     return replace(found, loops=known.loops, remarks=(*known.remarks, *found.remarks))
 
 
-def _assembled(known: list[Gathered], found: list[Gathered], grid: Grid | None, rate: int) -> Stems:
+def _assembled(
+    known: list[Gathered], found: list[Gathered], grid: Grid | None, rate: int, *, keep_fragments: bool
+) -> Stems:
     total = sum(stem.energy for stem in (*known, *found))
     if known and sum(stem.energy for stem in found) < LEAST_SHARE * total:
         for stem in found:
             known[0].audio += stem.audio
         found = []
+    loop_based = sum(stem.repeating_energy for stem in (*known, *found)) >= LEAST_REPEATING * total
+    found = found if keep_fragments else without_fragments(found, loop_based)
     kinds = list(COLOURS)
     ordered = sorted((*known, *found), key=lambda stem: (kinds.index(stem.kind), -stem.energy))
-    loop_based = sum(stem.repeating_energy for stem in ordered) >= LEAST_REPEATING * total
     stems = []
     for stem, (name, colour) in zip(ordered, names_and_colours([stem.kind for stem in ordered]), strict=True):
         cycle = stem.cycle if loop_based or stem in known else None

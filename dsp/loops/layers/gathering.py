@@ -5,14 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dsp.loops.layers.arrays import TINY, Floats
+from dsp.loops.layers.naming import DRUM_KINDS
 from dsp.loops.layers.passage import LEAST_SHARE, Passage, Track
 from dsp.loops.layers.repetition import cut_cycle
 from dsp.loops.layers.timbral.grouping import group_parts
+from dsp.loops.placing import merged
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks
 
 # A track goes on with a stem whose spectrum is this like its own, where being of one kind counts this much.
 SAME_STEM, SAME_KIND = 0.9, 0.6
+# A stem under this share of the energy is a fragment of one with which it shares this much of its time.
+FRAGMENT_SHARE, SAME_BARS = 0.025, 0.95
 
 
 @dataclass(eq=False)
@@ -49,6 +53,35 @@ def fewer_tracks(tracks: list[Track], passage: Passage, most: int, work: Work) -
         if loudest.sound.energy < 0.95 * group.sound.energy:
             loudest = passage.described(loudest.audio, passage.bands.table(loudest.audio, work))
         kept.append(loudest)
+    return kept
+
+
+def without_fragments(stems: list[Gathered], loop_based: bool) -> list[Gathered]:
+    """Joins faint stems to a louder one of their kind that plays when they do.
+
+    With no loops to tell layers apart by, all of a kind are joined, and so are all drums.
+    """
+    faint = FRAGMENT_SHARE * sum(stem.energy for stem in stems)
+
+    def belongs(stem: Gathered, host: Gathered) -> bool:
+        if not loop_based:
+            return stem.kind == host.kind or {stem.kind, host.kind} <= set(DRUM_KINDS)
+        own, hosts, either = (
+            sum(span.length for span in merged(plays))
+            for plays in (stem.plays, host.plays, stem.plays + host.plays)
+        )
+        return stem.kind == host.kind and stem.energy < faint and min(own, hosts) > SAME_BARS * either
+
+    kept: list[Gathered] = []
+    for stem in sorted(stems, key=lambda each: -each.energy):
+        host = next((each for each in kept if belongs(stem, each)), None)
+        if host is None:
+            kept.append(stem)
+            continue
+        host.audio += stem.audio
+        host.spectrum += stem.spectrum
+        host.plays += stem.plays
+        host.kind = host.kind if host.kind == stem.kind else "Percussion"
     return kept
 
 

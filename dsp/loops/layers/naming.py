@@ -25,6 +25,9 @@ COLOURS = {
     REST: "#9db4c8",
 }
 SPARE_COLOURS = ("#8696f5", "#a9d164", "#ef7f8f", *COLOURS.values())
+DRUM_KINDS = ("Drums", "Kick", "Snare", "Hats", "Percussion")
+# Without a steady pulse, what is less surely drums or bass than this is more likely a voice.
+SURE_WITHOUT_PULSE = 0.85
 # A drum alone has this share of its energy in its own register.
 OWN_REGISTER = 0.7
 # A kick with more than this share above 2 kHz has the rest of the kit with it.
@@ -39,9 +42,14 @@ def naming_features(sound: Sound, scale: Scale) -> Floats:
     return description(sound, scale)[: -len(NO_CLUES)]
 
 
-def kind_of(audio: Audio, rate: int, sound: Sound, scale: Scale, repeats: bool) -> str:
-    """A key of `COLOURS`, for audio that has this `sound`."""
-    role = ROLES[int(chances(trained("naming"), naming_features(sound, scale)[None]).argmax())]
+def kind_of(
+    audio: Audio, rate: int, sound: Sound, scale: Scale, *, repeats: bool, steady: bool = True
+) -> str:
+    """A key of `COLOURS`, for audio that has this `sound`. A `steady` song has a trusted grid."""
+    guesses = chances(trained("naming"), naming_features(sound, scale)[None])[0]
+    role = ROLES[int(guesses.argmax())]
+    if role in ("drums", "bass") and not (steady or repeats) and guesses.max() < SURE_WITHOUT_PULSE:
+        return "Lead"
     if role in ("drums", "bass") and sound.spectrum[scale.hertz < LOW_HZ].sum() > 0.5 * sound.energy:
         # A plucked bass looks much like a kick, but the bass model follows its notes.
         leaning = bass_against_kick(_loudest_stretch(audio, rate, sound), rate)

@@ -93,7 +93,10 @@ class Passage:
         sound, hop = sound_of(table, self.scale), self.bands.hop
         plays = playing_bars(sound.envelope, self.lines / hop)
         repetition = find_repetition(table, hop, self.lines, plays, bars) if self.grid else None
-        kind = kind_of(audio, self.rate, sound, self.scale, repetition is not None) if plays.any() else REST
+        steady = self.grid is not None and self.grid.trusted
+        kind = REST
+        if plays.any():
+            kind = kind_of(audio, self.rate, sound, self.scale, repeats=repetition is not None, steady=steady)
         return Track(audio, sound, kind, spans_of(plays, self.lines, self.frames), repetition)
 
     def _layout(self, audio: Audio, work: Work) -> Layout | None:

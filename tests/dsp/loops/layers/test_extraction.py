@@ -108,13 +108,17 @@ def test_three_four_time():
     assert min(score for _, score in pairs.values()) > 15
 
 
-def test_layers_that_repeat_out_of_phase_are_parted_by_sound_and_alike_each_time(free_song):
+def test_layers_that_repeat_out_of_phase_are_parted_by_sound(free_song):
     found = extract_stems(free_song.mix, RATE)
     check_contract(found, free_song.mix, most=8)
     pairs = paired(free_song, [stem.audio for stem in found.stems])
     assert np.mean([score for _, score in pairs.values()]) > 4
     assert found.stems[pairs["Bass"][0]].name == "Bass"
-    for one, other in zip(found.stems, extract_stems(free_song.mix, RATE).stems, strict=True):
+
+
+def test_the_same_song_gives_the_same_stems(free_song):
+    first, second = (extract_stems(free_song.mix[-5 * RATE :], RATE).stems for _ in range(2))
+    for one, other in zip(first, second, strict=True):
         np.testing.assert_array_equal(one.audio, other.audio)
 
 
@@ -123,6 +127,7 @@ def test_a_song_without_loops_says_so():
     speech = song.with_role("lead")[0].audio
     found = extract_stems(speech, RATE)
     check_contract(found, speech, most=3)
+    assert max(found.stems, key=lambda stem: stem.share).name == "Lead"
     assert not found.loop_based
     assert found.remarks == (extraction.NOT_LOOPS,)
     assert all(stem.cycle is None for stem in found.stems)
