@@ -43,6 +43,7 @@ def cancel_loops(
     """
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
+    _keep_freed_memory()
     order = _contained_first(templates)
     queue = [templates[index] for index in order]
     drafted = any(_overlap(first, later) for n, first in enumerate(queue) for later in queue[n + 1 :])
@@ -149,6 +150,11 @@ def _wanted(song: Audio, rate: int, later: Sequence[Template], span: Span | None
     solos = [solo for each in later if each.in_song for solo in (each.loop.span, *each.loop.further_solos)]
     reach = round(INFLUENCE_SECONDS * rate) * len(later)
     return [Span(max(start - reach, 0), min(end + reach, len(song))) for start, end in (span, *solos)]
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed an array this large, it reuses smaller ones instead of faulting in new pages."""
+    np.empty(31 << 20, np.uint8)
 
 
 def _without(song: Audio, parts: Sequence[Audio], work: Work) -> Audio:
