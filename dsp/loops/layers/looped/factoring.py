@@ -89,7 +89,8 @@ def _fit_levels(products: Floats, levels: Floats, energies: Floats) -> None:
         excess = pooled[factor] @ own - overlaps[factor] @ (levels * shared)
         # All cycles move at once, and each pair would overshoot with a whole step.
         own += 0.6 * excess / (overlaps[factor, factor] * (shared[factor] + 0.01 * (own @ own)) + 1e-9)
-        np.maximum(own, 0, out=own)
+        # Levels peak near 1, but a factor with next to no energy would run away.
+        np.clip(own, 0, 10, out=own)
     peaks = levels.max(axis=1, keepdims=True) + np.float32(TINY)
     levels /= peaks
     energies *= peaks**2
