@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -45,6 +46,7 @@ class Work:
 
     def each(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         """Map on all cores, in order, with progress. Only a few outcomes are held at a time."""
+        _keep_freed_memory()
         threads = thread_count()
         with ThreadPoolExecutor(threads) as pool:
             waiting: deque[Future[Outcome]] = deque()
@@ -60,12 +62,24 @@ class Work:
                 for future in waiting:
                     future.cancel()
 
+    def in_turn(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
+        """`each` on one core, for steps of many small arrays, where threads only fight over the GIL."""
+        for done, item in enumerate(items, 1):
+            yield function(item)
+            self.report(done / len(items))
+
     def run(self, function: Callable[[Item], object], items: Sequence[Item]) -> None:
         """`each`, for a function that writes its outcome in place."""
         deque(self.each(function, items), maxlen=0)
 
 
 QUIET = Work()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has freed an array this large, it reuses smaller ones instead of faulting in new pages."""
+    np.empty(31 << 20, np.uint8)
 
 
 def thread_count() -> int:
@@ -86,6 +100,12 @@ def excerpt(audio: Audio, start: int, end: int) -> Audio:
     if first < last:
         padded[first - start : last - start] = audio[first:last]
     return padded
+
+
+def copy_into(target: Audio, audio: Audio) -> None:
+    """`target[:] = audio`. Channel by channel is several times faster where `audio` is not interleaved."""
+    for channel in range(target.shape[1]):
+        target[:, channel] = audio[:, channel]
 
 
 def remainder(whole: Audio, parts: Sequence[Audio], work: Work = QUIET) -> Audio:

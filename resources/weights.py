@@ -1,4 +1,4 @@
-"""Trained weights, which the scripts in tests/bench/training make."""
+"""Trained weights, which scripts in tests/bench make."""
 
 from functools import cache
 from importlib.resources import files
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 @cache
-def cancelling_weights(scale: str) -> dict[str, NDArray[np.float32]]:
-    """The network of the method auto for the "short" or the "long" grains."""
-    with files("resources").joinpath(f"cancelling-{scale}.npz").open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
+def load_weights(name: str) -> dict[str, NDArray[np.float32]]:
+    """The arrays of `name`.npz. All callers share them, so they must not be changed."""
+    with files("resources").joinpath(f"{name}.npz").open("rb") as file, np.load(file) as stored:
+        return {key: stored[key].astype(np.float32) for key in stored.files}

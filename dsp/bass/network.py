@@ -5,27 +5,24 @@ follows the notes for about a second to either side.
 """
 
 from collections.abc import Mapping
-from functools import cache
-from importlib import resources
 
 import numpy as np
 from scipy import special
 
 from dsp.bass.features import Floats
+from resources.weights import load_weights
 
 Weights = Mapping[str, Floats]
 
-WEIGHTS_FILE = "bass_model.npz"
+WEIGHTS = "bass_model"
 CONTEXT_STRIDES = (1, 2, 4, 8, 16)
 EARLY_STRIDE, LATE_STRIDE = 1, 2
 # Grains to either side that a grain's masks depend on.
 REACH = EARLY_STRIDE + sum(CONTEXT_STRIDES) + LATE_STRIDE
 
 
-@cache
 def trained_weights() -> Weights:
-    with (resources.files("resources") / WEIGHTS_FILE).open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
+    return load_weights(WEIGHTS)
 
 
 def masks_for(features: Floats, weights: Weights) -> Floats:

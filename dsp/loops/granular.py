@@ -14,7 +14,7 @@ from dsp.loops.template import Template
 from dsp.transforms.banks import Coefficients, Stft, Transform, make_transform
 from dsp.transforms.grains import REFERENCE_RATE, Window, hann, size_at_rate
 from dsp.values import Span
-from dsp.work import QUIET, Audio, Work, blocks
+from dsp.work import QUIET, Audio, Work, blocks, copy_into
 
 EDGE_SHARE = 0.1
 GATE_SECONDS = 0.001  # The loop's track fades this quickly where the loop starts and stops.
@@ -42,7 +42,7 @@ def subtract_loop(
 
     def subtract(task: tuple[Span, Span]) -> None:
         block, playing = task
-        loop[slice(*block)] = subtraction.taken(block)
+        copy_into(loop[slice(*block)], subtraction.taken(block))
         _gate(loop, block, playing, max(1, round(GATE_SECONDS * rate)))
 
     tasks = []

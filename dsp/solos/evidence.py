@@ -1,15 +1,14 @@
 """The log odds that a soloist is in front, at each moment: a small network over the descriptors."""
 
-from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 
 from dsp.solos.listening import Hearing
 from dsp.solos.peaks import Floats
+from resources.weights import load_weights
 
-WEIGHTS_FILE = "solos.npz"
+WEIGHTS = "solos"
 # In moments: about the paper's 50 frames, and about a bar.
 SHORT, LONG = 3, 13
 
@@ -31,7 +30,5 @@ def inputs(hearing: Hearing) -> Floats:
     return np.hstack([hearing.averaged(SHORT), hearing.averaged(LONG)])
 
 
-@cache
 def trained() -> Network:
-    with (files("resources") / WEIGHTS_FILE).open("rb") as file, np.load(file) as weights:
-        return Network(**weights)
+    return Network(**load_weights(WEIGHTS))

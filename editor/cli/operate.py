@@ -4,6 +4,7 @@ import json
 import tempfile
 from argparse import Namespace
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import platformdirs
@@ -82,7 +83,9 @@ def _operate_on(call: Namespace, songs: Sequence[Path], folder: Path | None, *, 
     try:
         with progress_bar(f"{operation.doing}: {songs[0].name}") as report:
             work = Work(report, working_room().allocate)
-            request = _request(call, songs, work.part(0, 0.1), warnings)
+            with ThreadPoolExecutor(1) as pool:
+                pool.submit(operation.load)  # SciPy loads while the song is read
+                request = _request(call, songs, work.part(0, 0.1), warnings)
             delivery.check_room(request)
             result = operation.run(request, work.part(0.1, 0.9))
             warnings += result.remarks

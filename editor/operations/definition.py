@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from dsp.errors import InputError
@@ -164,5 +165,8 @@ class Operation:
         return int(settings.get("most_stems", self.most_outputs))
 
     def run(self, request: Request, work: Work) -> Result:
-        result: Result = import_module(f"editor.operations.runs.{self.name}").run(request, work)
+        result: Result = self.load().run(request, work)
         return result
+
+    def load(self) -> ModuleType:
+        return import_module(f"editor.operations.runs.{self.name}")

@@ -16,7 +16,7 @@ from scipy import special
 import resources
 from dsp.loops.grid.sketch import sketch_of
 from dsp.solos.descriptors import MOMENT_SECONDS
-from dsp.solos.evidence import WEIGHTS_FILE, Network, inputs
+from dsp.solos.evidence import WEIGHTS, Network, inputs
 from dsp.solos.listening import Hearing, listen
 from dsp.solos.soloists import SOLOISTS
 from dsp.work import QUIET
@@ -80,7 +80,7 @@ def main() -> None:
     players += players_in(arguments.soloists)
     examples = [example(solo_song(rng, bands, players), rng) for _ in range(SONGS)]
     network = train(examples, np.random.default_rng(0))
-    np.savez(Path(resources.__file__).with_name(WEIGHTS_FILE), **network._asdict())
+    np.savez(Path(resources.__file__).with_name(f"{WEIGHTS}.npz"), **network._asdict())
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from dsp.loops.cancelling.spectra import Plane, blurred, mid_side, power
 from dsp.loops.cancelling.steadiness import sureness
 from dsp.transforms.grains import Spectra, size_at_rate, synthesise
 from dsp.values import Span
-from dsp.work import Audio, Work
+from dsp.work import Audio, Work, copy_into
 
 # No bin loses more than this many times the solo's power there. More would follow a swelling pad, but would
 # also take a bass that doubles one of its notes.
@@ -70,8 +70,7 @@ def refine(
             audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / scene.spectral_gain(scale))
             for stretch in (scene.stretches[number] for number in scene.within(block)):
                 start, end = max(stretch.start, block.start), min(stretch.end, block.end)
-                target = estimate[start:end, pair]
-                target[:] = audio[start - span.start : end - span.start, : target.shape[1]]
+                copy_into(estimate[start:end, pair], audio[start - span.start : end - span.start])
 
     work.run(refine_block, [block for block in blocks if scene.within(block)])
     return estimate

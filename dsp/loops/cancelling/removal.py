@@ -17,7 +17,7 @@ from dsp.loops.cancelling.waveform import PIECE_SECONDS, fit_waveforms
 from dsp.loops.template import Template
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt, remainder
-from resources.weights import cancelling_weights
+from resources.weights import load_weights
 
 # How far from a frame the song can bear on the estimate there: a block of each scale and a fitted piece.
 INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
@@ -43,7 +43,6 @@ def cancel_loops(
     """
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
-    _keep_freed_memory()
     order = _contained_first(templates)
     queue = [templates[index] for index in order]
     drafted = any(_overlap(first, later) for n, first in enumerate(queue) for later in queue[n + 1 :])
@@ -92,8 +91,8 @@ def _estimate(
     )
     wanted = [with_margins(SHORT, rate, block) for block in first]
     scene = scene_of(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
-    prior = refine(scene, SHORT, cancelling_weights(SHORT.name), first, work.part(0.3, 0.6))
-    weights = cancelling_weights(LONG.name)
+    prior = refine(scene, SHORT, load_weights(SHORT.weights), first, work.part(0.3, 0.6))
+    weights = load_weights(LONG.weights)
     estimate = refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
     if tail:
         ring_out(scene, estimate, tail, solo.length)
@@ -150,11 +149,6 @@ def _wanted(song: Audio, rate: int, later: Sequence[Template], span: Span | None
     solos = [solo for each in later if each.in_song for solo in (each.loop.span, *each.loop.further_solos)]
     reach = round(INFLUENCE_SECONDS * rate) * len(later)
     return [Span(max(start - reach, 0), min(end + reach, len(song))) for start, end in (span, *solos)]
-
-
-def _keep_freed_memory() -> None:
-    """Once glibc has freed an array this large, it reuses smaller ones instead of faulting in new pages."""
-    np.empty(31 << 20, np.uint8)
 
 
 def _without(song: Audio, parts: Sequence[Audio], work: Work) -> Audio:

@@ -36,6 +36,10 @@ class Scale:
     peers: int
     highest_bin: int | None = None
 
+    @property
+    def weights(self) -> str:
+        return f"cancelling-{self.name}"
+
 
 SHORT = Scale(
     "short",

@@ -56,6 +56,7 @@ def _mid_side_matrix(channels: int) -> Plane:
     return matrix
 
 
-def mid_side(audio: Audio, gain: float = 1.0) -> Audio:
+def mid_side(audio: Audio, gain: float = 1.0, *, interleaved: bool = False) -> Audio:
     """Each pair of channels as sum and difference, which a centred lead leaves free. Its own inverse."""
-    return ((_mid_side_matrix(audio.shape[1]) * np.float32(gain)) @ audio.T).T
+    matrix = _mid_side_matrix(audio.shape[1]) * np.float32(gain)
+    return audio @ matrix if interleaved else (matrix @ np.ascontiguousarray(audio.T)).T

@@ -42,7 +42,7 @@ def fit_waveforms(
         first, last = start - context(rate), end + context(rate)
         mix = mid_side(excerpt(song, first, last), cycle.gain)
         loop = mid_side(cycle.excerpt(first - piece.origin, last - piece.origin), cycle.gain)
-        fits = [np.ascontiguousarray(mid_side(audio, 1 / cycle.gain)) for audio in fit(mix, loop, rate)]
+        fits = [mid_side(audio, 1 / cycle.gain, interleaved=True) for audio in fit(mix, loop, rate)]
         # Fade where two fits join, and where an occurrence stops in mid-cycle, so that neither clicks.
         for audio in fits:
             if start < piece.start or start > max(piece.origin, 0) + slack:

@@ -54,7 +54,7 @@ class Search:
         lags = with_neighbours(sorted(candidates), period.frames, self.lens.hop, possible)
         claims = self._claims(lags, start, period, work.part(0, 0.6))
         path = best_path(claims, looping=looping)
-        fits = list(work.part(0.6, 1).each(lambda each: self._fit(each, lags[each.claim], cycle), path))
+        fits = list(work.part(0.6, 1).in_turn(lambda each: self._fit(each, lags[each.claim], cycle), path))
         sharp = {each.lag for each in candidates if each.sharp}
         trusted = [each.lag for each in fits if each.firm or each.lag in sharp or not period.steady]
         length = exact_period(trusted, period, self.lens.rate)
@@ -102,7 +102,7 @@ class Search:
             return Claim(steps, values, follows)
 
         tasks = blocks(0, len(lags), 1 + int(STEPS_PER_TASK * lens.step / frames))
-        done = work.part(0.1, 1).each(lambda task: [claim(index) for index in range(*task)], tasks)
+        done = work.part(0.1, 1).in_turn(lambda task: [claim(index) for index in range(*task)], tasks)
         return [each for some in done for each in some]
 
     def _is_solo(self, lag: float) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 import resources
 from dsp.bass.auto import cancelled_kick
 from dsp.bass.low_band import to_low_band
-from dsp.bass.network import WEIGHTS_FILE
+from dsp.bass.network import WEIGHTS
 from dsp.synth.song import Song
 from dsp.work import QUIET
 from tests.bench import songs
@@ -75,7 +75,7 @@ def main() -> None:
     for example in examples[::3]:
         example.cancelled = cancelled_kick(example.song.astype(np.float32), first).astype(np.float16)
     train(weights, examples, SECOND_STEPS, SECOND_PACE)
-    np.savez_compressed(Path(resources.__file__).parent / WEIGHTS_FILE, **arrays(weights, np.float16))
+    np.savez_compressed(Path(resources.__file__).parent / f"{WEIGHTS}.npz", **arrays(weights, np.float16))
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ import numpy as np
 import resources
 from dsp.loops.cancelling.scales import SCALES, SHORT, Scale
 from dsp.work import QUIET
-from resources.weights import cancelling_weights
+from resources.weights import load_weights
 from tests.bench.songs import song_folders
 from tests.bench.training import learning
 from tests.bench.training.examples import Example, example_of
@@ -56,7 +56,7 @@ def song_examples(seed: int, scale: Scale, material: Material, cache: Path) -> l
         random, mix = np.random.default_rng([seed, scale.size]), mix_of(seed)
         donors = random.integers(CHECKED_SONGS if seed >= CHECKED_SONGS else 0, seed + 1, REMIXES[scale.name])
         mixes = [mix, *(remixed(mix, mix_of(int(donor)), random) for donor in donors)]
-        short = None if scale is SHORT else cancelling_weights(SHORT.name)
+        short = None if scale is SHORT else load_weights(SHORT.weights)
         return [example for each in mixes if (example := example_of(each, scale, short, random))]
 
     return cached(cache / scale.name / str(seed), make)
@@ -69,10 +69,10 @@ def train_scale(scale: Scale, songs: list[list[Example]], steps: int, *, resume:
     random = np.random.default_rng(steps)
     weights = learning.initial(len(seen[0].features), scale, random)
     if resume:
-        weights = {name: weight.copy() for name, weight in cancelling_weights(scale.name).items()}
+        weights = {name: weight.copy() for name, weight in load_weights(scale.weights).items()}
     learning.train(weights, seen, scale, steps, random)
     np.savez(Path(resources.__file__).with_name(f"cancelling-{scale.name}.npz"), **weights)
-    cancelling_weights.cache_clear()
+    load_weights.cache_clear()
     for name, some in (("unseen", unseen), ("seen", seen[: len(unseen)])):
         before, after = -10 * np.log10([learning.error_shares(weights, each, scale) for each in some]).mean(0)
         print(f"{scale.name}, {name} songs: SDR {before:.2f} dB before, {after:.2f} dB after", flush=True)

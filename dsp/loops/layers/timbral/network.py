@@ -1,20 +1,17 @@
 """The small trained networks that group and name parts. `tests.bench.stem_weights` trains them."""
 
 from collections.abc import Mapping
-from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
 from dsp.loops.layers.arrays import Floats
+from resources.weights import load_weights
 
 Weights = Mapping[str, Floats]
 
 
-@cache
 def trained(name: str) -> Weights:
-    with files("resources").joinpath(f"stems-{name}.npz").open("rb") as file, np.load(file) as stored:
-        return {key: stored[key].astype(np.float32) for key in stored.files}
+    return load_weights(f"stems-{name}")
 
 
 def chances(weights: Weights, features: Floats) -> Floats:
