@@ -43,9 +43,10 @@ def land_suggestions(project: Project, track_id: str, result: Result, ids: Seque
     project = loops.delete_loops(
         project, [n.id for n in project.loops if n.suggested and n.track_id in outdated]
     )
-    for loop, loop_id in zip(result.loops, ids, strict=True):
+    for rank, (loop, loop_id) in enumerate(zip(result.loops, ids, strict=True), 1):
         if not any(n.track_id == track_id and n.loop.span == loop.span for n in project.loops):
-            project = loops.add_loop(project, track_id, loop, suggested=True, loop_id=loop_id)
+            name = f"{loops.SUGGESTION} {rank}"
+            project = loops.add_loop(project, track_id, loop, name=name, suggested=True, loop_id=loop_id)
     return project
 
 

@@ -13,6 +13,9 @@ from editor.project.edits.names import tidy_name
 from editor.project.limits import clamp, last_frame
 from editor.project.model import NamedLoop, Project, new_id
 
+# Suggestions go by this and their rank. They get a letter when they are taken up.
+SUGGESTION = "Suggestion"
+
 
 def next_loop_name(project: Project) -> str:
     """The first that is free of Loop A to Loop Z, then Loop AA."""
@@ -116,6 +119,9 @@ def add_occurrence(project: Project, loop_id: str, position: float) -> Project:
 
 
 def _change(project: Project, loop_id: str, **changes: Any) -> Project:
+    named = project.loop(loop_id)
+    if named and named.suggested and named.name.startswith(SUGGESTION):
+        changes.setdefault("name", next_loop_name(project))
     loops = (replace(n, suggested=False, **changes) if n.id == loop_id else n for n in project.loops)
     return replace(project, loops=tuple(loops))
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
 from dsp.loops.remarks import POOR_MATCH
 from dsp.values import Occurrence, Span
@@ -36,6 +36,7 @@ class Details(QWidget):
         self.occurrences.setHeaderLabels(["Plays at", "Bar", "Match"])
         self.occurrences.setAccessibleName("Occurrences")
         self.occurrences.setMinimumHeight(96)
+        self.occurrences.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         for index, width in enumerate((108, 64, 50)):
             self.occurrences.setColumnWidth(index, width)
         self.occurrences.itemChanged.connect(self._switch)

@@ -24,7 +24,7 @@ def test_an_opened_song_gets_a_grid_and_a_suggestion_that_removes_well(start, so
     assert not user.window.isWindowModified()
     user.press("K")
     user.run("remove")
-    assert not user.project.loops[0].suggested
+    assert (user.project.loops[0].name, user.project.loops[0].suggested) == ("Loop A", False)
     assert sdr(without_drums(), user.audio("Residual")) > 12
 
 
