@@ -17,7 +17,7 @@ def loop_names(count: int) -> list[str]:
 def remarks_on(templates: Sequence[Template], marks: Sequence[Loop]) -> tuple[str, ...]:
     """`marks` are what the first templates were located from."""
     names = ["The loop"] if len(templates) == 1 else loop_names(len(templates))
-    remarks = []
+    remarks: list[str] = []
     for index, (name, template) in enumerate(zip(names, templates, strict=True)):
         remarks += _on_occurrences(name if template.in_song else "The reference", template)
         if index < len(marks) and len(template.loop.further_solos) < len(marks[index].further_solos):

@@ -52,7 +52,7 @@ def _speakers(channels: int) -> list[str]:
 @cache
 def _matrix(given: int, wanted: int) -> Audio:
     if wanted == 1:
-        return np.mean(_matrix(given, 2), axis=1, keepdims=True, dtype=np.float32)
+        return np.asarray(_matrix(given, 2).mean(axis=1, keepdims=True), np.float32)
     matrix = np.zeros((given, wanted), np.float32)
     places = _speakers(wanted)
     for row, name in enumerate(_speakers(given)):

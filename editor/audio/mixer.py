@@ -62,7 +62,7 @@ class Mixer:
         self.mix = mix
         known = {bass.key: bass for bass in previous._basses.values()} if previous else {}
         self._heard = [(t, t.gain * pan_gains(t.pan, mix.channels)) for t in mix.tracks if t.gain]
-        self._basses = {
+        self._basses: dict[str, _Bass] = {
             track.id: known.get(_bass_key(track, mix)) or _Bass(track, mix)
             for track in mix.tracks
             if track.live_bass != "off"
@@ -150,7 +150,8 @@ def crossfaded(old: Audio, new: Audio) -> Audio:
 
 def _rising(steps: Audio) -> Audio:
     """A fade's gains as a column, for steps that run from 0 to 1."""
-    return np.sin(np.pi / 2 * np.clip(steps, 0, 1), dtype=np.float32)[:, None] ** 2
+    gains: Audio = np.sin(np.pi / 2 * np.clip(steps, 0, 1), dtype=np.float32)[:, None] ** 2
+    return gains
 
 
 def _clip_audio(clip: MixClip, start: int, end: int) -> Audio:

@@ -88,7 +88,7 @@ def spread(heard: Span, most: int, size: int) -> NDArray[np.intp]:
     """Starts of grains all over `heard`, unevenly, so that they do not all fall between the beats."""
     count = min(most, max(1, 2 * heard.length // size - 1))
     shares = (np.arange(count) + (0.5 + np.arange(count) * 0.6180339887) % 1) / count
-    return heard.start + (shares * (heard.length - size)).astype(np.intp)
+    return np.asarray(shares * (heard.length - size), np.intp) + heard.start
 
 
 def advance(frames: float, bins: int, size: int) -> Spectra:

@@ -73,8 +73,8 @@ class Lens:
     def levels(self, magnitudes: Floats) -> Floats:
         """The natural logarithm of each band's magnitude."""
         power = np.add.reduceat(np.square(magnitudes[..., : self.edges[-1]]), self.edges[:-1], axis=-1)
-        levels: Floats = 0.5 * np.log(power / np.diff(self.edges).astype(np.float32) + self.noise**2)
-        return levels
+        mean = power / np.diff(self.edges).astype(np.float32)
+        return np.asarray(0.5 * np.log(mean + self.noise**2), np.float32)
 
     def audibility(self, levels: Floats) -> Floats:
         """From 0 for what the song usually buries to 1 for what stands out of it."""
