@@ -23,8 +23,8 @@ RUNNING_PACKAGES = (
     "libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 "
     "libxcb-shape0 libxcb-xkb1 fonts-dejavu-core"
 )
-# A sound card made of software, which the playback tests record from.
-TESTING_PACKAGES = "pulseaudio pulseaudio-utils libasound2-plugins"
+# A sound card made of software, which the playback tests record from, and the benchmarks' module player.
+TESTING_PACKAGES = "pulseaudio pulseaudio-utils libasound2-plugins libopenmpt0"
 
 
 def say(text: str) -> None:
