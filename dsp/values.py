@@ -1,5 +1,6 @@
 """What we know about a song. Positions and lengths are frames; ends are exclusive."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -102,3 +103,19 @@ class Curve:
     start: float
     hop: float
     values: tuple[float, ...]
+
+
+def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """In order, with those that touch or overlap made one."""
+    result: list[Span] = []
+    for span in sorted(spans):
+        if result and span.start <= result[-1].end:
+            result[-1] = Span(result[-1].start, max(result[-1].end, span.end))
+        elif span.length > 0:
+            result.append(span)
+    return tuple(result)
+
+
+def hertz(pitch: float) -> float:
+    """Of a MIDI note number."""
+    return float(440 * 2 ** ((pitch - 69) / 12))

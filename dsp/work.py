@@ -120,3 +120,15 @@ def remainder(whole: Audio, parts: Sequence[Audio], work: Work = QUIET) -> Audio
 
     work.run(subtract, blocks(0, len(whole), 1 << 18))
     return rest
+
+
+def peak_of(audio: Audio) -> float:
+    pieces = (audio[start:end] for start, end in blocks(0, len(audio), 1 << 18))
+    return max((max(float(piece.max()), -float(piece.min())) for piece in pieces), default=0.0)
+
+
+def add_at(total: Audio, start: int, piece: Audio) -> None:
+    """Adds the part of `piece` that lies inside `total`."""
+    first, end = max(start, 0), min(start + len(piece), len(total))
+    if first < end:
+        total[first:end] += piece[first - start : end - start]

@@ -28,11 +28,10 @@ WIDEBAND_WEIGHT = 0.5
 class Basis:
     """`spectra` is W, transposed: (parts, bins). `solver` turns a spectrum into gains: (bins, parts).
 
-    Part k belongs to pitch `pitch_of[k]`, where `len(pitches_hz)` means wideband, and each pitch's parts
+    Part k belongs to pitch `pitch_of[k]`, where one past the last means wideband, and each pitch's parts
     start at `first_part`. The first `bass_pitches` pitches have the bass envelope.
     """
 
-    pitches_hz: NDArray[np.float64]
     bass_pitches: int
     pitch_of: NDArray[np.intp]
     first_part: NDArray[np.intp]
@@ -65,7 +64,6 @@ def basis_for(rate: int, size: int, highest_note_hz: float, cutoff_hz: float) ->
     solver = np.linalg.solve(spectra.T @ spectra + REGULARISATION * np.eye(bins), spectra.T)
     pitch_of = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     return Basis(
-        pitches_hz=pitches,
         bass_pitches=int(is_bass.sum()),
         pitch_of=pitch_of,
         first_part=np.searchsorted(pitch_of, np.arange(len(groups))),

@@ -9,13 +9,12 @@ from scipy import ndimage
 from dsp.bass import limits
 from dsp.bass.auto import low_bass
 from dsp.bass.live import live_bass
-from dsp.bass.low_band import LOW_RATE, from_low_band, peak_of, to_low_band
+from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
 from dsp.bass.notes import notes_of
-from dsp.bass.pitch import hertz
 from dsp.bass.presence import has_bass, is_a_bass_line
 from dsp.errors import InputError
-from dsp.values import Note
-from dsp.work import QUIET, Audio, Work
+from dsp.values import Note, hertz
+from dsp.work import QUIET, Audio, Work, peak_of
 
 Method = Literal["auto", "live"]
 

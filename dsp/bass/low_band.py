@@ -11,11 +11,6 @@ LOW_RATE = 5120
 BLOCK_SECONDS = 20
 
 
-def peak_of(audio: Audio) -> float:
-    pieces = (audio[start:end] for start, end in blocks(0, len(audio), 1 << 18))
-    return max((max(float(piece.max()), -float(piece.min())) for piece in pieces), default=0.0)
-
-
 def to_low_band(song: Audio, rate: int, gain: float, work: Work) -> Audio:
     frames = -(-len(song) * LOW_RATE // rate)
     return _resample(song, rate, work.allocate((frames, song.shape[1])), LOW_RATE, gain, work)

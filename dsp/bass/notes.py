@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from dsp.bass.features import HOP, Floats
 from dsp.bass.low_band import LOW_RATE
-from dsp.bass.pitch import PITCHES, REST, hertz, track_pitch
-from dsp.values import Note, Span
+from dsp.bass.pitch import PITCHES, REST, track_pitch
+from dsp.values import Note, Span, hertz
 from dsp.work import QUIET, Audio, Work, excerpt
 
 SHORTEST = LOW_RATE * 60 // 1000

@@ -8,7 +8,7 @@ from scipy import fft
 
 from dsp.bass.features import HOP, SIZE, WINDOW, Floats, spectra_of
 from dsp.bass.low_band import LOW_RATE
-from dsp.values import Span
+from dsp.values import Span, hertz
 from dsp.work import Audio, Work, blocks
 
 # MIDI numbers, A0 to C5.
@@ -33,10 +33,6 @@ class PitchTrack:
 
     states: NDArray[np.uint8]
     clarity: Floats
-
-
-def hertz(pitch: float) -> float:
-    return float(440 * 2 ** ((pitch - 69) / 12))
 
 
 def track_pitch(bass: Audio, work: Work) -> PitchTrack:

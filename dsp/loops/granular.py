@@ -9,11 +9,11 @@ from scipy import ndimage
 
 from dsp.loops.granular_settings import MOST_OVERLAP, Granular
 from dsp.loops.granular_window import best_window
-from dsp.loops.placing import Placed, merged
+from dsp.loops.placing import Placed
 from dsp.loops.template import Template
 from dsp.transforms.banks import Coefficients, Stft, Transform, make_transform
 from dsp.transforms.grains import REFERENCE_RATE, Window, hann, size_at_rate
-from dsp.values import Span
+from dsp.values import Span, joined
 from dsp.work import QUIET, Audio, Work, blocks, copy_into
 
 EDGE_SHARE = 0.1
@@ -46,7 +46,7 @@ def subtract_loop(
         _gate(loop, block, playing, max(1, round(GATE_SECONDS * rate)))
 
     tasks = []
-    for span in merged([Span(0, len(song))] if spans is None else spans):
+    for span in joined([Span(0, len(song))] if spans is None else spans):
         for playing in placed.plays:
             start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
             pieces = blocks(start, end, block_frames or _block_frames(transform))

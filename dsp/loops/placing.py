@@ -1,13 +1,11 @@
 """A template laid out along the song, as a sequencer would play it."""
 
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from dsp.loops.template import Template
-from dsp.values import Span
+from dsp.values import Span, joined
 from dsp.work import Audio, excerpt
 
 SINC_REACH = 16  # Taps on each side. More would keep the top octave flatter, and cost time.
@@ -26,7 +24,7 @@ class Placed:
         self._starts, self._ends = (
             np.array([(each.start, each.end) for each in ordered], int).reshape(-1, 2).T
         )
-        self.plays = merged(Span(each.start, each.end) for each in ordered)
+        self.plays = joined(Span(each.start, each.end) for each in ordered)
 
     def audio(self, span: Span) -> Audio:
         placed = np.zeros((span.length, self._source.shape[1]), np.float32)
@@ -44,17 +42,6 @@ class Placed:
         wider = excerpt(self._source, span.start - whole - SINC_REACH, span.end - whole + SINC_REACH)
         delayed: Audio = ndimage.convolve1d(wider, _sinc(lag - whole), axis=0)[SINC_REACH:-SINC_REACH]
         return delayed
-
-
-def merged(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """In order, with those that touch or overlap made one."""
-    joined: list[Span] = []
-    for span in sorted(spans):
-        if joined and span.start <= joined[-1].end:
-            joined[-1] = Span(joined[-1].start, max(joined[-1].end, span.end))
-        elif span.length > 0:
-            joined.append(span)
-    return tuple(joined)
 
 
 def _sinc(fraction: float) -> NDArray[np.float64]:

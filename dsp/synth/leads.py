@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 from dsp.synth import shaping
 from dsp.synth.recipe import Event, Lead, LeadKind
 from dsp.synth.shaping import Doubles, Mono
+from dsp.values import hertz
 
 CONTROL_RATE = 400
 OVERLAP_SECONDS = 0.04
@@ -64,13 +65,13 @@ def _turns(
     depth = gaussian_filter1d(np.clip((time - starts[note] - 0.15) / 0.35, 0, 1), 0.03 * CONTROL_RATE)
     pitch += lead.vibrato * depth * np.sin(2 * np.pi * lead.vibrato_hz * random.uniform(0.92, 1.08) * time)
     pitch += 0.4 * gaussian_filter1d(random.standard_normal(len(time)), 0.04 * CONTROL_RATE)
-    hz = shaping.hertz(0) * 2 ** (pitch / 12)
+    hz = hertz(0) * 2 ** (pitch / 12)
     return np.cumsum(np.interp(np.arange(frames) / rate, time, hz / rate))
 
 
 def _timbres(lead: Lead, event: Event, rate: int, random: Generator) -> list[Mono]:
     """Two waves for a note to move between: two vowels, or an instrument played softly and hard."""
-    hz = shaping.hertz(event.pitch)
+    hz = hertz(event.pitch)
     # The room left above the top harmonic is for slides.
     numbers = shaping.harmonic_numbers(1.3 * hz, rate)
     partials = numbers * hz

@@ -14,7 +14,7 @@ from dsp.synth.recipe import Drum, Event, Layer, Lead, Recipe, Tone, Voice
 from dsp.synth.song import Part, Song, runs
 from dsp.synth.tones import Keyboard
 from dsp.values import Grid, Note, Span
-from dsp.work import QUIET, Audio
+from dsp.work import QUIET, Audio, add_at
 
 PEAK = 0.89
 LONGEST_RING_SECONDS = 2.0
@@ -133,7 +133,7 @@ def _player(
             for phrase in leads.phrases(events, stage.beat_seconds):
                 line = leads.play_phrase(sound, phrase, stage.beat_seconds, stage.rate, random)
                 start = round(origin + phrase[0].beat * stage.beat_frames)
-                shaping.add_at(track, start, shaping.panned(level * line, voice.pan))
+                add_at(track, start, shaping.panned(level * line, voice.pan))
 
         return sing
 
@@ -141,9 +141,7 @@ def _player(
 
     def play(track: Audio, events: tuple[Event, ...], origin: float) -> None:
         for event in events:
-            shaping.add_at(
-                track, round(origin + event.beat * stage.beat_frames), note(event._replace(beat=0))
-            )
+            add_at(track, round(origin + event.beat * stage.beat_frames), note(event._replace(beat=0)))
 
     return play
 

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import fft
 
-from dsp.work import Audio
+from dsp.work import Audio, add_at
 
 Mono = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -14,10 +14,6 @@ Doubles = NDArray[np.float64]
 TABLE_SIZE = 1 << 14
 HIGHEST_HZ = 17000.0
 ECHOES = 4
-
-
-def hertz(pitch: float) -> float:
-    return float(440 * 2 ** ((pitch - 69) / 12))
 
 
 def gain(decibels: float) -> float:
@@ -75,12 +71,6 @@ def noise(frames: int, rate: int, low_hz: float, high_hz: float, random: Generat
 def panned(sound: Mono, pan: float) -> Audio:
     angle = (pan + 1) * np.pi / 4
     return np.stack([sound * np.float32(np.cos(angle)), sound * np.float32(np.sin(angle))], axis=1)
-
-
-def add_at(track: Audio, start: int, sound: Audio) -> None:
-    first, end = max(start, 0), min(start + len(sound), len(track))
-    if first < end:
-        track[first:end] += sound[first - start : end - start]
 
 
 def room(seconds: float, rate: int, random: Generator) -> Audio:

@@ -6,6 +6,7 @@ from numpy.random import Generator
 from dsp.synth import shaping
 from dsp.synth.recipe import Tone, Wave
 from dsp.synth.shaping import Doubles
+from dsp.values import hertz
 from dsp.work import Audio
 
 # A free note is cut from anywhere in this much steady tone: time for detuned oscillators to drift apart.
@@ -45,7 +46,7 @@ class Keyboard:
     def note(self, pitch: float, seconds: float, velocity: float, *, free: bool) -> Audio:
         tone = self._tone
         if pitch not in self._steady:
-            self._steady[pitch] = self._steady_tone(shaping.hertz(pitch))
+            self._steady[pitch] = self._steady_tone(hertz(pitch))
         dark, brightness = self._steady[pitch]
         time = shaping.clock(seconds + tone.release, self._rate)
         first = int(self._random.integers(int(FREE_SECONDS * self._rate))) if free else 0

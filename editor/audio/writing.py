@@ -27,11 +27,6 @@ _SPEAKERS = {3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
 _FORMAT_GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
 
 
-def peak(audio: Audio) -> float:
-    parts = (audio[start:end] for start, end in blocks(0, len(audio), BLOCK_FRAMES))
-    return max((float(np.abs(part).max()) for part in parts), default=0.0)
-
-
 def fitting_gain(highest_peak: float) -> float:
     """The gain, in whole tenths of a dB, that keeps this peak from clipping. 1 if it would not clip."""
     if highest_peak <= 1:

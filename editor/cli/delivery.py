@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from dsp.errors import InputError
-from dsp.work import Audio, Work
+from dsp.work import Audio, Work, peak_of
 from editor.audio.files import check_writable, staged, unique_names
 from editor.audio.formats import FORMATS
-from editor.audio.writing import fitting_gain, peak, write_audio
+from editor.audio.writing import fitting_gain, write_audio
 from editor.operations.definition import Operation, Request, Result
 
 STEMS_LIST = "stems.json"
@@ -78,7 +78,9 @@ class Delivery:
         outdated = [path for path in self._earlier_stems(self._folder) if path not in paths]
         gain = 1.0
         if sounds and not self._format.is_float:
-            gain = overload_gain(max(peak(audio) for audio, _ in sounds.values()), self._call.clip, warnings)
+            gain = overload_gain(
+                max(peak_of(audio) for audio, _ in sounds.values()), self._call.clip, warnings
+            )
         with staged(self._folder) as staging:
             targets = {name: staging.path_for(self._folder / name) for name in sounds}
             for index, (name, (audio, chunks)) in enumerate(sounds.items()):

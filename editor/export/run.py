@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsp.errors import InputError
-from dsp.work import QUIET, Work
+from dsp.work import QUIET, Work, peak_of
 from editor.audio.files import staged
-from editor.audio.writing import peak, write_audio
+from editor.audio.writing import write_audio
 from editor.export.dawproject import dawproject_files
 from editor.export.options import ExportOptions
 from editor.export.plan import Plan, check_destination, plan_export, steps
@@ -59,7 +59,7 @@ class _Writer:
     def write(self, path: Path, sound: Sound, work: Work) -> None:
         form, gain = self._plan.form, self._options.gain
         audio = sound.audio(work.part(0, 0.4))
-        if not form.is_float and (highest := peak(audio) * gain) > 1:
+        if not form.is_float and (highest := peak_of(audio) * gain) > 1:
             over = f"{sound.name} peaks {_decibels(highest):.1f} dB above full scale"
             if not self._options.clip:
                 raise InputError(f"{over}. Lower all files, or export as 32-bit float.")

@@ -25,8 +25,7 @@ def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
         project = replace(project, channels=max(project.channels, song.source.channels))
         if song.file and song.file not in project.song_files:
             project = replace(project, song_files=(*project.song_files, song.file))
-        if song.bpm and not (project.grid and project.grid.trusted):
-            project = replace(project, grid=Grid(song.bpm))
+        project = _with_grid(project, Grid(song.bpm) if song.bpm else None)
         height: dict[str, Any] = {} if project.tracks else {"height": SONG_HEIGHT}
         project = tracks.add_track(project, song.name, song.source, **height)
     return project
@@ -83,7 +82,8 @@ def _land_tracks(project: Project, recipe: Recipe, outputs: Sequence[Stored]) ->
             project = tracks.change_track(project, above, clips=(clip,), **fields)
             continue
         name, paired = output.name, len(inputs) == len(outputs) > 1
-        for parent in inputs[index if paired else 0 :][:1]:
+        if inputs:
+            parent = inputs[index if paired else 0]
             name = f"{parent.name} refined" if paired else name
             fields |= {"solo": parent.solo, "gain_db": parent.gain_db, "pan": parent.pan}
         fields |= {"height": LOW_HEIGHT} if len(outputs) >= MANY_OUTPUTS else {}

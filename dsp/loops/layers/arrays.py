@@ -63,13 +63,6 @@ def downmix(audio: Audio, work: Work) -> Audio:
     return mono
 
 
-def add_at(total: Audio, start: int, piece: Audio) -> None:
-    """Adds the part of `piece` that lies inside `total`."""
-    first, end = max(start, 0), min(start + len(piece), len(total))
-    if first < end:
-        total[first:end] += piece[first - start : end - start]
-
-
 def runs_of(flags: Flags) -> list[tuple[int, int]]:
     """The first and the end of each run of true values."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from dsp.bass.low_band import peak_of
 from dsp.errors import InputError
 from dsp.loops.grid import find_grid
 from dsp.loops.layers.arrays import energy_of
@@ -14,10 +13,9 @@ from dsp.loops.layers.gathering import Gathered, Gathering, fewer_tracks, withou
 from dsp.loops.layers.known import take_out_known
 from dsp.loops.layers.naming import COLOURS, REST, names_and_colours
 from dsp.loops.layers.passage import LEAST_SHARE, Passage
-from dsp.loops.placing import merged
 from dsp.loops.stem_limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
-from dsp.values import Grid, Loop, Span
-from dsp.work import QUIET, Audio, Work
+from dsp.values import Grid, Loop, Span, joined
+from dsp.work import QUIET, Audio, Work, peak_of
 
 SHORTEST_SECONDS = 0.5
 # A longer song is taken apart in passages, which keeps time and memory in step with its length.
@@ -137,7 +135,7 @@ def _assembled(
         cycle = stem.cycle if loop_based or stem in known else None
         beats = None if cycle is None else _beats(len(cycle), grid, rate)
         stems.append(
-            Stem(name, colour, stem.audio, stem.energy / total, tuple(merged(stem.plays)), cycle, beats)
+            Stem(name, colour, stem.audio, stem.energy / total, tuple(joined(stem.plays)), cycle, beats)
         )
     return Stems(tuple(stems), grid, loop_based, remarks=() if loop_based else (NOT_LOOPS,))
 

@@ -9,8 +9,7 @@ from dsp.loops.layers.naming import DRUM_KINDS
 from dsp.loops.layers.passage import LEAST_SHARE, Passage, Track
 from dsp.loops.layers.repetition import cut_cycle
 from dsp.loops.layers.timbral.grouping import group_parts
-from dsp.loops.placing import merged
-from dsp.values import Span
+from dsp.values import Span, joined
 from dsp.work import Audio, Work, blocks
 
 # A track goes on with a stem whose spectrum is this like its own, where being of one kind counts this much.
@@ -67,7 +66,7 @@ def without_fragments(stems: list[Gathered], loop_based: bool) -> list[Gathered]
         if not loop_based:
             return stem.kind == host.kind or {stem.kind, host.kind} <= set(DRUM_KINDS)
         own, hosts, either = (
-            sum(span.length for span in merged(plays))
+            sum(span.length for span in joined(plays))
             for plays in (stem.plays, host.plays, stem.plays + host.plays)
         )
         return stem.kind == host.kind and stem.energy < faint and min(own, hosts) > SAME_BARS * either

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
-from dsp.values import Loop, Occurrence, Span
-from editor.project.edits.tracks import joined
+from dsp.values import Loop, Occurrence, Span, joined
 from editor.project.limits import clamp, last_frame
 from editor.project.model import Clip, Project, Track, new_id
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
-from dsp.values import Section, SectionKind, Span
+from dsp.values import Section, SectionKind, Span, joined
 from editor.project.edits.clips import part_of
 from editor.project.edits.names import tidy_name
-from editor.project.edits.tracks import add_track, joined
+from editor.project.edits.tracks import add_track
 from editor.project.limits import clamp, last_frame
 from editor.project.model import Project, new_id
 

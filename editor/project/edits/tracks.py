@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from dsp.values import Span
+from dsp.values import joined
 from editor.project.edits.names import tidy_name, unique_name
 from editor.project.limits import GAINS_DB, HEIGHTS, PANS, clamp
 from editor.project.model import Clip, Project, Source, Track, new_id
@@ -129,14 +129,3 @@ def merge_tracks(project: Project, track_ids: Collection[str]) -> Project:
     loops = (replace(loop, track_id=top.id) if loop.track_id in track_ids else loop for loop in project.loops)
     kept = (merged if t is top else t for t in project.tracks if t is top or t.id not in track_ids)
     return replace(project, tracks=tuple(kept), loops=tuple(loops))
-
-
-def joined(spans: Iterable[Span]) -> tuple[Span, ...]:
-    """In order, with those that touch or overlap made one."""
-    result: list[Span] = []
-    for span in sorted(spans):
-        if result and span.start <= result[-1].end:
-            result[-1] = Span(result[-1].start, max(result[-1].end, span.end))
-        elif span.length > 0:
-            result.append(span)
-    return tuple(result)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dsp.bass.pitch import hertz
+from dsp.values import hertz
 from dsp.work import Audio
 
 BEAT = 0.4871

@@ -4,7 +4,7 @@ import pytest
 from dsp.bass import auto, kick, low_band, model, network
 from dsp.bass.isolation import isolate_bass
 from dsp.errors import InputError
-from dsp.work import QUIET
+from dsp.work import QUIET, peak_of
 from tests.dsp.bass.music import BEAT, chords, kicks, line, sdr
 
 RATE = 8000
@@ -14,7 +14,7 @@ SONG = BASS + KICKS + CHORDS
 
 
 def isolate_kick(song, rate):
-    peak = low_band.peak_of(song)
+    peak = peak_of(song)
     low = auto.cancelled_kick(low_band.to_low_band(song, rate, 1 / peak, QUIET), network.trained_weights())
     return low_band.from_low_band(low, rate, len(song), peak, QUIET)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from dsp.synth.demo import demo_song
 from dsp.synth.random_songs import random_song
-from dsp.synth.shaping import hertz
+from dsp.values import hertz
 
 RATE = 8000
 

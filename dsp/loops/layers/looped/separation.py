@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dsp.loops.layers.arrays import add_at, delay_turns, sine_window
+from dsp.loops.layers.arrays import delay_turns, sine_window
 from dsp.loops.layers.looped.layout import Layout
 from dsp.loops.layers.looped.solving import solve_layers
 from dsp.transforms.grains import analyse, size_at_rate, synthesise
 from dsp.values import Span
-from dsp.work import Audio, Work, blocks, excerpt
+from dsp.work import Audio, Work, add_at, blocks, excerpt
 
 GRAIN = 2048
 # Neighbouring bars cross over in this long: enough not to click, and too short to blur a switch.

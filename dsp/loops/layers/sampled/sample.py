@@ -12,7 +12,6 @@ from dsp.loops.layers.arrays import (
     Flags,
     Floats,
     Indices,
-    add_at,
     blurred,
     delay_turns,
     power_of,
@@ -21,7 +20,7 @@ from dsp.loops.layers.arrays import (
 )
 from dsp.transforms.grains import Spectra, size_at_rate, synthesise
 from dsp.values import Span
-from dsp.work import QUIET, Audio, blocks, excerpt
+from dsp.work import QUIET, Audio, add_at, blocks, excerpt
 
 GRAIN = 2048
 LONGEST_SECONDS = 0.7

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dsp.bass.low_band import LOW_RATE, peak_of, to_low_band
+from dsp.bass.low_band import LOW_RATE, to_low_band
 from dsp.bass.model import masked_parts
 from dsp.bass.network import trained_weights
 from dsp.loops.layers.arrays import TINY, Floats
 from dsp.loops.layers.timbral.bands import bands_at
-from dsp.work import QUIET, Audio, Work
+from dsp.work import QUIET, Audio, Work, peak_of
 
 
 def low_end_shares(audio: Audio, rate: int, work: Work) -> Floats:
