@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -19,6 +19,10 @@ from editor.times import parse_time
 # Containers state their length loosely: codec delay and padding may or may not be counted.
 LENGTH_SLACK_SECONDS = 0.25
 _LONGEST_OGG_PAGE = 65307
+# Up to release 18, PyAV fails on Latin-1 tags unless told otherwise. Later ones refuse the argument.
+_LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 class _Content:
@@ -62,7 +66,7 @@ def read_compressed(path: Path, work: Work) -> Recording:
 def _open(file: BinaryIO) -> InputContainer:
     # No protocol is allowed, or a playlist could make FFmpeg open other files and addresses.
     options = {"protocol_whitelist": "none"}
-    container = av.open(_Content(file), "r", container_options=options, metadata_errors="replace")
+    container = av.open(_Content(file), "r", container_options=options, **_LENIENT_TAGS)
     assert isinstance(container, InputContainer)
     return container
 
