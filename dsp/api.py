@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from dsp.bass import isolation
 from dsp.errors import InputError
-from dsp.loops import grid as grids
-from dsp.loops import layers, removal
-from dsp.loops.stem_limits import USUAL_STEMS
+from dsp.remove import removal
+from dsp.rhythm import suggesting
 from dsp.solos import finding
+from dsp.stems import extraction
+from dsp.stems.limits import USUAL_STEMS
 from dsp.values import BEATS_PER_BAR, CHANNELS, RATES, TEMPOS, Grid, Loop, Section
 from dsp.work import QUIET, Audio, Work
 
@@ -50,9 +51,9 @@ def remove_loops(
 
 def find_loops(
     song: ArrayLike, rate: int, *, grid: Grid | None = None, progress: Progress = None
-) -> grids.FoundLoops:
+) -> suggesting.FoundLoops:
     """The grid, unless one is given, and the loops that are most worth removing."""
-    return grids.find_loops(_audio(song, rate), rate, grid=_checked(grid), work=_work(progress))
+    return suggesting.find_loops(_audio(song, rate), rate, grid=_checked(grid), work=_work(progress))
 
 
 def extract_stems(
@@ -63,9 +64,9 @@ def extract_stems(
     most_stems: int = USUAL_STEMS,
     grid: Grid | None = None,
     progress: Progress = None,
-) -> layers.Stems:
+) -> extraction.Stems:
     """Layers that add up to the song. `marks` are loops that are known to play solo."""
-    return layers.extract_stems(
+    return extraction.extract_stems(
         _audio(song, rate),
         rate,
         grid=_checked(grid),

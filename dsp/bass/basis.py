@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from dsp.bass.limits import LOWEST_NOTE_HZ, RAMP_END
-from dsp.transforms.grains import hann
+from dsp.core.stft import hann
 
 Floats = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.bass.low_band import LOW_RATE
-from dsp.transforms.grains import Spectra, analyse, hann
+from dsp.core.stft import Spectra, analyse, hann
 from dsp.values import Span
 from dsp.work import Audio, excerpt
 

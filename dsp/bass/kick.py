@@ -18,7 +18,7 @@ from dsp.bass.kick_hits import (
     whitened,
 )
 from dsp.bass.low_band import LOW_RATE
-from dsp.transforms.grains import Spectra, hann, synthesise
+from dsp.core.stft import Spectra, hann, synthesise
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 

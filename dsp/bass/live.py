@@ -7,7 +7,7 @@ from scipy import fft, ndimage
 
 from dsp.bass.basis import Floats, basis_for, roll_off
 from dsp.bass.limits import LIVE_CUTOFF_HZ, LIVE_HIGHEST_NOTE_HZ, check_limits
-from dsp.transforms.grains import analyse, hann, size_at_rate, synthesis_window
+from dsp.core.stft import analyse, hann, size_at_rate, synthesis_window
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 

@@ -18,7 +18,7 @@ from dsp.bass.features import (
 )
 from dsp.bass.limits import AUTO_CUTOFF_HZ
 from dsp.bass.network import REACH, Weights, masks_for
-from dsp.transforms.grains import synthesis_window, synthesise
+from dsp.core.stft import synthesis_window, synthesise
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks
 

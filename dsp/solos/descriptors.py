@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dsp.loops.grid.sketch import RATE
+from dsp.core.stft import analyse, hann
+from dsp.rhythm.sketch import RATE
 from dsp.solos.mismatch import two_way_mismatch
 from dsp.solos.peaks import HIGHEST_HERTZ, LOWEST_HERTZ, Floats, Peaks, spectral_peaks
 from dsp.solos.soloists import Soloist
-from dsp.transforms.grains import analyse, hann
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from dsp.errors import InputError
-from dsp.loops.grid.finding import grid_of
-from dsp.loops.grid.sketch import sketch_of
+from dsp.rhythm.finding import grid_of
+from dsp.rhythm.sketch import sketch_of
 from dsp.solos.analysis import SoloAnalysis, checked_sensitivity
 from dsp.solos.evidence import trained
 from dsp.solos.listening import listen

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from dsp.loops.grid.sketch import Sketch
+from dsp.rhythm.sketch import Sketch
 from dsp.solos.descriptors import MOMENT_SECONDS, Descriptors, describe
 from dsp.solos.peaks import Floats
 from dsp.solos.repetition import unlikeness

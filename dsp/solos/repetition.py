@@ -4,8 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from dsp.loops.grid.sketch import TONE_HOP, Sketch, Table
-from dsp.loops.grid.steps import means_between
+from dsp.rhythm.sketch import TONE_HOP, Sketch, Table
+from dsp.rhythm.steps import means_between
 from dsp.solos.descriptors import GRAINS_PER_MOMENT, HOP, MOMENT_SECONDS, Descriptors
 from dsp.solos.peaks import Floats
 from dsp.values import Span

@@ -14,10 +14,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
+from dsp.core import stft as grains
+from dsp.core.stft import Window
 from dsp.errors import InputError
-from dsp.transforms import grains
 from dsp.transforms.choices import TRANSFORMS, TransformName
-from dsp.transforms.grains import Window
 from dsp.transforms.prototype import prototype
 from dsp.values import Span
 from dsp.work import Audio, blocks, excerpt

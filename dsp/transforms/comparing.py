@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.stft import size_at_rate
 from dsp.errors import InputError
 from dsp.transforms import masks, measures
 from dsp.transforms.banks import Stft, Transform, make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
-from dsp.transforms.grains import size_at_rate
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.stft import size_at_rate
 from dsp.transforms import masks
 from dsp.transforms.banks import make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
 from dsp.transforms.comparing import Comparison, Score, check_pair, compare
-from dsp.transforms.grains import size_at_rate
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt
 

@@ -124,7 +124,7 @@ class Delivery:
 
             return format_labels(result.sections, request.rate).encode()
         if name == BASS_LINE:
-            from dsp.loops.grid import find_grid
+            from dsp.rhythm.finding import find_grid
             from editor.export.midi import midi_bytes
 
             grid = find_grid(request.inputs[0], request.rate)

@@ -9,8 +9,9 @@ With --suggestions, the removed loop is held against the parts that sound in its
 
 import numpy as np
 
-from dsp.loops.grid import find_grid, find_loops
-from dsp.loops.removal import remove_loops
+from dsp.remove.removal import remove_loops
+from dsp.rhythm.finding import find_grid
+from dsp.rhythm.suggesting import find_loops
 from dsp.synth.song import Song
 from dsp.values import Loop
 from tests.bench.songs import parser, songs

@@ -1,4 +1,4 @@
-"""Fits what each clue to the downbeat is worth, and writes dsp/loops/grid/weights.py.
+"""Fits what each clue to the downbeat is worth, and writes dsp/rhythm/weights.py.
 
     python -m tests.bench.grid_weights TRACKERS/train PLAYERS/bands/train
 
@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from dsp.loops.grid import weights as weights_module
-from dsp.loops.grid.downbeat import bar_clues, change_clues
-from dsp.loops.grid.finding import exact_pulse, steps_of
-from dsp.loops.grid.sketch import compressed, rises, sketch_of
+from dsp.rhythm import weights as weights_module
+from dsp.rhythm.downbeat import bar_clues, change_clues
+from dsp.rhythm.finding import exact_pulse, steps_of
+from dsp.rhythm.sketch import compressed, rises, sketch_of
 from dsp.synth.random_songs import random_song
 from dsp.synth.song import Song
 from dsp.work import QUIET

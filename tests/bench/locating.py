@@ -12,10 +12,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from dsp.loops.granular import subtract_loop
-from dsp.loops.granular_settings import Granular
-from dsp.loops.locating import locate
-from dsp.loops.template import Template
+from dsp.align.solo import locate
+from dsp.align.template import Template
+from dsp.remove.granular import subtract_loop
+from dsp.remove.granular_settings import Granular
 from dsp.values import Loop
 from dsp.work import Audio
 from tests.bench.arrangements import CONDITIONS, Arrangement, arranged

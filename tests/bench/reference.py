@@ -13,7 +13,7 @@ import numpy as np
 import soxr
 
 from dsp.errors import InputError
-from dsp.loops.removal import remove_loops
+from dsp.remove.removal import remove_loops
 from dsp.work import Audio
 from tests.bench.arrangements import Arrangement, arranged
 from tests.bench.songs import parser, songs

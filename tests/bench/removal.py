@@ -8,8 +8,8 @@ solo. The mark is up to 30 ms off, and the loop is located as it is for a user. 
 
 import numpy as np
 
-from dsp.loops.removal import remove_loops
-from dsp.transforms.grains import analyse, hann, synthesis_window, synthesise
+from dsp.core.stft import analyse, hann, synthesis_window, synthesise
+from dsp.remove.removal import remove_loops
 from dsp.values import Loop
 from dsp.work import Audio, excerpt
 from tests.bench import songs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.stft import analyse, hann
 from dsp.synth.song import Song
-from dsp.transforms.grains import analyse, hann
 from dsp.values import Span
 from dsp.work import Audio
 

@@ -1,8 +1,8 @@
-"""Fits the classifiers that `dsp.loops.layers.timbral.network` runs."""
+"""Fits the classifiers that `dsp.stems.timbral.network` runs."""
 
 import numpy as np
 
-from dsp.loops.layers.arrays import Floats
+from dsp.stems.arrays import Floats
 
 LAYERS = ("first", "second", "last")
 WIDTHS = (48, 24)

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from scipy import special
 
 import resources
-from dsp.loops.grid.sketch import sketch_of
+from dsp.rhythm.sketch import sketch_of
 from dsp.solos.descriptors import MOMENT_SECONDS
 from dsp.solos.evidence import WEIGHTS, Network, inputs
 from dsp.solos.listening import Hearing, listen

@@ -16,20 +16,20 @@ from pathlib import Path
 import numpy as np
 
 import resources
-from dsp.loops.layers.arrays import Floats, energy_of
-from dsp.loops.layers.by_sound import Parts, take_apart
-from dsp.loops.layers.naming import ROLES, naming_features
-from dsp.loops.layers.passage import Passage
-from dsp.loops.layers.timbral.grouping import Group, group_parts, pair_features
-from dsp.loops.layers.timbral.network import Weights, chances
-from dsp.loops.layers.timbral.sound import Scale, Sound, sound_of
+from dsp.core.stft import analyse, hann
+from dsp.stems.arrays import Floats, energy_of
+from dsp.stems.by_sound import Parts, take_apart
+from dsp.stems.naming import ROLES, naming_features
+from dsp.stems.passage import Passage
+from dsp.stems.timbral.grouping import Group, group_parts, pair_features
+from dsp.stems.timbral.network import Weights, chances
+from dsp.stems.timbral.sound import Scale, Sound, sound_of
 from dsp.synth import patches
 from dsp.synth.composer import PROGRESSIONS, SCALES, Composer
 from dsp.synth.random_songs import random_song
 from dsp.synth.recipe import Layer, Recipe, Voice
 from dsp.synth.render import render
 from dsp.synth.song import Song
-from dsp.transforms.grains import analyse, hann
 from dsp.work import QUIET, Audio, excerpt
 from tests.bench import songs
 from tests.bench.small_network import train

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from dsp.loops.layers import extract_stems
-from dsp.loops.layers.arrays import energy_of
+from dsp.core.stft import analyse, hann, size_at_rate
+from dsp.stems.arrays import energy_of
+from dsp.stems.extraction import extract_stems
 from dsp.synth.song import Song
-from dsp.transforms.grains import analyse, hann, size_at_rate
 from dsp.work import Audio
 from tests.bench import songs
 

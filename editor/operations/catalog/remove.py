@@ -1,6 +1,6 @@
 """Remove loop."""
 
-from dsp.loops.granular_settings import PAPER
+from dsp.remove.granular_settings import PAPER
 from dsp.transforms.choices import TRANSFORMS, WINDOWS
 from editor.operations.definition import Choice, Number, Operation
 

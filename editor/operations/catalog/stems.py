@@ -1,6 +1,6 @@
 """Extract stems."""
 
-from dsp.loops.stem_limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
+from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
 from editor.operations.definition import Number, Operation
 
 OPERATION = Operation(

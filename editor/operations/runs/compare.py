@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from dsp.core.stft import size_at_rate
 from dsp.transforms.choices import MEASURES
 from dsp.transforms.comparing import Score, compare
-from dsp.transforms.grains import size_at_rate
 from dsp.work import Work
 from editor.operations.definition import Request, Result
 

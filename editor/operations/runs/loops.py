@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dsp.loops.grid import FoundLoops, Suggestion, find_loops
-from dsp.loops.remarks import POOR_MATCH
+from dsp.remove.remarks import POOR_MATCH
+from dsp.rhythm.suggesting import FoundLoops, Suggestion, find_loops
 from dsp.work import Work
 from editor.operations.definition import Request, Result
 from editor.times import format_time

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dsp.loops.granular_settings import PAPER, Granular
-from dsp.loops.remarks import loop_names
-from dsp.loops.removal import RemovedLoop, remove_loops
+from dsp.remove.granular_settings import PAPER, Granular
+from dsp.remove.remarks import loop_names
+from dsp.remove.removal import RemovedLoop, remove_loops
 from dsp.work import Work
 from editor.operations.definition import Output, Request, Result
 from editor.times import format_time

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dsp.loops.layers import Stem, Stems, extract_stems
+from dsp.stems.extraction import Stem, Stems, extract_stems
 from dsp.values import Grid
 from dsp.work import Work
 from editor.operations.definition import Cycle, Output, Request, Result

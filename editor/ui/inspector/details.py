@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
-from dsp.loops.remarks import POOR_MATCH
+from dsp.remove.remarks import POOR_MATCH
 from dsp.values import Occurrence, Span
 from editor.project.edits import loops, sections
 from editor.project.model import NamedLoop

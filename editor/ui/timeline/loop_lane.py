@@ -7,7 +7,7 @@ from collections import defaultdict
 from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter
 
-from dsp.loops.remarks import POOR_MATCH
+from dsp.remove.remarks import POOR_MATCH
 from dsp.values import Occurrence, Span
 from editor.project.model import NamedLoop
 from editor.ui import colours

@@ -20,7 +20,7 @@ from typing import TypeVar
 import numpy as np
 
 import resources
-from dsp.loops.cancelling.scales import SCALES, SHORT, Scale
+from dsp.remove.cancel.scales import SCALES, SHORT, Scale
 from dsp.work import QUIET
 from resources.weights import load_weights
 from tests.bench.songs import song_folders

@@ -8,11 +8,11 @@ import soxr
 from numpy.random import Generator
 from scipy import fft, ndimage, signal
 
-from dsp.loops.cancelling.scene import sine_window
-from dsp.loops.cancelling.spectra import mid_side, phasors
+from dsp.core.stft import analyse, synthesise
+from dsp.remove.cancel.scene import sine_window
+from dsp.remove.cancel.spectra import mid_side, phasors
 from dsp.synth import shaping
 from dsp.synth.patches import between, pick, sometimes
-from dsp.transforms.grains import analyse, synthesise
 from dsp.work import Audio, excerpt
 
 RATE = 44100

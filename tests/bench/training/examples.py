@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from dsp.loops.cancelling.evidence import Rivals, rival_count, weigh
-from dsp.loops.cancelling.network import Weights
-from dsp.loops.cancelling.refining import blocks_for, refine, with_margins
-from dsp.loops.cancelling.removal import scene_of
-from dsp.loops.cancelling.scales import SHORT, Cells, Scale, cells_of
-from dsp.transforms.grains import Spectra
+from dsp.core.stft import Spectra
+from dsp.remove.cancel.evidence import Rivals, rival_count, weigh
+from dsp.remove.cancel.network import Weights
+from dsp.remove.cancel.refining import blocks_for, refine, with_margins
+from dsp.remove.cancel.removal import scene_of
+from dsp.remove.cancel.scales import SHORT, Cells, Scale, cells_of
 from dsp.values import Span
 from dsp.work import QUIET, excerpt
 from tests.bench.training.effects import RATE

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from dsp.loops.cancelling import network
-from dsp.loops.cancelling.evidence import FITTED, rival_count
-from dsp.loops.cancelling.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
-from dsp.loops.cancelling.scales import Scale, cells_of
-from dsp.loops.cancelling.spectra import Plane
+from dsp.remove.cancel import network
+from dsp.remove.cancel.evidence import FITTED, rival_count
+from dsp.remove.cancel.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
+from dsp.remove.cancel.scales import Scale, cells_of
+from dsp.remove.cancel.spectra import Plane
 from dsp.work import QUIET
 from tests.bench.training.examples import FEATURE_STEP, REST_POWER, Example
 

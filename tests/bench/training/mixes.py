@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from dsp.loops.template import Template
+from dsp.align.template import Template
 from dsp.synth.patches import between, pick, sometimes
 from dsp.values import Loop, Occurrence
 from dsp.work import Audio, excerpt

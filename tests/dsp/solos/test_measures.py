@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
+from dsp.core.stft import analyse, hann
 from dsp.solos.descriptors import spectral_shape
 from dsp.solos.mismatch import two_way_mismatch
 from dsp.solos.novelty import boundaries, novelty, whitened
 from dsp.solos.peaks import Peaks, spectral_peaks
 from dsp.solos.soloists import SOLOISTS, Soloist
-from dsp.transforms.grains import analyse, hann
 
 RATE, SIZE = 22050, 1536
 

@@ -7,7 +7,7 @@ import soxr
 from dsp.work import QUIET
 from editor.operations.catalog.remove import OPERATION
 from editor.operations.definition import Request
-from tests.dsp.loops.laid_out import PERIOD, RATE, cycle, lead, mark, track
+from tests.dsp.laid_out import PERIOD, RATE, cycle, lead, mark, track
 
 
 @pytest.fixture(scope="module")

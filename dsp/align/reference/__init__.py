@@ -1,0 +1,1 @@
+"""A loop or an instrumental in a file of its own, made into a template for one song."""

@@ -1,0 +1,63 @@
+"""Locating a loop that plays solo in the song itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dsp.align.by_hand import refined
+from dsp.align.candidates import Candidate
+from dsp.align.marks import EDGE_SECONDS, checked, cycle_start
+from dsp.align.period import find_period, slack
+from dsp.align.search import Search
+from dsp.align.survey import Lens
+from dsp.values import Loop, Occurrence, Span
+from dsp.work import QUIET, Audio, Work
+
+
+def locate(song: Audio, rate: int, mark: Loop, *, work: Work = QUIET) -> Loop:
+    """The true cycle behind a rough mark, and every place where it plays, whole or in part.
+
+    If `mark` already has occurrences, they are the user's: each is aligned and rated where it is, and
+    none is added, dropped or switched on. Raises `InputError` for a mark that cannot be a loop.
+    """
+    rough = checked(song, rate, mark.start, mark.start + mark.length)
+    further = [checked(song, rate, *span) for span in mark.further_solos]
+    if mark.occurrences is None:
+        loop = _searched(song, rate, rough, work)
+    else:
+        lens = Lens.fitted(song, song, rough, rate)
+        fitted = work.each(
+            lambda each: refined(song, mark, each, lens) if each.enabled else each, mark.occurrences
+        )
+        loop = replace(mark, occurrences=tuple(fitted))
+    return replace(loop, further_solos=_whole_cycles(loop, further, rate))
+
+
+def _searched(song: Audio, rate: int, rough: Span, work: Work) -> Loop:
+    trim = round(min(EDGE_SECONDS * rate, rough.length / 8))
+    core = Span(rough.start + trim, rough.end - trim)
+    search = Search.prepared(song, song, core, rate, work.part(0, 0.4))
+    others = [
+        each for each in search.candidates(core, work.part(0.4, 0.6)) if abs(each.lag) > search.lens.size
+    ]
+    itself = Candidate(0, max((each.strength for each in others), default=1) * 1.01, True)
+    candidates = sorted([itself, *others])
+    period = find_period(candidates, rough.length, slack(rough.length, rate), search.heard, search.lens)
+    start = cycle_start(song, rough, period.frames, search.lens)
+    loop = search.follow(candidates, start, period, work.part(0.6, 1))
+    if len(loop.occurrences or ()) > 1:
+        return loop
+    # With no repeat there is no period to snap to.
+    return Loop(float(rough.start), float(rough.length), (Occurrence(float(rough.start), *rough),))
+
+
+def _whole_cycles(loop: Loop, marks: Sequence[Span], rate: int) -> tuple[Span, ...]:
+    """The whole occurrences that the rough `marks` cover, apart from the solo itself."""
+    give = slack(loop.length, rate)
+    return tuple(
+        Span(round(each.position), round(each.position + loop.length))
+        for each in loop.occurrences or ()
+        if each.enabled
+        and abs(each.position - loop.start) > give
+        and each.end - each.start > loop.length - give
+        and any(mark.start - give <= each.position <= mark.end + give - loop.length for mark in marks)
+    )

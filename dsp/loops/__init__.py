@@ -1,1 +1,0 @@
-"""Finding loops, and taking them out of a song."""

@@ -1,0 +1,107 @@
+"""One cycle of a loop, ready to be fitted, and the stretches of the song in which it plays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft
+
+from dsp.align.template import Template
+from dsp.remove.cancel.fitting import context
+from dsp.remove.cancel.seam import REACH_SECONDS, seam_margin, seam_shift
+from dsp.values import Span
+from dsp.work import Audio, blocks, excerpt
+
+# Occurrences this close are taken to follow one another, and bounds this close to an end to lie on it.
+TOUCHING_SECONDS = 0.01
+SINC_MARGIN = 256
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Song frames `start` to `end` hold the cycle, whose first frame falls on `origin`."""
+
+    start: int
+    end: int
+    origin: int
+    match: float = 1.0
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """`audio` is the solo. `before` and `after` continue it as if it were looped. `gain` makes its RMS 1."""
+
+    audio: Audio
+    before: Audio
+    after: Audio
+    gain: float
+
+    def excerpt(self, start: int, end: int) -> Audio:
+        length = len(self.audio)
+        if 0 <= start <= end <= length:
+            return self.audio[start:end]
+        audio = excerpt(self.audio, start, end)
+        if start < 0:
+            audio[:-start] = excerpt(self.before, start + len(self.before), min(end, 0) + len(self.before))
+        if end > length:
+            audio[length - end :] = excerpt(self.after, max(start - length, 0), end - length)
+        return audio
+
+
+def between(audio: Audio, start: float, length: int) -> Audio:
+    """An excerpt that may begin between two samples."""
+    first = round(start)
+    size = fft.next_fast_len(length + 2 * SINC_MARGIN, real=True)
+    spectrum = fft.rfft(excerpt(audio, first - SINC_MARGIN, first - SINC_MARGIN + size), axis=0)
+    spectrum *= np.exp(2j * np.pi * fft.rfftfreq(size) * (start - first))[:, None]
+    moved: Audio = fft.irfft(spectrum, size, axis=0)[SINC_MARGIN : SINC_MARGIN + length]
+    return moved
+
+
+def solo_span(template: Template, rate: int) -> Span:
+    """The frames of the source that hold one cycle, with a mark's ends moved to the bar line."""
+    start, length = round(template.loop.start), template.loop.length
+    if template.in_song and length > 4 * REACH_SECONDS * rate:
+        margin = seam_margin(rate)
+        opening = excerpt(template.source, start - margin, start + margin)
+        start += seam_shift(opening, between(template.source, start + length - margin, 2 * margin), rate)
+    return Span(start, start + max(1, round(length)))
+
+
+def looped(audio: Audio, length: float, rate: int) -> Cycle:
+    """The cycle that `audio` makes when it repeats every `length` frames."""
+    reach = 2 * context(rate)
+    ring = np.concatenate([excerpt(audio, len(audio) - reach, len(audio)), excerpt(audio, 0, reach)])
+    excess = length - len(audio)
+    energy = sum(np.square(audio[a:b], dtype=np.float64).sum() for a, b in blocks(0, len(audio), 1 << 18))
+    gain = float(audio.size / energy) ** 0.5 if energy > 1e-30 else 0.0
+    return Cycle(audio, between(ring, excess, reach), between(ring, reach - excess, reach), gain)
+
+
+def stretches(template: Template, solo: Span, frames: int, rate: int) -> list[Stretch]:
+    """The enabled occurrences in order, inside the song and without overlaps: the better match wins."""
+    near = TOUCHING_SECONDS * rate
+    shift = solo.start - template.loop.start
+    placed: list[Stretch] = []
+    for occurrence in sorted(template.occurrences, key=lambda occurrence: occurrence.start):
+        origin = round(occurrence.position + shift)
+        from_first = occurrence.start <= max(occurrence.position, 0) + near
+        to_last = occurrence.end >= min(occurrence.position + template.loop.length, frames) - near
+        start = max(origin if from_first else max(occurrence.start, origin), 0)
+        end = min(origin + solo.length if to_last else min(occurrence.end, origin + solo.length), frames)
+        if start < end:
+            _append(placed, Stretch(start, end, origin, occurrence.match), near)
+    return placed
+
+
+def _append(placed: list[Stretch], new: Stretch, near: float) -> None:
+    while placed and new.start < placed[-1].end + near:
+        last = placed[-1]
+        if new.start < last.end - near and last.match >= new.match:
+            new = replace(new, start=last.end)
+            break
+        if new.start > last.start + near * (last.match < new.match):
+            placed[-1] = replace(last, end=new.start)
+            break
+        placed.pop()
+    if new.start < new.end:
+        placed.append(new)

@@ -1,0 +1,65 @@
+"""Quick changes in the loop's level: a compressor in the mix or in the solo, and cuts."""
+
+import numpy as np
+
+from dsp.core.stft import analyse, hann, size_at_rate
+from dsp.remove.cancel.shrinkage import Curve, shrunk
+from dsp.remove.cancel.spectra import Plane, power
+from dsp.remove.cancel.weighting import LOUDEST_GAIN, Weighting
+from dsp.work import Audio
+
+GRAIN = 256
+WIDTHS = (9, 3, 1)
+ROUNDS = 2
+# A cut is looked for this many hops each side of where the level falls below this share, or rises from it.
+CUT_REACH = 6
+CUT_SHARE = 0.15
+
+
+def follow_level(mix: Audio, loop: Audio, rough: Curve, rough_hop: int, rate: int) -> Audio:
+    """`loop` at the level it has in `mix`, starting from a `rough` level known every `rough_hop` frames."""
+    size = size_at_rate(GRAIN, rate)
+    hop, window = size // 2, hann(size)
+    count = -(-len(mix) // hop) + 1
+    level = start = np.interp(np.arange(count) * hop / rough_hop, np.arange(len(rough)), rough)
+    solo, mixed = (analyse(audio, -hop, count, window, hop) for audio in (loop, mix))
+    solo_power = power(solo)
+    weighting = Weighting(solo_power)
+    along = np.ascontiguousarray((mixed * solo.conj()).real)
+    for _ in range(ROUNDS):
+        weights = weighting.of(mixed - solo * level.astype(np.complex64)[:, None])
+        pull, precision = (
+            np.vecdot(weights, each).sum(axis=0, dtype=np.float64) for each in (along, solo_power)
+        )
+        level = np.clip(shrunk(pull, precision, start, WIDTHS), 0, LOUDEST_GAIN)
+    knots = level.astype(np.float32)
+    ramp = np.linspace(0, 1, hop, endpoint=False, dtype=np.float32)
+    gain: Plane = (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()
+    for knot, before, after in _cuts(level):
+        rows = slice((knot - CUT_REACH) * hop, (knot + CUT_REACH) * hop)
+        _sharpen(gain[rows], mix[rows], loop[rows], before, after)
+    return loop * gain[: len(mix), None]
+
+
+def _cuts(level: Curve) -> list[tuple[int, float, float]]:
+    """Where the loop stops or starts, and its level on each side."""
+    middle = float(np.quantile(level, 0.9)) / 2
+    found = []
+    for knot in np.flatnonzero(np.diff(level > middle)).tolist():
+        if CUT_REACH < knot < len(level) - CUT_REACH - 3:
+            before, after = float(level[knot - CUT_REACH]), float(level[knot + CUT_REACH])
+            if min(before, after) < CUT_SHARE * max(before, after):
+                found.append((knot, before, after))
+    return found
+
+
+def _sharpen(gain: Plane, mix: Audio, loop: Audio, before: float, after: float) -> None:
+    """Puts a step in place of the slope in `gain`, if some step leaves less. Differences whiten the rest."""
+    mix, loop = np.diff(mix, axis=0), np.diff(loop, axis=0)
+    early, late, sloped = (
+        np.square(mix - loop * each).sum(axis=1) for each in (before, after, gain[1:, None])
+    )
+    costs = np.cumsum(early - late) + late.sum()
+    step = int(costs.argmin())
+    if costs[step] < sloped.sum():
+        gain[: step + 2], gain[step + 2 :] = before, after

@@ -1,0 +1,104 @@
+"""The two grain sizes at which the loop is judged, and the cells into which their bins are pooled."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.core.stft import Spectra
+from dsp.remove.cancel.spectra import Plane
+
+
+class Neighbourhood(NamedTuple):
+    """How far a local fit reaches each way, and whether both channels share it."""
+
+    grains: int
+    cells: int
+    shared: bool
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`zones` gives, from low to high, how many cells there are of each width in bins.
+
+    A block is `grains` long, and the network sees `margin` more on each side. It hears as many as `peers`
+    other occurrences. From `highest_bin` up, the estimate so far stands.
+    """
+
+    name: str
+    size: int
+    zones: tuple[tuple[int, int], ...]
+    grains: int
+    margin: int
+    neighbourhoods: tuple[Neighbourhood, ...]
+    peers: int
+    highest_bin: int | None = None
+
+    @property
+    def weights(self) -> str:
+        return f"cancelling-{self.name}"
+
+
+SHORT = Scale(
+    "short",
+    1024,
+    ((32, 1), (16, 2), (16, 4), (8, 16), (8, 32)),
+    160,
+    8,
+    (Neighbourhood(2, 1, True), Neighbourhood(12, 0, False), Neighbourhood(1, 8, True)),
+    0,
+)
+LONG = Scale(
+    "long",
+    4096,
+    ((160, 1), (64, 2), (56, 4), (32, 16)),
+    56,
+    4,
+    (
+        Neighbourhood(1, 1, True),
+        Neighbourhood(4, 0, False),
+        Neighbourhood(0, 8, True),
+        Neighbourhood(40, 0, False),
+    ),
+    3,
+    1024,
+)
+SCALES = (SHORT, LONG)
+
+
+class Cells:
+    """Pools bins into cells and spreads them again. Cells above the highest bin stay empty."""
+
+    def __init__(self, scale: Scale, bins: int) -> None:
+        self.widths = np.array([width for count, width in scale.zones for _ in range(count)])
+        self.firsts = np.cumsum(self.widths) - self.widths
+        self.heights = (self.firsts + 1) / (scale.size // 2)
+        self.count, self._bins = len(self.widths), bins
+        self._owners = np.searchsorted(self.firsts, np.arange(bins), side="right") - 1
+        self._single = min(scale.zones[0][0], bins)
+        self._zones = []
+        edges = np.cumsum([count for count, _ in scale.zones])
+        for first, end in itertools.pairwise(edges):
+            rows = slice(*np.searchsorted(self._owners, (first, end)))
+            members = (self._owners[rows, None] == np.arange(first, end)).astype(np.float32)
+            self._zones.append((rows, slice(first, end), members))
+
+    def pool(self, plane: Plane) -> Plane:
+        """The sum over each cell's bins."""
+        flat = plane.reshape(-1, self._bins)
+        pooled = np.zeros((len(flat), self.count), np.float32)
+        pooled[:, : self._single] = flat[:, : self._single]
+        for rows, cells, members in self._zones:
+            np.matmul(flat[:, rows], members, out=pooled[:, cells])
+        return pooled.reshape(*plane.shape[:-1], self.count)
+
+    def spread(self, values: Plane | Spectra) -> Spectra:
+        """Each cell's value in all its bins."""
+        return np.take(values.astype(np.complex64, copy=False), self._owners, axis=-1, mode="clip")
+
+
+@cache
+def cells_of(scale: Scale, bins: int) -> Cells:
+    return Cells(scale, min(bins, scale.highest_bin or bins))

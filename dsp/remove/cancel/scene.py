@@ -1,0 +1,104 @@
+"""One loop fitted to one song, as the passes that refine it see it: a block at a time."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from dsp.core.stft import Spectra, Window, analyse, size_at_rate
+from dsp.remove.cancel.cycle import Cycle, Stretch
+from dsp.remove.cancel.evidence import Heard
+from dsp.remove.cancel.scales import Scale
+from dsp.remove.cancel.spectra import Plane, mid_side
+from dsp.remove.cancel.waveform import Waveforms
+from dsp.values import Span
+from dsp.work import Audio, excerpt
+
+TAIL_SECONDS = 0.4
+WHOLE_SHARE = 0.97
+# Peers are ranked on this many frames, spread over the cycle.
+RANKED_FRAMES = 1 << 14
+
+
+@cache
+def sine_window(size: int) -> Window:
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+
+
+def best_peers(song: Audio, cycle: Cycle, stretches: Sequence[Stretch], solo: int | None) -> list[Stretch]:
+    """The whole occurrences, but for the solo that begins at `solo`, those with least else in them first."""
+    step = max(1, len(cycle.audio) // RANKED_FRAMES)
+
+    def left(stretch: Stretch) -> float:
+        own = cycle.excerpt(stretch.start - stretch.origin, stretch.end - stretch.origin)[::step]
+        return float(np.square((song[stretch.start : stretch.end : step] - own) * cycle.gain).mean())
+
+    whole = [each for each in stretches if each.end - each.start > WHOLE_SHARE * len(cycle.audio)]
+    return sorted((each for each in whole if solo is None or abs(each.origin - solo) > 1), key=left)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`solo_follows` says whether the loop was playing before its solo, and so rings on into it."""
+
+    song: Audio
+    rate: int
+    gain: float
+    stretches: Sequence[Stretch]
+    peers: Sequence[Stretch]
+    solo_follows: bool
+    waveforms: Waveforms
+
+    def within(self, span: Span) -> range:
+        """The numbers of the stretches that reach into `span`."""
+        first = bisect_right(self.stretches, span.start, key=lambda stretch: stretch.end)
+        return range(first, bisect_left(self.stretches, span.end, key=lambda stretch: stretch.start))
+
+    def pairs(self) -> list[slice]:
+        return [slice(first, first + 2) for first in range(0, self.song.shape[1], 2)]
+
+    def heard(self, scale: Scale, span: Span, pair: slice, prior: Audio | None) -> Heard:
+        """The grains that fill `span`, for one pair of channels."""
+        size = size_at_rate(scale.size, self.rate)
+        tracks = (self.song, self.waveforms.aligned, self.waveforms.fitted)
+        mix, aligned, fitted = (self.spectra(scale, excerpt(track, *span)[:, pair]) for track in tracks)
+        known = fitted if prior is None else self.spectra(scale, excerpt(prior, *span)[:, pair])
+        peers = [self.spectra(scale, audio) for audio in self._left_in_peers(span, pair, scale.peers)]
+        centres = span.start + size // 2 * np.arange(1, mix.shape[1] + 1)
+        return Heard(mix, aligned, fitted, known, peers, self._timing(span, centres))
+
+    def spectra(self, scale: Scale, audio: Audio) -> Spectra:
+        """Mid and side, free of the loop's level and of the rate. One channel counts as two alike."""
+        size = size_at_rate(scale.size, self.rate)
+        both = mid_side(np.broadcast_to(audio, (len(audio), 2)), self.spectral_gain(scale))
+        return analyse(both, 0, 2 * len(audio) // size - 1, sine_window(size), size // 2)
+
+    def spectral_gain(self, scale: Scale) -> float:
+        return self.gain * scale.size / size_at_rate(scale.size, self.rate)
+
+    def _left_in_peers(self, span: Span, pair: slice, most: int) -> Iterator[Audio]:
+        for rank in range(min(most, len(self.peers) - 1)):
+            left = np.zeros((span.length, self.song[:0, pair].shape[1]), np.float32)
+            for number in self.within(span):
+                stretch = self.stretches[number]
+                peer = [each for each in self.peers[: rank + 2] if each != stretch][rank]
+                start, end = max(stretch.start, span.start), min(stretch.end, span.end)
+                there = (start + peer.origin - stretch.origin, end + peer.origin - stretch.origin)
+                mix, fitted = (
+                    excerpt(track, *there)[:, pair] for track in (self.song, self.waveforms.fitted)
+                )
+                np.subtract(mix, fitted, out=left[start - span.start : end - span.start])
+            yield left
+
+    def _timing(self, span: Span, centres: np.typing.NDArray[np.intp]) -> Plane:
+        """For each grain: how near the cycle's start it is, and whether a tail is extra or missing there."""
+        timing = np.zeros((2, len(centres)), np.float32)
+        for number in self.within(span):
+            stretch = self.stretches[number]
+            inside = (stretch.start <= centres) & (centres < stretch.end)
+            fresh = np.exp((stretch.origin - centres[inside]) / (TAIL_SECONDS * self.rate))
+            follows = number > 0 and self.stretches[number - 1].end == stretch.start
+            timing[:, inside] = fresh, fresh * (follows - self.solo_follows)
+        return timing

@@ -1,0 +1,57 @@
+"""The reverb that rings on where a loop stops.
+
+A solo that starts from silence lacks the tail of a cycle before it. Later cycles begin under that tail, so
+what was removed from them beyond the fit is the very sound that follows the last one.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Stretch
+from dsp.remove.cancel.scene import Scene
+from dsp.values import Span
+from dsp.work import Audio
+
+RING_SECONDS = 0.5
+FADED_SHARE = 0.3
+# The song must hold the tail at about its own level, and it must explain this share of the song there.
+GAINS = (0.6, 1.6)
+LEAST_SHARE = 0.01
+# Its first half is at least this much stronger than its second.
+LEAST_DECAY = 2.0
+
+
+def tail_span(stretches: Sequence[Stretch], length: int, rate: int) -> Span | None:
+    """The opening of the first cycle that follows another, where cycles are `length` frames long."""
+    frames = min(round(RING_SECONDS * rate), length // 2)
+    for before, stretch in pairwise(stretches):
+        if (
+            abs(stretch.origin - before.end) < TOUCHING_SECONDS * rate
+            and stretch.end >= stretch.origin + frames
+        ):
+            return Span(stretch.origin, stretch.origin + frames) if stretch.origin >= 0 else None
+    return None
+
+
+def ring_out(scene: Scene, estimate: Audio, known: Span, length: int) -> None:
+    """Adds the tail that is `known` to `estimate` wherever the loop stops and the song holds that tail."""
+    if scene.solo_follows or not scene.stretches:
+        return
+    whole_tail = estimate[slice(*known)] - scene.waveforms.fitted[slice(*known)]
+    resumes = [stretch.start for stretch in scene.stretches[1:]] + [len(scene.song)]
+    for last, resume in zip(scene.stretches, resumes, strict=True):
+        tail = whole_tail[: resume - last.end]
+        after = slice(last.end, last.end + len(tail))
+        if last.end == last.origin + length and len(tail) > 1 and _holds(scene.song[after], tail):
+            fade = np.minimum(np.linspace(1 / FADED_SHARE, 0, len(tail), dtype=np.float32), 1)
+            estimate[after] += tail * fade[:, None]
+
+
+def _holds(song: Audio, tail: Audio) -> bool:
+    heard, known = song.astype(np.float64), tail.astype(np.float64)
+    early, late = (float(np.square(half).sum()) for half in np.array_split(known, 2))
+    energy, product = early + late, float((heard * known).sum())
+    strong = energy > LEAST_SHARE * float(np.square(heard).sum())
+    return strong and early > LEAST_DECAY * late and GAINS[0] * energy < product < GAINS[1] * energy

@@ -1,0 +1,99 @@
+"""Removing loops from a song."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dsp.align.solo import locate
+from dsp.align.template import Template
+from dsp.errors import InputError
+from dsp.remove.granular_settings import PAPER, Granular, Method
+from dsp.remove.peeling import peeled, relocated
+from dsp.remove.placing import Placed
+from dsp.remove.remarks import remarks_on
+from dsp.values import Loop, Span
+from dsp.work import QUIET, Audio, Work, remainder
+
+
+@dataclass(frozen=True)
+class RemovedLoop:
+    """`audio` is as long as the song. `plays` is where `loop`'s occurrences are heard.
+
+    `reference_speed` is how many times faster the song plays than the reference, or None for a mark.
+    """
+
+    loop: Loop
+    audio: Audio
+    plays: tuple[Span, ...]
+    reference_speed: float | None = None
+
+
+@dataclass(frozen=True)
+class Removal:
+    """The loops' audio and the `residual` add up to the song. `remarks` say what to doubt, in plain words."""
+
+    loops: tuple[RemovedLoop, ...]
+    residual: Audio
+    remarks: tuple[str, ...]
+
+
+def remove_loops(
+    song: Audio,
+    rate: int,
+    marks: Sequence[Loop] = (),
+    *,
+    reference: Audio | None = None,
+    method: Method = "auto",
+    balance: float = 0.0,
+    granular: Granular = PAPER,
+    span: Span | None = None,
+    work: Work = QUIET,
+) -> Removal:
+    """Take the marked loops, or a `reference`, out of `song`, which is float32 of shape (frames, channels).
+
+    Each mark is roughly one cycle that plays solo. A reference holds a loop or an instrumental, at the
+    song's rate. `balance` is for the method "auto": -1 spares the rest of the song, and 1 leaves least of
+    the loop. `granular` is for "basic" and "advanced". With a `span`, the outputs are valid only there.
+    """
+    if method not in ("auto", "basic", "advanced"):
+        raise InputError(f"The method must be auto, basic or advanced, not {method!r}.")
+    if not marks and reference is None:
+        raise InputError("Mark a loop where it plays alone, or give a reference.")
+    if not -1 <= balance <= 1:
+        raise InputError(f"The balance must be from -1 to 1, not {balance!r}.")
+    share = (0.25 if method == "auto" else 0.55) + (0 if reference is None else 0.3)
+    first = share / 2 if len(marks) > 1 else share
+    templates = _templates(song, rate, marks, reference, work.part(0, first))
+    templates = relocated(song, rate, templates, marks, work.part(first, share))
+    removing = work.part(share, 0.97)
+    if method == "auto":
+        from dsp.remove.cancel.removal import cancel_loops
+
+        parts = cancel_loops(song, rate, templates, balance=balance, span=span, work=removing)
+    else:
+        parts = peeled(
+            song, rate, templates, granular, advanced=method == "advanced", span=span, work=removing
+        )
+    loops = tuple(
+        RemovedLoop(each.loop, part, Placed(each).plays, _speed(each, reference))
+        for each, part in zip(templates, parts, strict=True)
+    )
+    return Removal(loops, remainder(song, parts, work.part(0.97, 1)), remarks_on(templates, marks))
+
+
+def _templates(
+    song: Audio, rate: int, marks: Sequence[Loop], reference: Audio | None, work: Work
+) -> list[Template]:
+    count = len(marks) + (reference is not None)
+    templates = [
+        Template(song, locate(song, rate, mark, work=work.part(index / count, (index + 1) / count)))
+        for index, mark in enumerate(marks)
+    ]
+    if reference is not None:
+        from dsp.align.reference.matching import template_from
+
+        templates.append(template_from(song, rate, reference, work=work.part(1 - 1 / count, 1)))
+    return templates
+
+
+def _speed(template: Template, reference: Audio | None) -> float | None:
+    return None if template.in_song or reference is None else round(len(reference) / len(template.source), 5)

@@ -1,0 +1,1 @@
+"""Tempo, bar lines and suggested loops, from how a song repeats."""

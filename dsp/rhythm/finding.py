@@ -1,0 +1,106 @@
+"""From a song to its grid."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from dsp.rhythm.downbeat import first_step
+from dsp.rhythm.period import bar_from_onsets, bar_from_waveform
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP, Series, Sketch, Table, compressed, rises, sketch_of
+from dsp.rhythm.steps import Steps, cut_steps, folded
+from dsp.rhythm.tempo import Pulse, find_pulse
+from dsp.values import Grid
+from dsp.work import QUIET, Audio, Work, blocks, excerpt
+
+# A trusted grid has this strong a pulse and fits this share of the song.
+TRUSTED_STRENGTH, TRUSTED_SHARE = 0.12, 0.75
+# Its tempo and downbeat are this likely. Higher would call more right grids a guess.
+TRUSTED_TEMPO, TRUSTED_DOWNBEAT = 0.7, 0.45
+TRUSTED_BARS = 3.5
+# An attack is looked for this far, in seconds, either side of where the coarse onsets put it.
+ATTACK_REACH = 0.02
+# An attack multiplies the energy by this much within so many seconds. Without one the line stays.
+CLEAR_ATTACK, ATTACK_SECONDS = 1.7, 0.003
+
+
+def find_grid(song: Audio, rate: int, *, work: Work = QUIET) -> Grid | None:
+    """The song's steady tempo, metre and a bar line near its start; None for silence or no pulse."""
+    return grid_of(song, rate, sketch_of(song, rate, work.part(0, 0.7)), work.part(0.7, 1))
+
+
+def grid_of(song: Audio, rate: int, sketch: Sketch, work: Work) -> Grid | None:
+    """`find_grid`, for a song that has been sketched already."""
+    onsets = rises(compressed(sketch.timbre))
+    pulse = exact_pulse(song, rate, sketch, onsets, work)
+    if pulse is None:
+        return None
+    steps = steps_of(sketch, onsets, pulse)
+    step, chance = first_step(steps, onsets, pulse)
+    downbeat = _at_attack(sketch.mono, steps.time(step), pulse)
+    trusted = (
+        pulse.strength >= TRUSTED_STRENGTH
+        and pulse.chance >= TRUSTED_TEMPO
+        and chance >= TRUSTED_DOWNBEAT
+        and len(steps.timbre) * steps.length >= TRUSTED_BARS * pulse.bar
+        and _steady_share(sketch, onsets, pulse) >= TRUSTED_SHARE
+    )
+    return Grid(60 / pulse.beat, max(0.0, downbeat) * rate, pulse.beats_per_bar, bool(trusted))
+
+
+def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Table, work: Work) -> Pulse | None:
+    rough = find_pulse(sketch, onsets)
+    if rough is None:
+        return None
+    bar, most_bars = bar_from_onsets(onsets, rough.bar)
+    bar = bar_from_waveform(song, rate, onsets, bar, most_bars, work)
+    return replace(rough, beat=bar / rough.beats_per_bar)
+
+
+def steps_of(sketch: Sketch, onsets: Table, pulse: Pulse) -> Steps:
+    """Steps through the strongest onset of the beat, which swing does not move."""
+    profile = folded(_strength(onsets), pulse.beat)
+    return cut_steps(sketch, float(profile.argmax()) / len(profile) * pulse.beat, pulse.beat / pulse.steps)
+
+
+def _strength(onsets: Table) -> Series:
+    strength: Series = onsets.sum(axis=1, dtype=np.float64)
+    return strength
+
+
+def _steady_share(sketch: Sketch, onsets: Table, pulse: Pulse) -> float:
+    """The share of the song's rhythm that falls where the grid says: drift or a new tempo lowers it."""
+    strength, step = _strength(onsets), pulse.beat / pulse.steps
+    whole = folded(strength, pulse.beat)
+    shifts = np.arange(-(reach := len(whole) // pulse.steps // 2), reach + 1)
+    shifted = np.stack([np.roll(whole - whole.mean(), shift) for shift in shifts])
+    steady = total = 0.0
+    for start, end in blocks(*sketch.heard, round(16 * pulse.beat * RATE / TIMBRE_HOP)):
+        here = folded(strength[start:end], pulse.beat, start)
+        fits = shifted @ (here - here.mean())
+        weight = float(strength[start:end].std()) * (end - start)
+        miss = abs(shifts[fits.argmax()]) / len(whole) * pulse.beat
+        marked = here.std() > 0.25 * strength[start:end].std()
+        steady += weight * (marked and miss < min(0.015, step / 6))
+        total += weight
+    return steady / total if total else 0.0
+
+
+def _at_attack(mono: Audio, line: float, pulse: Pulse) -> float:
+    """A bar line moved to where the hits begin, in seconds. The beats outvote a flam on the bar line."""
+    growth = _growth(mono, line, pulse.bar) * _growth(mono, line, pulse.beat)
+    return line + (int(growth.argmax()) - len(growth) // 2) / RATE if growth.max() > CLEAR_ATTACK else line
+
+
+def _growth(mono: Audio, line: float, period: float) -> Series:
+    """Around the lines that are `period` apart: the treble's energy after each sample over that before it."""
+    reach, width = round(ATTACK_REACH * RATE), round(ATTACK_SECONDS * RATE)
+    lines = np.arange(line, len(mono) / RATE, period)
+    energy = np.full(2 * (reach + width), 1e-12)
+    for time in lines[:: len(lines) // 256 * 2 + 1]:
+        middle = round(time * RATE)
+        piece = np.diff(excerpt(mono, middle - reach - width - 1, middle + reach + width)[:, 0]) ** 2
+        energy += piece / (piece.mean() + 1e-12)
+    level = ndimage.uniform_filter1d(energy, width, origin=-(width // 2)) + 0.05 * energy.mean()
+    growth: Series = level[width:-width] / level[: -2 * width]
+    return growth

@@ -1,0 +1,1 @@
+"""One-click stems: every layer of a song as its own track."""

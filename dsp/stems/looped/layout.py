@@ -1,0 +1,54 @@
+"""Which layers play in which bars."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.stems.arrays import Doubles, Flags
+
+# Stricter limits send more songs to be parted by their sound, which is rougher but never far off.
+MOST_UNEXPLAINED, MOST_OVERLAP = 0.015, 0.3
+# One layer among several may play for fewer cycles than this, if the layers overlap still less.
+FEWEST_CYCLES, MOST_OVERLAP_IF_RARE = 2.5, 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """`plays` has a flag for each bar of the song, and the layer comes round every `period` bars."""
+
+    plays: Flags
+    period: int
+
+    def design(self) -> Doubles:
+        """(bars of the song, bars of the loop): 1 where the one holds the other."""
+        places = np.arange(len(self.plays)) % self.period
+        return np.where(self.plays[:, None], np.eye(self.period)[places], 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Bar k begins at frame `lines[k]`, lasts `bar` frames, and is played at `gains[k]`.
+
+    `unexplained` is how much still repeats once the layers are taken out, against what did before.
+    `overlap` is the strongest correlation between two layers.
+    """
+
+    lines: Doubles
+    bar: float
+    layers: tuple[Layer, ...]
+    gains: Doubles
+    unexplained: float
+    overlap: float
+
+    @property
+    def credible(self) -> bool:
+        """A sequenced song can be explained too, by its sections or their differences, but not so neatly."""
+        rare = sum(layer.plays.sum() < FEWEST_CYCLES * layer.period for layer in self.layers)
+        neat = self.unexplained <= MOST_UNEXPLAINED and self.overlap <= (
+            MOST_OVERLAP_IF_RARE if rare else MOST_OVERLAP
+        )
+        return neat and bool(rare <= (len(self.layers) > 2))
+
+
+def design_of(layers: tuple[Layer, ...]) -> Doubles:
+    return np.hstack([layer.design() for layer in layers])

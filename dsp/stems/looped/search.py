@@ -1,0 +1,150 @@
+"""Choosing the simplest layers that explain the products between bars."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from dsp.stems.arrays import TINY, Doubles
+from dsp.stems.looped.layout import Layer, design_of
+
+Layers = tuple[Layer, ...]
+
+PERIODS = (1, 2, 4, 8)
+MOST_LAYERS, MOST_LOOP_BARS = 8, 40
+MOST_STEPS = 24
+# Loops that are together longer than this share of the song would explain anything, and pay for the excess.
+MOST_OF_SONG, EXCESS_COST = 0.55, 15.0
+# What each must save to be worth having, in the logarithm of what is left unexplained.
+LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.06, 1.2, 0.018
+# Leaving less than these shares of the energy and of the repetition earns little more.
+ENOUGH_ENERGY, ENOUGH_REPETITION = 1e-3, 0.005
+# A lead seems to repeat by chance, by about this share of its energy.
+CHANCE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """Weighs layers by least squares, which needs only the bars' `products` with one another."""
+
+    products: Doubles
+    gains: Doubles
+
+    def cost(self, layers: Layers) -> float:
+        loop_bars = sum(layer.period for layer in layers)
+        whole = np.diag(self.products)
+        heard = int(np.count_nonzero(whole > 0.01 * whole.mean()))
+        if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, heard - 2):
+            return np.inf
+        outside = self.outside(layers)
+        left, freedom = np.einsum("ij,ij->i", outside @ self.products, outside), np.diag(outside)
+        errors = np.where(freedom > 0.05, left / np.maximum(freedom, 0.05), whole)
+        switches = sum(np.count_nonzero(np.diff(layer.plays)) for layer in layers)
+        size = LAYER_COST * len(layers) + LOOP_BARS_COST * loop_bars / heard + SWITCH_COST * switches
+        size += EXCESS_COST * max(0.0, loop_bars / heard - MOST_OF_SONG)
+        energy_left = max(errors.sum(), 0) / (whole.sum() + TINY) + ENOUGH_ENERGY
+        repetition_left = self._repeating_share(outside) + ENOUGH_REPETITION + CHANCE * energy_left
+        return float(np.log(energy_left * repetition_left) + size)
+
+    def outside(self, layers: Layers) -> Doubles:
+        """The projection that takes the layers out of the bars."""
+        design = design_of(layers) * self.gains[:, None]
+        normal = design.T @ design + 1e-6 * np.eye(design.shape[1])
+        return np.eye(len(design)) - design @ np.linalg.solve(normal, design.T)
+
+    def unexplained(self, layers: Layers) -> float:
+        """How much repeats in what the layers leave, against how much does in the song."""
+        return self._repeating_share(self.outside(layers))
+
+    def overlap(self, layers: Layers) -> float:
+        """The strongest correlation between two layers' loops, of either sign."""
+        design = design_of(layers) * self.gains[:, None]
+        outside = self.outside(layers)
+        unmix = np.linalg.solve(design.T @ design + 1e-3 * np.eye(design.shape[1]), design.T)
+        once = _played_once(outside, outside @ self.products @ outside)
+        products = unmix @ (self.products - np.diag(once)) @ unmix.T
+        firsts = np.cumsum([0, *(layer.period for layer in layers)])
+        bars = [
+            first + np.arange(max(PERIODS)) % layer.period
+            for first, layer in zip(firsts, layers, strict=False)
+        ]
+        sums = np.array([[products[one, other].sum() for other in bars] for one in bars])
+        sizes = np.sqrt(np.maximum(np.diag(sums), TINY))
+        return float(np.abs(np.triu(sums / sizes / sizes[:, None], 1)).max())
+
+    def _repeating_share(self, outside: Doubles) -> float:
+        left = outside @ self.products @ outside
+        still = np.linalg.norm(left - (outside * _played_once(outside, left)) @ outside)
+        repeating = np.linalg.norm(self.products - np.diag(np.diag(self.products)))
+        return float(still * len(outside) / np.trace(outside) / (repeating + TINY))
+
+    def shortened(self, layers: Layers) -> Layers:
+        """Halves each layer's period while that is better."""
+        for index in range(len(layers)):
+            while layers[index].period > 1:
+                shorter = _with(layers, index, replace(layers[index], period=layers[index].period // 2))
+                if self.cost(shorter) > self.cost(layers):
+                    break
+                layers = shorter
+        return layers
+
+    def improved(self, layers: Layers, offers: Layers) -> Layers:
+        """Takes the best change of one layer while any helps, and mends single bars in between."""
+        for _ in range(MOST_STEPS):
+            layers = self._mended(layers)
+            best = min(_neighbours(layers, offers), key=self.cost)
+            if self.cost(best) > self.cost(layers) - 1e-3:
+                break
+            layers = best
+        return layers
+
+    def _mended(self, layers: Layers) -> Layers:
+        """Switches a layer in those bars where its loop is plainly missing or plainly there."""
+        cost = self.cost(layers)
+        for index, bar in self._doubtful_bars(layers):
+            plays = layers[index].plays.copy()
+            plays[bar] ^= True
+            changed = _with(layers, index, replace(layers[index], plays=plays))
+            if (new_cost := self.cost(changed)) < cost:
+                layers, cost = changed, new_cost
+        return layers
+
+    def _doubtful_bars(self, layers: Layers) -> list[tuple[int, int]]:
+        design = design_of(layers) * self.gains[:, None]
+        unmix = np.linalg.solve(design.T @ design + 1e-3 * np.eye(design.shape[1]), design.T)
+        outside = self.outside(layers)
+        left_in_loops = outside @ self.products @ unmix.T / np.maximum(np.diag(outside), 0.1)[:, None]
+        loop_energies = np.einsum("ij,ij->i", unmix @ self.products, unmix) + TINY
+        bars, first = np.arange(len(design)), 0
+        doubts = []
+        for layer in layers:
+            places = first + bars % layer.period
+            excess = left_in_loops[bars, places] / loop_energies[places]
+            doubts.append(np.where(layer.plays, -excess, excess))
+            first += layer.period
+        flat = np.concatenate(doubts)
+        worst = np.argsort(-flat, kind="stable")[:32]
+        return [divmod(int(index), len(bars)) for index in worst if flat[index] > 0.35]
+
+
+def _played_once(outside: Doubles, left: Doubles) -> Doubles:
+    """Each bar's energy that is in no other bar, fitted to the products of what the layers leave."""
+    return np.linalg.solve(outside**2 + 1e-6 * np.eye(len(left)), np.diag(left)).astype(np.float64)
+
+
+def _with(layers: Layers, index: int, *new: Layer) -> Layers:
+    return (*layers[:index], *new, *layers[index + 1 :])
+
+
+def _neighbours(layers: Layers, offers: Layers) -> Iterator[Layers]:
+    for offer in offers:
+        yield (*layers, offer)
+    for index, layer in enumerate(layers):
+        yield _with(layers, index)
+        for period in {layer.period // 2, layer.period * 2}.intersection(PERIODS):
+            yield _with(layers, index, replace(layer, period=period))
+    for (first, one), (second, other) in combinations(enumerate(layers), 2):
+        longer = max(one.period, other.period)
+        for period in {longer, 2 * longer}.intersection(PERIODS):
+            yield _with(_with(layers, second), first, Layer(one.plays | other.plays, period))

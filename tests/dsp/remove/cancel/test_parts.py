@@ -1,0 +1,46 @@
+"""The pieces whose faults the quality of the whole would hide."""
+
+import numpy as np
+import pytest
+
+from dsp.remove.cancel import network
+from dsp.remove.cancel.scales import SCALES, SHORT, cells_of
+from dsp.remove.cancel.shrinkage import shrunk
+from dsp.remove.cancel.spectra import blurred
+from tests.bench.training import learning
+
+
+def test_shrinking_keeps_a_constant_flat_and_a_step_sharp():
+    noise = 0.1 * np.random.default_rng(0).standard_normal(400)
+    precision, flat, step = np.full(400, 100.0), np.ones(400), np.repeat([1.0, 0.0], 200)
+    assert np.abs(shrunk(precision * (flat + noise), precision, flat, (49, 13, 3, 1)) - flat).mean() < 0.01
+    assert np.abs(shrunk(precision * (step + noise), precision, flat, (49, 13, 3, 1)) - step).mean() < 0.04
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_blurring_stays_within_its_axis(axis):
+    plane = np.random.default_rng(0).random((2, 3, 5), np.float32)
+    rows = plane.swapaxes(axis, 0)
+    padded = np.concatenate([rows[:1], rows, rows[-1:]])
+    expected = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
+    np.testing.assert_allclose(blurred(plane, axis), expected.swapaxes(axis, 0), rtol=1e-6)
+
+
+@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("bins", [97, 513, 1000])
+def test_every_bin_is_in_one_cell(scale, bins):
+    cells = cells_of(scale, bins)
+    sizes = cells.pool(np.ones(bins, np.float32))
+    assert sizes.sum() == bins
+    np.testing.assert_allclose(cells.pool(1 / cells.spread(sizes).real), sizes > 0, rtol=1e-5)
+
+
+def test_training_follows_the_true_gradient():
+    random = np.random.default_rng(0)
+    weights, features = learning.initial(5, SHORT, random), random.standard_normal((5, 7, 12), np.float32)
+    trace = []
+    slope = network.outputs(weights, features, trace)
+    for name, gradient in learning.backward(weights, features, trace, slope).items():
+        nudge = 1e-3 * gradient / np.linalg.norm(gradient)
+        less, more = (network.outputs(weights | {name: weights[name] + s * nudge}, features) for s in (-1, 1))
+        assert np.vdot(slope, more - less) / 2 == pytest.approx(np.vdot(gradient, nudge), rel=0.02)

@@ -1,0 +1,185 @@
+import numpy as np
+import pytest
+
+from dsp.errors import InputError
+from dsp.stems import extraction
+from dsp.stems.extraction import extract_stems
+from dsp.synth.demo import demo_song
+from dsp.synth.random_songs import random_song
+from dsp.values import Grid, Loop
+from dsp.work import Work
+from tests.bench.stems import paired, sdr
+
+RATE = 11025
+
+
+@pytest.fixture(scope="module")
+def demo():
+    return demo_song(RATE)
+
+
+@pytest.fixture(scope="module")
+def demo_stems(demo):
+    return extract_stems(demo.mix, RATE)
+
+
+@pytest.fixture(scope="module")
+def free_song():
+    """Nothing in it repeats in phase."""
+    return random_song(
+        1_000_003, rate=RATE, bars=12, bpm=140, beats_per_bar=4, layers=3, repeat="free", lead="none"
+    )
+
+
+def check_contract(found, song, most=12):
+    assert 1 <= len(found.stems) <= most
+    assert (
+        len({stem.name for stem in found.stems})
+        == len({stem.colour for stem in found.stems})
+        == len(found.stems)
+    )
+    assert all(stem.audio.shape == song.shape and stem.audio.dtype == np.float32 for stem in found.stems)
+    assert all(0 <= start < end <= len(song) for stem in found.stems for start, end in stem.plays)
+    np.testing.assert_allclose(sum(stem.audio for stem in found.stems), song, atol=1e-5 * np.abs(song).max())
+
+
+def test_the_demo_gives_its_layers_by_name(demo, demo_stems):
+    check_contract(demo_stems, demo.mix)
+    assert [stem.name for stem in demo_stems.stems] == ["Drums", "Bass", "Chords", "Lead"]
+    assert [stem.beats for stem in demo_stems.stems] == [8, 16, 16, None]
+    assert demo_stems.loop_based
+    assert demo_stems.remarks == ()
+    for part, stem in zip(demo.parts, demo_stems.stems, strict=True):
+        assert sdr(part.audio, stem.audio) > 15
+        np.testing.assert_allclose(stem.plays, part.plays, atol=0.05 * RATE)
+
+
+def test_a_cycle_is_its_layer_and_loops_without_a_click(demo, demo_stems):
+    bass = demo_stems.stems[1]
+    assert len(bass.cycle) == round(4 * demo.grid.bar_frames(RATE))
+    start = demo.bars(8, 12).start
+    assert (
+        max(sdr(demo.parts[1].audio[start + lag :][: len(bass.cycle)], bass.cycle) for lag in range(-40, 41))
+        > 12
+    )
+    for stem in demo_stems.stems[:3]:
+        bends = np.abs(np.diff(np.roll(stem.cycle, 200, axis=0)[:400], 2, axis=0)).max(axis=1)
+        assert bends[197:201].max() <= np.delete(bends, range(197, 201)).max()
+
+
+def test_fewer_stems_joins_whole_layers(demo):
+    found = extract_stems(demo.mix, RATE, most_stems=2)
+    check_contract(found, demo.mix, most=2)
+    for part in demo.parts:
+        held = [np.vdot(stem.audio, part.audio) / np.vdot(part.audio, part.audio) for stem in found.stems]
+        assert max(held) > 0.9
+
+
+def test_more_stems_parts_drums_that_always_play_together(demo):
+    drums = demo.parts[0].audio[: demo.bars(0, 6).end]
+    usual, more = (extract_stems(drums, RATE, most_stems=most) for most in (8, 12))
+    check_contract(more, drums)
+    assert len(more.stems) > len(usual.stems)
+
+
+def test_a_roughly_marked_loop_is_a_stem_and_a_useless_mark_is_passed_over(demo):
+    mark = Loop(demo.solo.start + 150, demo.solo.length - 250)
+    outside = Loop(2 * demo.frames, RATE)
+    found = extract_stems(demo.mix, RATE, known_loops=[mark, outside])
+    assert found.loops[1] == outside
+    assert ["outside the song" in remark for remark in found.remarks] == [True]
+    check_contract(found, demo.mix)
+    assert found.loops[0].length == pytest.approx(demo.solo.length, abs=1)
+    assert (found.stems[0].name, found.stems[0].beats) == ("Drums", 8)
+    assert min(score for _, score in paired(demo, [stem.audio for stem in found.stems]).values()) > 8
+
+
+def test_a_corrected_grid_is_used_and_kept(demo):
+    doubled = Grid(2 * demo.grid.bpm, demo.grid.downbeat)
+    found = extract_stems(demo.mix, RATE, grid=doubled)
+    assert found.grid == doubled
+    assert found.stems[0].beats == 16
+
+
+def test_three_four_time():
+    song = random_song(
+        1_000_001, rate=RATE, bars=20, beats_per_bar=3, layers=3, repeat="exact", lead="none", dry=True
+    )
+    pairs = paired(song, [stem.audio for stem in extract_stems(song.mix, RATE).stems])
+    assert min(score for _, score in pairs.values()) > 15
+
+
+def test_layers_that_repeat_out_of_phase_are_parted_by_sound(free_song):
+    found = extract_stems(free_song.mix, RATE)
+    check_contract(found, free_song.mix, most=8)
+    pairs = paired(free_song, [stem.audio for stem in found.stems])
+    assert np.mean([score for _, score in pairs.values()]) > 4
+    assert found.stems[pairs["Bass"][0]].name == "Bass"
+
+
+def test_the_same_song_gives_the_same_stems(free_song):
+    first, second = (extract_stems(free_song.mix[-5 * RATE :], RATE).stems for _ in range(2))
+    for one, other in zip(first, second, strict=True):
+        np.testing.assert_array_equal(one.audio, other.audio)
+
+
+def test_a_song_without_loops_says_so():
+    song = random_song(1_000_002, rate=RATE, bars=10, lead="speech")
+    speech = song.with_role("lead")[0].audio
+    found = extract_stems(speech, RATE)
+    check_contract(found, speech, most=3)
+    assert max(found.stems, key=lambda stem: stem.share).name == "Lead"
+    assert not found.loop_based
+    assert found.remarks == (extraction.NOT_LOOPS,)
+    assert all(stem.cycle is None for stem in found.stems)
+
+
+def test_a_long_song_goes_on_with_its_stems_from_passage_to_passage(demo, monkeypatch):
+    monkeypatch.setattr(extraction, "LONGEST_PASSAGE_SECONDS", 55)
+    twice = np.vstack([demo.mix, demo.mix])
+    heard = []
+    found = extract_stems(twice, RATE, work=Work(report=heard.append))
+    check_contract(found, twice)
+    assert [stem.name for stem in found.stems] == ["Drums", "Bass", "Chords", "Lead"]
+    assert sdr(np.vstack([demo.parts[1].audio] * 2), found.stems[1].audio) > 15
+    assert heard[-1] == 1
+    assert min(np.diff(heard)) > -0.01
+
+
+@pytest.mark.parametrize(
+    ("frames", "channels", "rate", "gain"),
+    [
+        (1, 2, 44100, 1),
+        (4000, 1, 8000, 1),
+        (16000, 1, 8000, 1e6),
+        (40000, 6, 8000, 1e-6),
+        (200000, 2, 384000, 1),
+    ],
+)
+def test_odd_songs(demo, frames, channels, rate, gain):
+    song = np.ascontiguousarray(np.tile(demo.mix[5 * RATE :][:frames], 3)[:, :channels] * np.float32(gain))
+    song.flags.writeable = False
+    check_contract(extract_stems(song, rate), song)
+
+
+@pytest.mark.parametrize("kind", ["offset", "click", "tone", "antiphase"])
+def test_sounds_that_are_no_music(demo, kind):
+    now = np.arange(8 * RATE)[:, None]
+    song = {
+        "offset": 0.5 + 0 * now,
+        "click": now == 5000,
+        "tone": 0.5 * np.sin(now / 7),
+        "antiphase": demo.mix[: len(now), :1] * [1, -1],
+    }[kind].astype(np.float32)
+    check_contract(extract_stems(song, RATE, grid=Grid(120)), song)
+
+
+def test_silence_is_one_stem_and_a_remark():
+    found = extract_stems(np.zeros((3 * RATE, 2), np.float32), RATE)
+    assert [(stem.name, stem.plays) for stem in found.stems] == [("Rest", ())]
+    assert found.remarks == (extraction.SILENT,)
+
+
+def test_refuses_too_many_stems(demo):
+    with pytest.raises(InputError, match="from 2 to 12"):
+        extract_stems(demo.mix, RATE, most_stems=13)
