@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 SectionKind = Literal["solo", "ensemble", "silence"]
+Kind = Literal["vocals", "drums", "bass", "other"]
+KINDS: tuple[Kind, ...] = ("vocals", "drums", "bass", "other")
 # The least and the most that a song and its grid may have.
 RATES = (8000, 384000)
 CHANNELS = (1, 8)

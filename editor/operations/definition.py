@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from dsp.errors import InputError
-from dsp.values import Curve, Grid, Loop, Note, Section, Span
+from dsp.values import Curve, Grid, Kind, Loop, Note, Section, Span
 
 if TYPE_CHECKING:
     from dsp.work import Audio, Work
@@ -112,6 +112,7 @@ class Output:
     plays: tuple[Span, ...] = ()
     notes: tuple[Note, ...] = ()
     cycle: Cycle | None = None
+    kind: Kind | None = None
 
 
 @dataclass(frozen=True)
