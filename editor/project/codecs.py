@@ -30,6 +30,7 @@ class Damage(Exception):
 class Codec:
     dump: Callable[[Any], Any]
     load: Callable[[Any], Any]
+    required: bool = True
 
 
 def _checked(dump: Callable[[Any], Any], allowed: Callable[[Any], bool], expected: str) -> Codec:
@@ -83,6 +84,11 @@ def optional(codec: Codec) -> Codec:
     )
 
 
+def defaulted(codec: Codec) -> Codec:
+    """For a key that older files lack. The field then takes its default."""
+    return Codec(codec.dump, codec.load, required=False)
+
+
 def many(codec: Codec, most: int) -> Codec:
     def load(values: Any) -> tuple[Any, ...]:
         if type(values) is not list or len(values) > most:
@@ -108,8 +114,9 @@ def record(kind: Callable[..., Any], /, **fields: Codec) -> Codec:
         if type(value) is not dict:
             raise Damage("is not an object")
         for key in fields.keys() - value.keys():
-            raise Damage("is missing", f".{key}")
-        return kind(**{key: _load_at(f".{key}", codec, value[key]) for key, codec in fields.items()})
+            if fields[key].required:
+                raise Damage("is missing", f".{key}")
+        return kind(**{key: _load_at(f".{key}", fields[key], value[key]) for key in fields if key in value})
 
     return Codec(lambda value: {key: codec.dump(getattr(value, key)) for key, codec in fields.items()}, load)
 

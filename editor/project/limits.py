@@ -7,6 +7,7 @@ PANS = (-1.0, 1.0)
 HEIGHTS = (16, 2000)
 TIMELINE_SECONDS = 24 * 3600
 LONGEST_NAME = 1000
+SHORTEST_REPEAT = 256
 
 Number = TypeVar("Number", int, float)
 

@@ -26,18 +26,46 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Mend:
+    """Audio that plays instead of a clip's source, from `offset` in it. A later mend covers an earlier one.
+
+    A mend made in one pass of a repeating clip plays `once`: its offset counts on through the passes.
+    """
+
+    source: Source
+    offset: int
+    once: bool = False
+
+    @property
+    def end(self) -> int:
+        return self.offset + self.source.frames
+
+
+@dataclass(frozen=True)
 class Clip:
-    """`length` frames of a source, from `offset` in it, played at `position` on the timeline."""
+    """`length` frames of a source, from `offset` in it, played at `position` on the timeline.
+
+    With `repeat`, that stretch of the source goes round without end in both directions, so `offset` and
+    `length` may reach outside the source. Fades are linear, and in frames.
+    """
 
     source: Source
     position: int
     offset: int
     length: int
     id: str = field(default_factory=new_id)
+    fade_in: int = 0
+    fade_out: int = 0
+    repeat: Span | None = None
+    mends: tuple[Mend, ...] = ()
 
     @property
     def end(self) -> int:
         return self.position + self.length
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.source, *(mend.source for mend in self.mends)
 
 
 @dataclass(frozen=True)
@@ -115,6 +143,7 @@ class Project:
     curves: tuple[Curve, ...] = ()
     grid: Grid | None = None
     song_files: tuple[str, ...] = ()
+    master_db: float = 0.0
 
     @property
     def frames(self) -> int:

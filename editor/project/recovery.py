@@ -99,7 +99,7 @@ def _reopen(scratch: Scratch, path: Path | None) -> Document:
 
 def _without(project: Project, lost: set[Source]) -> Project:
     project = delete_clips(
-        project, {c.id for track in project.tracks for c in track.clips if c.source in lost}
+        project, {c.id for track in project.tracks for c in track.clips if lost.intersection(c.sources)}
     )
     tracks = (replace(t, cycle=None) if t.cycle and t.cycle.source in lost else t for t in project.tracks)
     return replace(project, tracks=tuple(tracks))

@@ -26,6 +26,7 @@ from editor.project.codecs import (
     SERIES,
     Damage,
     choice,
+    defaulted,
     many,
     matching,
     optional,
@@ -37,7 +38,7 @@ from editor.project.codecs import (
 )
 from editor.project.edits.sections import set_sections
 from editor.project.edits.tracks import PALETTE
-from editor.project.model import Clip, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Track, TrackCycle
 from editor.project.sources import sources_of
 
 FORMAT = "unweave"
@@ -58,10 +59,23 @@ _NAME = text(limits.LONGEST_NAME)
 _MANY = 1_000_000
 _FEW = 10_000
 
-_SPANS = many(record(Span, start=_FRAME, end=_FRAME), _MANY)
+_SPAN = record(Span, start=_FRAME, end=_FRAME)
+_SPANS = many(_SPAN, _MANY)
 # A source's id is the only text in a project that becomes part of a path.
 _SOURCE = record(
     Source, id=matching("[0-9a-f]{32}", "32 hex digits"), frames=_COUNT, channels=whole(*CHANNELS)
+)
+_CLIP = record(
+    Clip,
+    id=_ID,
+    source=_SOURCE,
+    position=_COUNT,
+    offset=_FRAME,
+    length=_COUNT,
+    fade_in=defaulted(_COUNT),
+    fade_out=defaulted(_COUNT),
+    repeat=defaulted(optional(_SPAN)),
+    mends=defaulted(many(record(Mend, source=_SOURCE, offset=_FRAME, once=FLAG), _FEW)),
 )
 _RECIPE = record(
     Recipe,
@@ -77,7 +91,7 @@ _TRACK = record(
     id=_ID,
     name=_NAME,
     colour=matching("#[0-9a-fA-F]{6}", "a colour", fallback=PALETTE[0]),
-    clips=many(record(Clip, id=_ID, source=_SOURCE, position=_COUNT, offset=_COUNT, length=_COUNT), _MANY),
+    clips=many(_CLIP, _MANY),
     mute=FLAG,
     solo=FLAG,
     gain_db=real(*limits.GAINS_DB),
@@ -118,6 +132,7 @@ _PROJECT = record(
     curves=many(record(Curve, name=_NAME, start=_PLACE, hop=real(1, _FARTHEST), values=SERIES), _FEW),
     grid=optional(_GRID),
     song_files=many(text(1 << 15), _FEW),
+    master_db=defaulted(real(*limits.GAINS_DB)),
 )
 
 
@@ -156,13 +171,25 @@ def _check_parts_agree(project: Project) -> None:
     _check_unique("clips", clips)
     _check_unique("loops", project.loops)
     _check_unique("sources", sources_of(project))
-    if any(clip.offset + clip.length > clip.source.frames for clip in clips):
-        raise Damage("a clip reaches past the end of its audio")
+    for clip in clips:
+        _check_clip(clip)
     if project.frames > limits.last_frame(project.rate):
         raise Damage(f"it is longer than {limits.TIMELINE_SECONDS // 3600} hours")
     edges = [edge for section in project.sections for edge in (section.start, section.end)]
     if edges != sorted(edges) or any(section.start == section.end for section in project.sections):
         raise Damage("its sections are out of order")
+
+
+def _check_clip(clip: Clip) -> None:
+    played = clip.repeat or Span(clip.offset, clip.offset + clip.length)
+    if played.start < 0 or played.end > clip.source.frames:
+        raise Damage("a clip reaches past the end of its audio")
+    if clip.repeat and clip.repeat.length < limits.SHORTEST_REPEAT:
+        raise Damage("a clip repeats too short a stretch")
+    if clip.fade_in + clip.fade_out > clip.length:
+        raise Damage("a clip's fades are longer than it")
+    if any(source.channels != clip.source.channels for source in clip.sources):
+        raise Damage("a mend has other channels than its clip")
 
 
 def _check_unique(what: str, things: Sequence[Track | Clip | NamedLoop | Source]) -> None:

@@ -18,7 +18,7 @@ _BLOCK = 1 << 18
 
 def sources_of(project: Project) -> list[Source]:
     """Every source that the project uses, once each."""
-    used = [clip.source for track in project.tracks for clip in track.clips]
+    used = [source for track in project.tracks for clip in track.clips for source in clip.sources]
     used += [track.cycle.source for track in project.tracks if track.cycle]
     return list(dict.fromkeys(used))
 

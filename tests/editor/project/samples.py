@@ -1,11 +1,13 @@
 """Small projects to test with."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
 from dsp.work import Audio
 from editor.project.edits.tracks import add_track
-from editor.project.model import Clip, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Track, TrackCycle
 from editor.project.sources import SourceStore
 
 RATE = 8000
@@ -68,3 +70,12 @@ def full_project(store: SourceStore) -> Project:
         Grid(127.5, 33.25, 3, False),
         ("/music/song.flac",),
     )
+
+
+def with_clip_edits(project: Project) -> Project:
+    """The full project with what version 1 lacks: fades, a repeat, mends and a master gain."""
+    song, *others = project.tracks
+    source = song.clips[0].source
+    mends = (Mend(source, 100), Mend(source, 600, once=True))
+    clip = Clip(source, 0, -50, 1000, "whole", fade_in=30, fade_out=70, repeat=Span(20, 320), mends=mends)
+    return replace(project, tracks=(replace(song, clips=(clip,)), *others), master_db=-3.5)
