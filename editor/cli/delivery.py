@@ -1,6 +1,5 @@
 """Writing one run's results: checked first, and then all of the files or none."""
 
-import json
 import math
 from argparse import Namespace
 from collections.abc import Iterable, Sequence
@@ -12,10 +11,6 @@ from editor.audio.files import check_writable, staged, unique_names
 from editor.audio.formats import FORMATS
 from editor.audio.writing import fitting_gain, write_audio
 from editor.operations.definition import Operation, Request, Result
-
-STEMS_LIST = "stems.json"
-LABELS = "labels.txt"
-BASS_LINE = "bass.mid"
 
 
 def refuse_overwriting(paths: Iterable[Path], force: bool, inputs: Sequence[Path]) -> None:
@@ -72,10 +67,13 @@ class Delivery:
         if not self._folder:
             return []
         sounds = self._sounds(request, result)
-        side_files = {name: self._side_file(name, request, result) for name in self._side_file_names()}
+        side_files = {
+            name: self._operation.side_file_bytes(request, result, self._file_names(result))
+            for name in self._side_file_names()
+        }
         paths = [self._folder / name for name in [*sounds, *side_files]]
         self._refuse_overwriting(paths)
-        outdated = [path for path in self._earlier_stems(self._folder) if path not in paths]
+        outdated = [path for path in self._earlier_outputs(self._folder) if path not in paths]
         gain = 1.0
         if sounds and not self._format.is_float:
             gain = overload_gain(
@@ -115,37 +113,15 @@ class Delivery:
         return sounds
 
     def _side_file_names(self) -> list[str]:
-        wanted = {STEMS_LIST: self._operation.name == "stems", LABELS: self._operation.name == "solos"}
-        return [name for name, yes in {**wanted, BASS_LINE: self._call.midi}.items() if yes]
+        side_file = self._operation.side_file
+        return [side_file.name] if side_file and self._call.side_file else []
 
-    def _side_file(self, name: str, request: Request, result: Result) -> bytes:
-        if name == LABELS:
-            from editor.export.labels import format_labels
-
-            return format_labels(result.sections, request.rate).encode()
-        if name == BASS_LINE:
-            from dsp.rhythm.finding import find_grid
-            from editor.export.midi import midi_bytes
-
-            grid = find_grid(request.inputs[0], request.rate)
-            return midi_bytes(result.outputs[0].notes, request.rate, name="Bass", grid=grid)
-        stems = [
-            {**entry, "file": file, "loop_file": f"loops/{file}" if output.cycle else None}
-            for entry, file, output in zip(
-                result.report["stems"], self._file_names(result), result.outputs, strict=True
-            )
-        ]
-        return json.dumps({**result.report, "stems": stems}, indent=1, allow_nan=False).encode() + b"\n"
-
-    def _earlier_stems(self, folder: Path) -> list[Path]:
+    def _earlier_outputs(self, folder: Path) -> list[Path]:
         """The files of the run that --force replaces. Left there, the folder would no longer add up."""
-        if STEMS_LIST not in self._side_file_names():
+        side_file = self._operation.side_file
+        if not (side_file and side_file.lists_outputs and (folder / side_file.name).is_file()):
             return []
-        try:
-            stems = json.loads((folder / STEMS_LIST).read_bytes())["stems"]
-            listed = {stem[key] for stem in stems for key in ("file", "loop_file")}
-        except (OSError, ValueError, KeyError, TypeError):
-            return []
+        listed = self._operation.load().listed_files((folder / side_file.name).read_bytes())
         found = [*folder.glob(f"*{self._format.suffix}"), *folder.glob(f"loops/*{self._format.suffix}")]
         ours = (path for path in found if path.relative_to(folder).as_posix() in listed)
         return [path for path in ours if not path.samefile(self._songs[0])]

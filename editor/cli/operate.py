@@ -25,7 +25,7 @@ from editor.operations.definition import Operation, Request, Result, Value
 def operate(call: Namespace) -> int:
     operation: Operation = call.operation
     _warn_of_idle_settings(operation, _settings(call))
-    if operation.inputs == 2 or operation.loops == "needed" or not _is_batch(call.songs):
+    if not operation.takes_batch or not _is_batch(call.songs):
         _operate_on(call, call.songs, call.out)
         return 0
     songs = [song for path in call.songs for song in _songs_in(path)]
@@ -60,8 +60,8 @@ def _settings(call: Namespace) -> dict[str, Value]:
 
 def _warn_of_idle_settings(operation: Operation, values: dict[str, Value]) -> None:
     for each in operation.settings:
-        if each.applies and not each.matters(values) and values[each.key] != each.default:
-            warn(f"{each.flag} does nothing without --{each.applies[0]} {' or '.join(each.applies[1])}.")
+        if not each.matters(values) and values[each.key] != each.default:
+            warn(f"{each.flag} does nothing here: it works only {each.condition}.")
 
 
 def _is_batch(paths: Sequence[Path]) -> bool:

@@ -12,7 +12,7 @@ from dsp.errors import InputError
 from editor import __version__
 from editor.audio.formats import FORMATS
 from editor.operations.catalog import OPERATIONS
-from editor.operations.definition import Choice, Number, Operation, Setting
+from editor.operations.definition import Choice, Number, Operation, Setting, Switch
 from editor.times import parse_time
 
 Parsed = TypeVar("Parsed")
@@ -63,11 +63,13 @@ def _names_a_file(argument: str, commands: dict[str, Any]) -> bool:
 
 def _contradiction(call: argparse.Namespace) -> str | None:
     operation: Operation | None = getattr(call, "operation", None)
-    if operation and operation.loops == "needed":
-        if not call.loop and not call.reference:
+    if operation and operation.takes_reference:
+        if operation.loops == "needed" and not call.loop and not call.reference:
             return "give --loop START END or --reference FILE"
         if call.loop and call.reference:
             return "give --loop or --reference, not both"
+        if call.reference and (len(call.songs) > 1 or call.songs[0].is_dir()):
+            return "--reference goes with one song"
         if call.also and len(call.loop) != 1:
             return "--also goes with exactly one --loop"
     if not operation and getattr(call, "loops", False) and call.span:
@@ -116,17 +118,17 @@ def _add_span(parser: argparse.ArgumentParser, flag: str, help: str, **options: 
 def _add_operation(parser: argparse.ArgumentParser, operation: Operation) -> None:
     parser.set_defaults(handler=_handler("operate", "operate"), operation=operation, out=None, force=False)
     parser.set_defaults(loop=[], also=[], reference=None, bpm=None, downbeat=None, beats=None)
-    parser.set_defaults(midi=False, plot=None, format="float")
+    parser.set_defaults(side_file=True, plot=None, format="float")
     if operation.inputs == 2:
         parser.add_argument("songs", nargs=2, type=Path, metavar="TRACK", help="two tracks of one song")
-    elif operation.loops == "needed":
+    elif not operation.takes_batch:
         parser.add_argument("songs", nargs=1, type=Path, metavar="SONG")
     else:
         parser.add_argument("songs", nargs="+", type=Path, metavar="SONG", help="songs, or folders of songs")
     if operation.loops != "unused":
         help = "one cycle that plays solo, in seconds or m:ss.sss; repeat it for several loops"
         _add_span(parser, "--loop", help, action="append")
-    if operation.loops == "needed":
+    if operation.takes_reference:
         _add_span(parser, "--also", "another place where the same loop plays solo", action="append")
         parser.add_argument("--reference", type=Path, metavar="FILE", help="the loop or an instrumental")
     for setting in operation.settings:
@@ -144,7 +146,13 @@ def _add_operation(parser: argparse.ArgumentParser, operation: Operation) -> Non
 
 
 def _add_setting(parser: argparse.ArgumentParser, setting: Setting) -> None:
-    scope = f"; with --{setting.applies[0]} {' or '.join(setting.applies[1])}" if setting.applies else ""
+    if isinstance(setting, Switch):
+        help = f"{setting.help} ({setting.condition})" if setting.applies else setting.help
+        parser.add_argument(
+            setting.flag, dest=f"setting_{setting.key}", action="store_true", help=help.replace("%", "%%")
+        )
+        return
+    scope = f"; {setting.condition}" if setting.applies else ""
     limits = f"{setting.lowest:g} to {setting.highest:g}; " if isinstance(setting, Number) else ""
     parser.add_argument(
         setting.flag,
@@ -157,19 +165,20 @@ def _add_setting(parser: argparse.ArgumentParser, setting: Setting) -> None:
 
 
 def _add_outputs(parser: argparse.ArgumentParser, operation: Operation) -> None:
+    side_file = operation.side_file
     if operation.most_outputs:
         _add_destination(parser, required=True)
-    if operation.name == "bass":
-        parser.add_argument("--midi", action="store_true", help="also write the bass line as bass.mid")
-    if operation.name == "solos":
+    elif side_file:
+        parser.add_argument("-o", "--out", type=Path, metavar="DIR", help=side_file.help)
+    if side_file and side_file.flag:
         parser.add_argument(
-            "-o", "--out", type=Path, metavar="DIR", help="write Audacity labels to DIR/labels.txt"
+            side_file.flag, dest="side_file", action="store_true", default=False, help=side_file.help
         )
-    if operation.name == "compare":
+    if operation.plots:
         parser.add_argument(
             "--plot", type=Path, metavar="FILE", help="draw the measures to a PNG or SVG file"
         )
-    if operation.name in ("solos", "compare"):
+    if not operation.most_outputs and (side_file or operation.plots):
         _add_force(parser)
 
 

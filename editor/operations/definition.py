@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
@@ -29,11 +29,21 @@ class Setting:
     help: str
     default: Value
     more: bool = False
-    applies: tuple[str, tuple[str, ...]] | None = None
+    applies: tuple[str, tuple[Value, ...]] | None = None
 
     @property
     def flag(self) -> str:
         return "--" + self.key.replace("_", "-")
+
+    @property
+    def condition(self) -> str:
+        """`applies`, in the command line's words."""
+        if self.applies is None:
+            return ""
+        flag, values = "--" + self.applies[0].replace("_", "-"), self.applies[1]
+        if isinstance(values[0], bool):
+            return f"with {flag}" if values[0] else f"without {flag}"
+        return f"with {flag} {' or '.join(map(str, values))}"
 
     def matters(self, values: Mapping[str, Value]) -> bool:
         return self.applies is None or values[self.applies[0]] in self.applies[1]
@@ -75,6 +85,18 @@ class Number(Setting):
             limits = f"from {self.lowest:g} to {self.highest:g}"
             raise InputError(f"{self.label} must be {kind} {limits}, not {value!r}.")
         return int(number) if whole else number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Switch(Setting):
+    """Off until its flag is given or its box is ticked."""
+
+    default: bool = False
+
+    def checked(self, value: Value) -> Value:
+        if not isinstance(value, bool):
+            raise InputError(f"{self.label} must be on or off, not {value!r}.")
+        return value
 
 
 @dataclass(frozen=True)
@@ -135,39 +157,78 @@ class Result:
     analysis: object = None
 
 
+@dataclass(frozen=True)
+class SideFile:
+    """A file that the command line writes beside the audio: always, or only with `flag`.
+
+    Its bytes are `side_file(request, result, file_names)` in the operation's module. With `lists_outputs`,
+    that module's `listed_files(data)` reads back which files an earlier run wrote.
+    """
+
+    name: str
+    help: str = ""
+    flag: str = ""
+    lists_outputs: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class Operation:
     """`name` is the command. Its code is `run(request, work)` in `editor.operations.runs.<name>`.
 
     That module is imported only when it runs, so listing operations costs no numerical imports.
-    `most_outputs` sizes the check for disk space, and `usual_outputs` are names known before it runs.
-    `loops` and `takes_grid` say which parts of a request it reads. A reference can stand in for a needed
-    loop. `examples` go into `--help`.
     """
 
     name: str
     title: str
     doing: str
     summary: str
+    examples: tuple[str, ...] = ()
+    shortcut: str = ""
+    """With one, it also has a button in the transport bar, whose icon is `resources/icons/<name>.svg`."""
+
     settings: tuple[Setting, ...] = ()
     inputs: int = 1
-    most_outputs: int = 0
-    usual_outputs: tuple[str, ...] = ()
-    loops: Literal["unused", "optional", "needed"] = "unused"
     takes_grid: bool = False
-    examples: tuple[str, ...] = ()
+    loops: Literal["unused", "hints", "optional", "needed"] = "unused"
+    """`hints` are all the loops marked in the track. The user chooses an `optional` or `needed` loop, and a
+    reference can stand in for it."""
+
+    most_outputs: int = 0
+    count_outputs: Callable[[Mapping[str, Any]], int] | None = None
+    """Where settings lower `most_outputs`, which sizes the check for disk space."""
+    usual_outputs: tuple[str, ...] = ()
+    """The names that are known before it runs."""
+    wanted_output: int = 0
+    """The index of the output that the window previews and selects."""
+    side_file: SideFile | None = None
+    suggests_loops: bool = False
+    """Its result's loops are new suggestions, not the request's loops located."""
+    plots: bool = False
+    """Its report is drawn: in a panel of the window, and to a file by `--plot`."""
+    live_setting: str = ""
+    """The sections follow this setting with no new run, through `result.analysis.sections(value)`."""
+
+    @property
+    def takes_reference(self) -> bool:
+        return self.loops in ("optional", "needed")
+
+    @property
+    def takes_batch(self) -> bool:
+        return self.inputs == 1 and self.loops != "needed"
 
     def complete(self, given: Mapping[str, Value]) -> dict[str, Value]:
         """Every setting: the given ones checked, and defaults for the rest."""
         return {each.key: each.checked(given.get(each.key, each.default)) for each in self.settings}
 
     def outputs_with(self, settings: Mapping[str, Value]) -> int:
-        """At most this many outputs, where a setting lowers `most_outputs`."""
-        return int(settings.get("most_stems", self.most_outputs))
+        return self.count_outputs(settings) if self.count_outputs else self.most_outputs
 
     def run(self, request: Request, work: Work) -> Result:
         result: Result = self.load().run(request, work)
         return result
+
+    def side_file_bytes(self, request: Request, result: Result, file_names: Sequence[str]) -> bytes:
+        return bytes(self.load().side_file(request, result, file_names))
 
     def load(self) -> ModuleType:
         return import_module(f"editor.operations.runs.{self.name}")

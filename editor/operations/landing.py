@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dsp.values import Grid
+from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Result
 from editor.operations.importing import Imported
 from editor.operations.lineage import descendants, made_by
@@ -52,7 +53,7 @@ def land_suggestions(project: Project, track_id: str, result: Result, ids: Seque
 def land(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
     """Tracks that carry the recipe's id are an earlier run of it, and are replaced in place."""
     result = outcome.result
-    if recipe.operation == "loops":
+    if OPERATIONS[recipe.operation].suggests_loops:
         return land_suggestions(project, recipe.inputs[0], result, [new_id() for _ in result.loops])
     project = _with_grid(project, result.grid)
     if result.sections:

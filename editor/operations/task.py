@@ -57,9 +57,7 @@ class OperationTask(Task[Outcome]):
             check_writable(self.store.folder, self.operation.outputs_with(request.settings) * kept.nbytes)
         result = self.operation.run(request, work.part(0.03, 0.92))
         stored = tuple(work.part(0.92, 1).each(self._stored, result.outputs))
-        return Outcome(
-            replace(result, outputs=()), stored, located if self.operation.loops == "needed" else ()
-        )
+        return Outcome(replace(result, outputs=()), stored, located if self.operation.takes_reference else ())
 
     def _request(self, work: Work) -> tuple[Request, tuple[str, ...]]:
         inputs = [self._audio(track_id, work) for track_id in self.recipe.inputs]

@@ -5,10 +5,10 @@ from PySide6.QtGui import QFontDatabase, QResizeEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QSpinBox
 
 from dsp.values import BEATS_PER_BAR, TEMPOS
+from editor.operations.catalog import OPERATIONS
 from editor.project.edits import grid
 from editor.times import format_time
 from editor.ui.actions.action import Actions
-from editor.ui.actions.main_menus import OPERATION_KEYS
 from editor.ui.commands import Commands
 from editor.ui.state import SNAPS
 from editor.ui.theme import icon
@@ -43,7 +43,8 @@ class TransportBar(QFrame):
         self.snap.setFixedWidth(104)
         self.snap.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.snap.setToolTip("What dragging snaps to. Hold Alt to ignore it.")
-        self.buttons = {name: action_button(actions[name]) for name in (*OPERATION_KEYS, "export")}
+        main = (name for name, operation in OPERATIONS.items() if operation.shortcut)
+        self.buttons = {name: action_button(actions[name]) for name in (*main, "export")}
         transport = [action_button(actions[name], text=False) for name in ("start", "play", "loop")]
         tempo = [
             self.tempo,

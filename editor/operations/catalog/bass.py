@@ -1,7 +1,7 @@
 """Isolate bass."""
 
 from dsp.bass import limits
-from editor.operations.definition import Choice, Operation
+from editor.operations.definition import Choice, Operation, SideFile
 
 _HIGHEST_NOTES = {60: "B1", 80: "D#2", 100: "G2", 120: "B2", 140: "C#3", 180: "F#3", 220: "A3", 260: "C4"}
 _CUTOFFS = (120, 180, 250, 400, 600, 1000, 1500, 2000)
@@ -11,6 +11,7 @@ OPERATION = Operation(
     title="Isolate bass",
     doing="Isolating the bass",
     summary="Part the bass from the rest of the song, and find its notes.",
+    shortcut="Ctrl+B",
     settings=(
         Choice(
             key="method",
@@ -39,6 +40,7 @@ OPERATION = Operation(
     ),
     most_outputs=2,
     usual_outputs=("Bass", "Rest"),
+    side_file=SideFile("bass.mid", "also write the bass line as bass.mid", flag="--midi"),
     examples=(
         "unweave bass song.mp3 -o out",
         "unweave bass song.mp3 --midi -o out",

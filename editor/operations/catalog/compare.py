@@ -17,6 +17,7 @@ OPERATION = Operation(
         ),
     ),
     inputs=2,
+    plots=True,
     examples=(
         "unweave compare drums.wav voice.wav",
         "unweave compare drums.wav voice.wav --mask soft --plot compare.png",

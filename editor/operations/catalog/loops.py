@@ -8,6 +8,7 @@ OPERATION = Operation(
     doing="Finding loops",
     summary="Find the tempo, a bar line, and the loops that play solo and are most worth removing.",
     takes_grid=True,
+    suggests_loops=True,
     examples=(
         "unweave loops song.mp3",
         "unweave loops song.mp3 --bpm 174 --downbeat 0.35",

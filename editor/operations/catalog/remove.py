@@ -11,6 +11,7 @@ OPERATION = Operation(
     title="Remove loop",
     doing="Removing the loop",
     summary="Take a loop out of the song wherever it plays, given one cycle where it plays alone.",
+    shortcut="Ctrl+R",
     settings=(
         Choice(
             key="method",
@@ -85,6 +86,7 @@ OPERATION = Operation(
     ),
     most_outputs=2,
     usual_outputs=("Loop", "Residual"),
+    wanted_output=-1,
     loops="needed",
     examples=(
         "unweave remove song.mp3 --loop 0 7.5 -o out",

@@ -1,13 +1,14 @@
 """Find solos."""
 
 from dsp.solos.soloists import SOLOISTS
-from editor.operations.definition import Choice, Number, Operation
+from editor.operations.definition import Choice, Number, Operation, SideFile
 
 OPERATION = Operation(
     name="solos",
     title="Find solos",
     doing="Finding solos",
     summary="Split the song into solo, ensemble and silent sections.",
+    shortcut="Ctrl+F",
     settings=(
         Choice(
             key="soloist",
@@ -28,6 +29,8 @@ OPERATION = Operation(
         ),
     ),
     takes_grid=True,
+    side_file=SideFile("labels.txt", "write Audacity labels to DIR/labels.txt"),
+    live_setting="sensitivity",
     examples=(
         "unweave solos song.mp3",
         "unweave solos song.flac --soloist horn --sensitivity 0.7 -o labels",

@@ -1,13 +1,14 @@
 """Extract stems."""
 
 from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
-from editor.operations.definition import Number, Operation
+from editor.operations.definition import Number, Operation, SideFile
 
 OPERATION = Operation(
     name="stems",
     title="Extract stems",
     doing="Extracting stems",
     summary="Find every layer of the song, and give each as a track and as a loop.",
+    shortcut="Ctrl+T",
     settings=(
         Number(
             key="most_stems",
@@ -22,7 +23,9 @@ OPERATION = Operation(
         ),
     ),
     most_outputs=MOST_STEMS,
-    loops="optional",
+    count_outputs=lambda settings: settings["most_stems"],
+    side_file=SideFile("stems.json", lists_outputs=True),
+    loops="hints",
     takes_grid=True,
     examples=(
         "unweave stems song.mp3 -o out",

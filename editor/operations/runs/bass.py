@@ -39,6 +39,14 @@ def run(request: Request, work: Work) -> Result:
     )
 
 
+def side_file(request: Request, result: Result, file_names: Sequence[str]) -> bytes:
+    from dsp.rhythm.finding import find_grid
+    from editor.export.midi import midi_bytes
+
+    grid = find_grid(request.inputs[0], request.rate)
+    return midi_bytes(result.outputs[0].notes, request.rate, name="Bass", grid=grid)
+
+
 def _hertz(choice: str) -> float | None:
     return None if choice == "auto" else float(choice)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dsp.solos.finding import find_solos
 from dsp.values import Section
 from dsp.work import Work
+from editor.export.labels import format_labels
 from editor.operations.definition import Request, Result
 from editor.times import format_time
 
@@ -40,6 +41,10 @@ def run(request: Request, work: Work) -> Result:
         text=_table(found.sections, rate),
         analysis=found.analysis,
     )
+
+
+def side_file(request: Request, result: Result, file_names: Sequence[str]) -> bytes:
+    return format_labels(result.sections, request.rate).encode()
 
 
 def _table(sections: Sequence[Section], rate: int) -> str:

@@ -1,5 +1,7 @@
 """Runs Extract stems."""
 
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from dsp.stems.extraction import Stem, Stems, extract_stems
@@ -26,6 +28,21 @@ def run(request: Request, work: Work) -> Result:
         report=_report(found, rate),
         text="\n".join(_line(stem, found.grid, len(song)) for stem in found.stems),
     )
+
+
+def side_file(request: Request, result: Result, file_names: Sequence[str]) -> bytes:
+    stems = [
+        {**entry, "file": file, "loop_file": f"loops/{file}" if output.cycle else None}
+        for entry, file, output in zip(result.report["stems"], file_names, result.outputs, strict=True)
+    ]
+    return json.dumps({**result.report, "stems": stems}, indent=1, allow_nan=False).encode() + b"\n"
+
+
+def listed_files(data: bytes) -> set[str]:
+    try:
+        return {stem[key] for stem in json.loads(data)["stems"] for key in ("file", "loop_file")} - {None}
+    except (ValueError, KeyError, TypeError):
+        return set()
 
 
 def _output(stem: Stem) -> Output:

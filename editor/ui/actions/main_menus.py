@@ -12,8 +12,6 @@ from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
 from editor.ui.widgets import caption
 
-OPERATION_KEYS = {"remove": "Ctrl+R", "stems": "Ctrl+T", "bass": "Ctrl+B", "solos": "Ctrl+F"}
-
 
 def file_menu(commands: Commands, needs: Needs) -> Entries:
     files, exporting = commands.files, commands.exporting
@@ -138,12 +136,12 @@ def unmix_menu(commands: Commands, needs: Needs) -> Entries:
             name,
             operation.title,
             partial(unmixing.start, operation),
-            (OPERATION_KEYS[name],) if name in OPERATION_KEYS else (),
+            (operation.shortcut,) if operation.shortcut else (),
             partial(lacks, operation),
-            icon=name if name in OPERATION_KEYS else "",
+            icon=name if operation.shortcut else "",
             help=operation.summary,
         )
-        for name, operation in sorted(OPERATIONS.items(), key=lambda pair: pair[0] not in OPERATION_KEYS)
+        for name, operation in sorted(OPERATIONS.items(), key=lambda pair: not pair[1].shortcut)
     ]
 
     def ready() -> str | None:

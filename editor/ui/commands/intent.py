@@ -22,7 +22,7 @@ class Intent(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
         self._preferences, self._state = context.preferences, context.state
-        self.operation = OPERATIONS["remove"]
+        self.operation = next(iter(OPERATIONS.values()))
         self.rerun: Recipe | None = None
         self._reference_id: str | None = None
         self._state.selection_changed.connect(self._follow_selection)
@@ -46,9 +46,10 @@ class Intent(QObject):
         if state.track is None:
             return None
         if state.loops:
-            same = ("remove", (state.track.id,), state.selection.loop_ids)
+            removals = [name for name, each in OPERATIONS.items() if each.loops == "needed"]
+            same = [(name, (state.track.id,), state.selection.loop_ids) for name in removals]
             recipes = (track.recipe for track in reversed(state.project.tracks) if track.recipe)
-            return next((r for r in recipes if (r.operation, r.inputs, r.loop_ids) == same), None)
+            return next((r for r in recipes if (r.operation, r.inputs, r.loop_ids) in same), None)
         recipe = state.track.recipe
         return recipe if recipe and recipe.operation in OPERATIONS else None
 
@@ -98,21 +99,25 @@ class Intent(QObject):
         span = state.selection.span
         return [loop for loop in sorted(own, key=lambda n: n.suggested) if span in (None, loop.loop.span)][:1]
 
+    def chosen_loops(self) -> list[NamedLoop]:
+        """An operation that can do without a loop takes only those that the user selected."""
+        return self._state.loops if self.operation.loops == "optional" else self.marked_loops()
+
     def recipe(self) -> tuple[Recipe, NamedLoop | None]:
         """With it, the selection as a new loop, which joins the project only if the run succeeds."""
         state, operation = self._state, self.operation
         assert state.track
         inputs = (state.track.id,) if operation.inputs == 1 else tuple(track.id for track in state.tracks)
         recipe = self.rerun or Recipe(operation.name, inputs, tuple(self.settings.items()))
-        if operation.loops == "optional":
+        if operation.loops == "hints":
             known = (n.id for n in state.project.loops if n.track_id == recipe.inputs[0] and not n.suggested)
             return replace(recipe, loop_ids=tuple(known)), None
         if self.rerun or operation.loops == "unused":
             return recipe, None
         if self.reference:
             return replace(recipe, reference=self.reference.id), None
-        if marked := self.marked_loops():
-            return replace(recipe, loop_ids=tuple(loop.id for loop in marked)), None
+        if (chosen := self.chosen_loops()) or operation.loops == "optional":
+            return replace(recipe, loop_ids=tuple(loop.id for loop in chosen)), None
         assert state.selection.span
         new = NamedLoop("", state.track.id, Loop(state.selection.span.start, state.selection.span.length))
         return replace(recipe, loop_ids=(new.id,)), new

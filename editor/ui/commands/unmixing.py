@@ -37,7 +37,7 @@ class Unmixing(QObject):
     def start(self, operation: Operation) -> None:
         """One press: on the song, unless the user picked a track, and a re-run if the loop has had one."""
         state, intent = self._state, self._intent
-        if self._handed and state.track and operation.inputs == 1 and operation.loops != "needed":
+        if self._handed and state.track and operation.takes_batch:
             state.select(track_ids=(root(state.project, state.track).id,))
         if not (operation.loops == "needed" and state.loops and intent.earlier_run):
             intent.show(operation)
@@ -47,7 +47,7 @@ class Unmixing(QObject):
 
     def apply(self) -> None:
         operation, (recipe, new_loop) = self._intent.operation, self._intent.recipe()
-        if operation.name == "compare":
+        if operation.plots:
             # pyqtgraph loads while the job runs, not while the user waits for the window.
             threading.Thread(target=import_module, args=("editor.ui.compare_panel",)).start()
         self._listening.end_audition()
@@ -61,6 +61,7 @@ class Unmixing(QObject):
 
     def preview(self) -> None:
         span, (recipe, new_loop) = self._intent.preview_span(), self._intent.recipe()
+        wanted = self._intent.operation.wanted_output
 
         def play(outcome: Outcome) -> None:
             inputs = [track for track in self._state.project.tracks if track.id in recipe.inputs]
@@ -69,7 +70,7 @@ class Unmixing(QObject):
                 for each in outcome.stored
             ]
             self._context.notices.tell(*outcome.result.remarks)
-            self._listening.preview(results, inputs, span, _wanted(recipe, len(results)))
+            self._listening.preview(results, inputs, span, wanted % len(results))
 
         self._run("Making a preview", recipe, new_loop, span, play)
 
@@ -117,12 +118,12 @@ class Unmixing(QObject):
                 f"These were made from the earlier result, and need a re-run too: {names}."
             )
         state.said.emit(f"{operation.title}: done")
-        if operation.name == "solos":
+        if operation.live_setting:
             self._solo_analysis, self._found_sections = result.analysis, state.project.sections
-        if operation.name == "compare":
+        if operation.plots:
             self.compared.emit(result.report, self._input_names(recipe))
         if made := made_by(state.project, recipe):
-            wanted = outcome.stored[_wanted(recipe, len(outcome.stored))].name
+            wanted = outcome.stored[operation.wanted_output].name
             self._hand_over(next(track for track in made if track.output == wanted), operation)
 
     def _hand_over(self, result: Track, operation: Operation) -> None:
@@ -138,22 +139,17 @@ class Unmixing(QObject):
             self._handed = ()
 
     def _retune_solos(self, key: str, value: Value) -> None:
-        """The sections follow the sensitivity at once, unless that would undo the user's corrections."""
+        """The sections follow a live setting at once, unless that would undo the user's corrections."""
         state = self._state
-        if key != "sensitivity" or not state.project.sections:
+        if key != self._intent.operation.live_setting or not state.project.sections:
             return
         if state.project.sections != self._found_sections:
             state.said.emit("These sections were edited or loaded, so they stay. Apply finds them afresh.")
             return
         project = sections.set_sections(state.project, self._solo_analysis.sections(value))
         self._found_sections = project.sections
-        state.edit("Change sensitivity", project, gesture="sensitivity")
+        state.edit(f"Change {key}", project, gesture=key)
 
 
 def _with_loop(project: Project, new: NamedLoop | None) -> Project:
     return loops.add_loop(project, new.track_id, new.loop, loop_id=new.id) if new else project
-
-
-def _wanted(recipe: Recipe, count: int) -> int:
-    """Which output the user is most likely after: a removal's residual, or else the first."""
-    return count - 1 if recipe.operation == "remove" else 0

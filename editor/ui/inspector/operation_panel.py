@@ -78,10 +78,10 @@ class OperationPanel(QWidget):
         chosen = [*(rerun.inputs if rerun else self._chosen_tracks()), None, None]
         fill(self.track, tracks, chosen[0])
         fill(self.other, tracks, chosen[1])
-        loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._intent.marked_loops())
+        loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._intent.chosen_loops())
         reference = rerun.reference if rerun else self._intent.reference and self._intent.reference.id
         sources = [
-            (_SELECTION, "The selection"),
+            (_SELECTION, "The selection" if operation.loops == "needed" else "None"),
             *([(_SEVERAL, f"{len(loop_ids)} loops")] if len(loop_ids) > 1 else []),
             *((loop.id, loop.name) for loop in state.project.loops),
             *((track_id, f"Track: {name}") for track_id, name in tracks if track_id != chosen[0]),
@@ -92,7 +92,7 @@ class OperationPanel(QWidget):
             reference or (_SEVERAL if len(loop_ids) > 1 else next(iter(loop_ids), _SELECTION)),
         )
         self._inputs.setRowVisible(self.other, operation.inputs == 2)
-        self._inputs.setRowVisible(self.loop, operation.loops == "needed")
+        self._inputs.setRowVisible(self.loop, operation.takes_reference)
         for control in (self.track, self.other, self.loop):
             control.setEnabled(not rerun)
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QDoubleSpinBox,
     QFormLayout,
     QSlider,
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from editor.operations.definition import Choice, Number, Operation, Setting, Value
+from editor.operations.definition import Choice, Number, Operation, Setting, Switch, Value
 from editor.ui.theme import icon
 from editor.ui.widgets import as_field, button, column, combo, fill, label, row, tooltip
 
@@ -111,6 +112,11 @@ class SettingsForm(QWidget):
         if isinstance(setting, Choice):
             control = choices = combo(setting.label, changed)
             self._showers[setting.key] = lambda value: fill(choices, setting.options.items(), str(value))
+        elif isinstance(setting, Switch):
+            control = box = QCheckBox()
+            box.setAccessibleName(setting.label)
+            box.clicked.connect(lambda: changed(box.isChecked()))
+            self._showers[setting.key] = lambda value: box.setChecked(bool(value))
         else:
             assert isinstance(setting, Number)
             control = number = NumberControl(setting, changed)
