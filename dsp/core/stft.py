@@ -1,15 +1,14 @@
-"""Cutting audio into windowed spectra and adding them back: the short-time Fourier transform in blocks."""
+"""Windows, framing and the short-time Fourier transform (STFT), inverted by weighted overlap-add."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft
 
+from dsp.core.arrays import Floats, Indices
+from dsp.core.arrays import Spectra as Spectra
 from dsp.work import Audio, excerpt
 
-Spectra = NDArray[np.complex64]
-"""Shape (channels, grains, bins)."""
-Window = NDArray[np.float32]
+Window = Floats
 
 REFERENCE_RATE = 44100
 
@@ -19,35 +18,72 @@ def size_at_rate(size: int, rate: int) -> int:
     return 16 * int(fft.next_fast_len(max(1, round(size * rate / REFERENCE_RATE / 16)), real=True))
 
 
-def hann(size: int) -> Window:
+def hann(size: int) -> Floats:
+    """The periodic Hann window."""
     return (np.sin(np.pi * np.arange(size) / size) ** 2).astype(np.float32)
 
 
-def analyse(audio: Audio, start: int, count: int, window: Window, hop: int) -> Spectra:
-    """Spectra of `count` grains, where grain k begins at frame `start + k * hop`. Outside is silence."""
-    size = len(window)
-    channels = np.ascontiguousarray(excerpt(audio, start, start + (count - 1) * hop + size).T)
-    grains = sliding_window_view(channels, size, axis=1)[:, ::hop] * window
-    spectra: Spectra = fft.rfft(grains, overwrite_x=True)
-    return spectra
+def root_hann(size: int) -> Floats:
+    """Its own synthesis window when grains overlap by half."""
+    return np.sqrt(hann(size))
 
 
-def synthesis_window(analysis: Window, shape: Window, hop: int) -> Window:
+def sine_window(size: int) -> Floats:
+    """The MDCT's window: `root_hann` half a frame earlier, which makes it symmetric."""
+    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+
+
+def synthesis_window(analysis: Floats, shape: Floats, hop: int) -> Floats:
     """`shape`, scaled so that grains analysed with `analysis` add up to the audio again."""
     product = np.pad(analysis * shape, (0, -len(shape) % hop))
     overlap = product.reshape(-1, hop).sum(axis=0)
     return (shape / np.resize(overlap, len(shape))).astype(np.float32)
 
 
-def synthesise(spectra: Spectra, window: Window, hop: int) -> Audio:
+def grains(waves: Floats, size: int, hop: int) -> Floats:
+    """From (..., frames) to a view (..., grains, size) of every whole grain."""
+    return sliding_window_view(waves, size, axis=-1)[..., ::hop, :]
+
+
+def grains_at(waves: Floats, starts: Indices, size: int) -> Floats:
+    """From (..., frames) to a new array (..., grains, size), for grains anywhere. Outside is silence."""
+    cut = np.zeros((*waves.shape[:-1], len(starts), size), np.float32)
+    for index, start in enumerate(starts.tolist()):
+        first, end = max(start, 0), min(start + size, waves.shape[-1])
+        if first < end:
+            cut[..., index, first - start : end - start] = waves[..., first:end]
+    return cut
+
+
+def stft(waves: Floats, window: Floats, hop: int) -> Spectra:
+    """From (..., frames) to (..., grains, bins). The first grain begins at the first frame."""
+    spectra: Spectra = fft.rfft(grains(waves, len(window), hop) * window, overwrite_x=True)
+    return spectra
+
+
+def analyse(audio: Audio, start: int, count: int, window: Floats, hop: int) -> Spectra:
+    """Shape (channels, grains, bins), where grain k begins at frame `start + k * hop`. Outside is silence."""
+    block = excerpt(audio, start, start + (count - 1) * hop + len(window))
+    return stft(np.ascontiguousarray(block.T), window, hop)
+
+
+def analyse_at(audio: Audio, starts: Indices, window: Floats) -> Spectra:
+    """`analyse`, for grains that may begin anywhere."""
+    cut = grains_at(audio.T, starts, len(window))
+    cut *= window
+    spectra: Spectra = fft.rfft(cut, overwrite_x=True)
+    return spectra
+
+
+def synthesise(spectra: Spectra, window: Floats, hop: int) -> Audio:
     """Overlap-add, from the first grain's first frame. The outer `size - hop` frames are incomplete."""
     size = len(window)
-    grains = fft.irfft(spectra, size)
-    grains *= window
-    channels, count, _ = grains.shape
+    waves = fft.irfft(spectra, size)
+    waves *= window
+    channels, count, _ = waves.shape
     steps = -(-size // hop)
     total = np.zeros((channels, count + steps - 1, hop), np.float32)
     for step in range(steps):
-        piece = grains[:, :, step * hop : (step + 1) * hop]
+        piece = waves[:, :, step * hop : (step + 1) * hop]
         total[:, step : step + count, : piece.shape[2]] += piece
     return total.reshape(channels, -1)[:, : (count - 1) * hop + size].T

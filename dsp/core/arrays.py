@@ -1,0 +1,34 @@
+"""The one alias of each array type, and small array operations. `dsp.work.Audio` is (frames, channels)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
+Spectra = NDArray[np.complex64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+AnyArray = NDArray[Any]
+
+# Keeps a division finite. Far under anything heard, in audio that peaks near 1.
+TINY = 1e-12
+
+
+def running_sum(values: AnyArray) -> Doubles:
+    """Along the last axis, with a leading 0: `sums[b] - sums[a]` is the sum of `values[a:b]`."""
+    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, dtype=np.float64, out=sums[..., 1:])
+    return sums
+
+
+def runs_of(flags: Flags) -> list[tuple[int, int]]:
+    """The first and the end of each run of true values."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def thinned(values: Floats, most: int) -> Floats:
+    """At most so many rows, evenly spaced: enough to judge a long song's level by."""
+    return values[:: 1 + len(values) // most]
