@@ -14,7 +14,7 @@ import numpy as np
 
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks
-from editor.audio.channels import fit_channels, pan_gains
+from editor.audio.channels import Layouts, fit_channels, pan_gains
 
 RENDER_BLOCK = 1 << 15
 # Enough for a short loop and both sides of a crossfade to be read again without being separated again.
@@ -54,6 +54,7 @@ class Mix:
     channels: int = 2
     frames: int = 0
     tracks: tuple[MixTrack, ...] = ()
+    layouts: Layouts = ()
 
 
 class Mixer:
@@ -61,7 +62,9 @@ class Mixer:
         """`previous` hands over the bass that it has separated, for tracks whose clips are the same."""
         self.mix = mix
         known = {bass.key: bass for bass in previous._basses.values()} if previous else {}
-        self._heard = [(t, t.gain * pan_gains(t.pan, mix.channels)) for t in mix.tracks if t.gain]
+        self._heard = [
+            (t, t.gain * pan_gains(t.pan, mix.channels, mix.layouts)) for t in mix.tracks if t.gain
+        ]
         self._basses: dict[str, _Bass] = {
             track.id: known.get(_bass_key(track, mix)) or _Bass(track, mix)
             for track in mix.tracks
@@ -77,7 +80,7 @@ class Mixer:
             if track.live_bass == "bass":
                 audio = self._basses[track.id].read(start, end)
             else:
-                audio = read_clips(track.clips, start, end, self.mix.channels)
+                audio = read_clips(track.clips, start, end, self.mix.channels, self.mix.layouts)
             if track.live_bass == "rest":
                 audio = audio - self._basses[track.id].read(start, end)
             if track.pan:
@@ -120,13 +123,13 @@ def plain_audio(mix: Mix, span: Span) -> Audio | None:
     return clip.audio if span.length == len(clip.audio) else _clip_audio(clip, *span)
 
 
-def read_clips(clips: Sequence[MixClip], start: int, end: int, channels: int) -> Audio:
+def read_clips(clips: Sequence[MixClip], start: int, end: int, channels: int, layouts: Layouts) -> Audio:
     """Their sum, which must not be written to."""
     parts = []
     for clip in clips:
         if clip.position < end and start < clip.end:
             first, last = max(start, clip.position), min(end, clip.end)
-            part = fit_channels(_clip_audio(clip, first, last), channels)
+            part = fit_channels(_clip_audio(clip, first, last), channels, layouts)
             whole = len(part) == end - start
             parts.append(part if whole else np.pad(part, ((first - start, end - last), (0, 0))))
     return total(parts, end - start, channels)
@@ -178,7 +181,7 @@ class _Bass:
         from dsp.bass.live import SETTLING, LiveBass
 
         self.key = _bass_key(track, mix)
-        self._clips, self._channels = track.clips, mix.channels
+        self._clips, self._channels, self._layouts = track.clips, mix.channels, mix.layouts
         self._stream = LiveBass(mix.rate, mix.channels)
         self._size, self._settling = self._stream.latency, SETTLING
         self._pieces: dict[int, Audio] = {}
@@ -201,5 +204,5 @@ class _Bass:
         return self._pieces[index]
 
     def _feed(self, first: int, last: int) -> Audio:
-        dry = read_clips(self._clips, first * self._size, last * self._size, self._channels)
+        dry = read_clips(self._clips, first * self._size, last * self._size, self._channels, self._layouts)
         return self._stream.process(dry)

@@ -47,7 +47,8 @@ def stem(project: Project, store: SourceStore, track: Track, span: Span, *, fade
     """With the track's own channels, though a mono track that is panned needs two."""
     heard = mix_track(project, store, track if faders else replace(track, gain_db=0.0, pan=0.0))
     channels = max(track_channels(track), 2 if heard.pan else 1)
-    return Sound(track.name, Mix(project.rate, channels, span.end, (heard,)), span, _place(project, span))
+    mix = Mix(project.rate, channels, span.end, (heard,), project.layouts)
+    return Sound(track.name, mix, span, _place(project, span))
 
 
 def mixdown(project: Project, store: SourceStore, options: ExportOptions, span: Span) -> list[Sound]:

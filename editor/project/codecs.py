@@ -142,10 +142,18 @@ def _load_series(packed: Any) -> tuple[float, ...]:
     return tuple(values.tolist())
 
 
+def _load_bytes(packed: Any) -> bytes:
+    try:
+        return base64.b64decode(packed, validate=True)
+    except (TypeError, ValueError):
+        raise Damage("is not Base64") from None
+
+
 def _is_scalar(value: Any) -> bool:
     return type(value) in (str, bool) or (type(value) in (int, float) and abs(value) < 1e300)
 
 
+BYTES = Codec(lambda data: base64.b64encode(data).decode(), _load_bytes)
 FLAG = _checked(bool, lambda value: type(value) is bool, "true or false")
 SCALAR = _checked(lambda v: v.item() if isinstance(v, np.generic) else v, _is_scalar, "a word or a number")
 # Packed, since writing a long list of numbers as JSON holds the GIL for long enough to be felt.

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from dsp.values import Curve, Grid, Loop, Note, Section, Span
+from editor.audio.channels import Layouts
+from editor.audio.tags import Tags
 
 TrackView = Literal["waveform", "spectrogram"]
 LiveBass = Literal["off", "bass", "rest"]
@@ -132,7 +134,8 @@ class NamedLoop:
 class Project:
     """`sections` are in order and do not overlap. `curves` are the measures that led to them.
 
-    `song_files` are where its audio was read from, known only so that no export replaces them.
+    `song_files` are where its audio was read from, known only so that no export replaces them. `song_tags`
+    are those files' tags, by the id of the track that each was imported as, which may since be gone.
     """
 
     rate: int = 44100
@@ -144,6 +147,8 @@ class Project:
     grid: Grid | None = None
     song_files: tuple[str, ...] = ()
     master_db: float = 0.0
+    layouts: Layouts = ()
+    song_tags: tuple[tuple[str, Tags], ...] = ()
 
     @property
     def frames(self) -> int:

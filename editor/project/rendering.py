@@ -33,6 +33,7 @@ def mix_of(
         max(project.channels, 2 if wide else 1),
         max((clip.end for clip in clips), default=0),
         tuple(track if track.id in heard else replace(track, gain=0.0) for track in tracks),
+        project.layouts,
     )
 
 
@@ -51,7 +52,7 @@ def mix_track(project: Project, store: SourceStore, track: Track) -> MixTrack:
 def dry_mix(project: Project, store: SourceStore, track: Track, channels: int) -> Mix:
     """A track's clips alone, with no mixer setting."""
     dry = MixTrack(track.id, mix_track(project, store, track).clips)
-    return Mix(project.rate, channels, max(project.frames, track.end), (dry,))
+    return Mix(project.rate, channels, max(project.frames, track.end), (dry,), project.layouts)
 
 
 def track_audio(project: Project, store: SourceStore, track: Track, work: Work = QUIET) -> Audio:

@@ -19,8 +19,11 @@ from dsp.values import (
     Section,
     Span,
 )
+from editor.audio.channels import ALL_SPEAKERS
+from editor.audio.tags import LONGEST_TEXT, Tags
 from editor.project import limits
 from editor.project.codecs import (
+    BYTES,
     FLAG,
     SCALAR,
     SERIES,
@@ -122,6 +125,8 @@ _SECTION = record(
     name=_NAME,
 )
 _GRID = record(Grid, bpm=real(*TEMPOS), downbeat=_PLACE, beats_per_bar=whole(*BEATS_PER_BAR), trusted=FLAG)
+_TAG = text(LONGEST_TEXT)
+_TAGS = record(Tags, artist=_TAG, title=_TAG, album=_TAG, key=_TAG, cover=BYTES)
 _PROJECT = record(
     Project,
     rate=whole(*RATES),
@@ -133,6 +138,8 @@ _PROJECT = record(
     grid=optional(_GRID),
     song_files=many(text(1 << 15), _FEW),
     master_db=defaulted(real(*limits.GAINS_DB)),
+    layouts=defaulted(many(whole(1, ALL_SPEAKERS), CHANNELS[1])),
+    song_tags=defaulted(many(pair(_ID, _TAGS), _MANY)),
 )
 
 

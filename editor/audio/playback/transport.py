@@ -67,7 +67,7 @@ def _along(mixer: Mixer, start: int, loop: Span | None, frames: int) -> tuple[Au
         parts = dict(mixer.tracks(first, first + count))
         for track_id, part in parts.items():
             peaks[track_id] = max(peaks[track_id], float(np.abs(part).max()))
-        return fit_channels(total(list(parts.values()), count, mixer.mix.channels), 2)
+        return fit_channels(total(list(parts.values()), count, mixer.mix.channels), 2, mixer.mix.layouts)
 
     if loop is None or not start < loop.end < start + frames:
         return piece(start, frames), peaks

@@ -1,0 +1,27 @@
+"""What a song's file says about it, which its outputs say too."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+LONGEST_TEXT = 1000
+# FLAC holds at most 16 MB, and the cover is part of every autosave.
+LARGEST_COVER = 10_000_000
+
+
+@dataclass(frozen=True)
+class Tags:
+    """`key` is the musical key. `cover` is the bytes of a picture file."""
+
+    artist: str = ""
+    title: str = ""
+    album: str = ""
+    key: str = ""
+    cover: bytes = field(default=b"", repr=False)
+
+    def of_part(self, name: str) -> Tags:
+        """Libraries list files by title, so each part of a song gets its own."""
+        return replace(self, title=f"{self.title} ({name})") if self.title else self
+
+
+NO_TAGS = Tags()
