@@ -25,10 +25,10 @@ _ABSOLUTE_PATH = re.compile(r"(?:^|[\s='\"])(?:~?/\w|[A-Za-z]:\\)")
 
 @dataclass(frozen=True)
 class Provenance:
-    """What made the weights. Write a folder as a placeholder, such as DIR."""
+    """What made the weights. Write a folder as a placeholder, such as DIR. A lost seed is None."""
 
     command: str
-    seed: int
+    seed: int | None
     data: str
     note: str = ""
 
@@ -61,8 +61,8 @@ def export(
     graph = _trace(model, inputs, outputs, dynamic_axes)
     _pack_weights(graph.graph)
     _strip_sources(graph.graph)
-    record = {name: str(value) for name, value in asdict(provenance).items() if value != ""}
-    onnx.helper.set_model_props(graph, record)
+    record = {name: "unknown" if value is None else str(value) for name, value in asdict(provenance).items()}
+    onnx.helper.set_model_props(graph, {name: text for name, text in record.items() if text})
     onnx.checker.check_model(graph)
     content = graph.SerializeToString()
     network = Network(content)

@@ -2,16 +2,16 @@
 
 from dsp.bass.kick import low_kick
 from dsp.bass.model import masked_parts
-from dsp.bass.network import Weights, trained_weights
+from dsp.core.network import Network
 from dsp.work import QUIET, Audio, Work
 
 
 def low_bass(low: Audio, cutoff_hz: float, work: Work = QUIET) -> Audio:
     """The bass of a song's low band."""
-    weights = trained_weights()
-    kick = cancelled_kick(low, weights, work.part(0, 0.6))
-    return masked_parts(low, kick, weights, cutoff_hz, work.part(0.6, 1)).bass
+    kick = cancelled_kick(low, work.part(0, 0.6))
+    return masked_parts(low, kick, cutoff_hz, work.part(0.6, 1)).bass
 
 
-def cancelled_kick(low: Audio, weights: Weights, work: Work = QUIET) -> Audio:
-    return low_kick(low, masked_parts(low, None, weights, work=work.part(0, 0.7)).kick, work.part(0.7, 1))
+def cancelled_kick(low: Audio, work: Work = QUIET, network: Network | None = None) -> Audio:
+    masked = masked_parts(low, None, work=work.part(0, 0.7), network=network)
+    return low_kick(low, masked.kick, work.part(0.7, 1))

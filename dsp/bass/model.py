@@ -1,4 +1,4 @@
-"""Running the bass model along a song's low band."""
+"""Masking a song's low band with the bass model, a convolutional network that `training.bass` makes."""
 
 from typing import NamedTuple
 
@@ -17,11 +17,14 @@ from dsp.bass.features import (
     spectra_of,
 )
 from dsp.bass.limits import AUTO_CUTOFF_HZ
-from dsp.bass.network import REACH, Weights, masks_for
+from dsp.core.network import Network, shipped_network
 from dsp.core.stft import synthesis_window, synthesise
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks
 
+NETWORK = "bass"
+# Grains to either side that a grain's masks depend on.
+REACH = 34
 BLOCK_GRAINS = 600
 SYNTHESIS = synthesis_window(WINDOW, WINDOW, HOP)
 
@@ -34,11 +37,15 @@ class Parts(NamedTuple):
 def masked_parts(
     low: Audio,
     cancelled: Audio | None,
-    weights: Weights,
     cutoff_hz: float = AUTO_CUTOFF_HZ,
     work: Work = QUIET,
+    network: Network | None = None,
 ) -> Parts:
-    """The bass and the kick drum as masks find them. `cancelled` is the kick's waveform, if it is known."""
+    """The bass and the kick drum as masks find them. `cancelled` is the kick's waveform, if it is known.
+
+    Training passes a `network` of its own.
+    """
+    model = network or shipped_network(NETWORK)
     profile = profile_of(low)
     drum = low[:0] if cancelled is None else cancelled
     parts = Parts(work.allocate(low.shape), work.allocate(low.shape))
@@ -49,15 +56,15 @@ def masked_parts(
     def separate(block: Span) -> None:
         grains = Span(block.start // HOP - 1, -(-block.end // HOP) + 2)
         features = features_of(low, drum, profile, Span(grains.start - REACH, grains.end + REACH))
-        of_middle, of_sides, of_cancelled, of_song = masks_for(features, weights)[
-            :, REACH:-REACH, BAND_OF_BIN
-        ]
+        by_band = model.run(features=features[None])
+        masks = {name: mask[0, REACH:-REACH][:, BAND_OF_BIN] for name, mask in by_band.items()}
         song, kick = spectra_of(low, grains), spectra_of(drum, grains)
         rest = song - kick
         middle = rest.mean(axis=0)
-        bass = of_middle * middle + of_sides * (rest - middle) + of_cancelled * kick.mean(axis=0)
+        bass = masks["bass_of_mid"] * middle + masks["bass_of_side"] * (rest - middle)
+        bass += masks["bass_of_cancelled"] * kick.mean(axis=0)
         lead_in = block.start - (grains.start * HOP - SIZE // 2)
-        for part, spectra in zip(parts, (bass * passed, song * of_song), strict=True):
+        for part, spectra in zip(parts, (bass * passed, song * masks["kick"]), strict=True):
             part[block.start : block.end] = synthesise(spectra, SYNTHESIS, HOP)[lead_in:][: block.length]
 
     work.run(separate, blocks(0, len(low), BLOCK_GRAINS * HOP))

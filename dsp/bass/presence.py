@@ -7,7 +7,6 @@ import numpy as np
 
 from dsp.bass.low_band import LOW_RATE
 from dsp.bass.model import masked_parts
-from dsp.bass.network import trained_weights
 from dsp.bass.notes import notes_of
 from dsp.values import Note
 from dsp.work import Audio, blocks
@@ -37,6 +36,6 @@ def has_bass(low: Audio) -> bool:
 
     def notes() -> Iterator[Note]:
         for start, end in blocks(0, len(low), PIECE_SECONDS * LOW_RATE):
-            yield from notes_of(masked_parts(low[start:end], None, trained_weights()).bass)
+            yield from notes_of(masked_parts(low[start:end], None).bass)
 
     return is_a_bass_line(notes(), low)

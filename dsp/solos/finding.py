@@ -6,7 +6,7 @@ from dsp.errors import InputError
 from dsp.rhythm.finding import grid_of
 from dsp.rhythm.sketch import sketch_of
 from dsp.solos.analysis import SoloAnalysis, checked_sensitivity
-from dsp.solos.evidence import trained
+from dsp.solos.evidence import log_odds
 from dsp.solos.listening import listen
 from dsp.solos.segmenting import segmented
 from dsp.solos.soloists import SOLOISTS
@@ -42,5 +42,5 @@ def find_solos(
     sketch = sketch_of(song, rate, work.part(0, 0.2))
     grid = grid or grid_of(song, rate, sketch, work.part(0.2, 0.35))
     hearing = listen(sketch, SOLOISTS[soloist], work.part(0.35, 1))
-    analysis = segmented(hearing, trained().log_odds(hearing), len(song), rate, grid)
+    analysis = segmented(hearing, log_odds(hearing), len(song), rate, grid)
     return FoundSolos(analysis.sections(sensitivity), analysis)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dsp.core.network import shipped_network
 from dsp.stems.arrays import Floats
 from dsp.stems.timbral.low_end import bass_against_kick
-from dsp.stems.timbral.network import chances, trained
 from dsp.stems.timbral.sound import NO_CLUES, Scale, Sound, description, smoothed
 from dsp.work import Audio
 
@@ -46,7 +46,8 @@ def kind_of(
     audio: Audio, rate: int, sound: Sound, scale: Scale, *, repeats: bool, steady: bool = True
 ) -> str:
     """A key of `COLOURS`, for audio that has this `sound`. A `steady` song has a trusted grid."""
-    guesses = chances(trained("naming"), naming_features(sound, scale)[None])[0]
+    features = naming_features(sound, scale)[None]
+    guesses = shipped_network("stems-naming").run(features=features)["probabilities"][0]
     role = ROLES[int(guesses.argmax())]
     if role in ("drums", "bass") and not (steady or repeats) and guesses.max() < SURE_WITHOUT_PULSE:
         return "Lead"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dsp.core.network import Network
 from dsp.core.stft import Spectra, size_at_rate, synthesise
 from dsp.remove.cancel.evidence import FITTED, Heard, weigh
-from dsp.remove.cancel.network import Weights, shares
 from dsp.remove.cancel.scales import Scale, cells_of
 from dsp.remove.cancel.scene import Scene, sine_window
 from dsp.remove.cancel.spectra import Plane, blurred, mid_side, power
@@ -40,7 +40,7 @@ def with_margins(scale: Scale, rate: int, block: Span) -> Span:
 def refine(
     scene: Scene,
     scale: Scale,
-    weights: Weights,
+    network: Network,
     blocks: Sequence[Span],
     work: Work,
     *,
@@ -57,7 +57,7 @@ def refine(
         for pair in scene.pairs():
             heard = scene.heard(scale, span, pair, prior)
             rivals, features = weigh(heard, scale)
-            chosen = shares(weights, features)
+            chosen = network.run(features=features[None])["shares"][0]
             if prior is not None:
                 _trust_fit(chosen, features, heard)
             loop = rivals.blend(chosen, cells.spread)

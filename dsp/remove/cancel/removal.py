@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsp.align.template import Template
+from dsp.core.network import shipped_network
 from dsp.errors import InputError
 from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Cycle, looped, solo_span, stretches
 from dsp.remove.cancel.refining import blocks_for, refine, with_margins
@@ -17,7 +18,6 @@ from dsp.remove.cancel.tails import ring_out, tail_span
 from dsp.remove.cancel.waveform import PIECE_SECONDS, fit_waveforms
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt, remainder
-from resources.weights import load_weights
 
 # How far from a frame the song can bear on the estimate there: a block of each scale and a fitted piece.
 INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
@@ -91,9 +91,9 @@ def _estimate(
     )
     wanted = [with_margins(SHORT, rate, block) for block in first]
     scene = scene_of(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
-    prior = refine(scene, SHORT, load_weights(SHORT.weights), first, work.part(0.3, 0.6))
-    weights = load_weights(LONG.weights)
-    estimate = refine(scene, LONG, weights, last, work.part(0.6, 1), prior=prior, balance=balance)
+    prior = refine(scene, SHORT, shipped_network(SHORT.network), first, work.part(0.3, 0.6))
+    network = shipped_network(LONG.network)
+    estimate = refine(scene, LONG, network, last, work.part(0.6, 1), prior=prior, balance=balance)
     if tail:
         ring_out(scene, estimate, tail, solo.length)
     return estimate

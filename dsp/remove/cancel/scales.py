@@ -37,7 +37,7 @@ class Scale:
     highest_bin: int | None = None
 
     @property
-    def weights(self) -> str:
+    def network(self) -> str:
         return f"cancelling-{self.name}"
 
 

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import ndimage
 
+from dsp.core.network import shipped_network
 from dsp.stems.arrays import TINY, Floats
-from dsp.stems.timbral.network import chances, trained
 from dsp.stems.timbral.sound import Scale, Sound, description, smoothed
 
 Affinity = Callable[["list[tuple[Group, Group]]"], Floats]
@@ -71,7 +71,7 @@ def group_parts(
 
 
 def trained_affinity(pairs: list[tuple[Group, Group]]) -> Floats:
-    return chances(trained("grouping"), pair_features(pairs))[:, 1]
+    return shipped_network("stems-grouping").run(features=pair_features(pairs))["probabilities"][:, 1]
 
 
 def pair_features(pairs: list[tuple[Group, Group]]) -> Floats:

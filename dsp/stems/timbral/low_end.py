@@ -4,7 +4,6 @@ import numpy as np
 
 from dsp.bass.low_band import LOW_RATE, to_low_band
 from dsp.bass.model import masked_parts
-from dsp.bass.network import trained_weights
 from dsp.stems.arrays import TINY, Floats
 from dsp.stems.timbral.bands import bands_at
 from dsp.work import QUIET, Audio, Work, peak_of
@@ -28,4 +27,4 @@ def bass_against_kick(audio: Audio, rate: int) -> float:
 
 def _heard(audio: Audio, rate: int, work: Work) -> tuple[Audio, Audio, Audio]:
     low = to_low_band(audio, rate, 1 / max(peak_of(audio), 1e-20), work.part(0, 0.2))
-    return low, *masked_parts(low, None, trained_weights(), work=work.part(0.2, 1))
+    return low, *masked_parts(low, None, work=work.part(0.2, 1))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dsp.bass import auto, kick, low_band, model, network
+from dsp.bass import auto, kick, low_band, model
 from dsp.bass.isolation import isolate_bass
 from dsp.errors import InputError
 from dsp.work import QUIET, peak_of
@@ -15,7 +15,7 @@ SONG = BASS + KICKS + CHORDS
 
 def isolate_kick(song, rate):
     peak = peak_of(song)
-    low = auto.cancelled_kick(low_band.to_low_band(song, rate, 1 / peak, QUIET), network.trained_weights())
+    low = auto.cancelled_kick(low_band.to_low_band(song, rate, 1 / peak, QUIET))
     return low_band.from_low_band(low, rate, len(song), peak, QUIET)
 
 

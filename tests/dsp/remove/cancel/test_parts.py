@@ -3,11 +3,9 @@
 import numpy as np
 import pytest
 
-from dsp.remove.cancel import network
-from dsp.remove.cancel.scales import SCALES, SHORT, cells_of
+from dsp.remove.cancel.scales import SCALES, cells_of
 from dsp.remove.cancel.shrinkage import shrunk
 from dsp.remove.cancel.spectra import blurred
-from tests.bench.training import learning
 
 
 def test_shrinking_keeps_a_constant_flat_and_a_step_sharp():
@@ -33,14 +31,3 @@ def test_every_bin_is_in_one_cell(scale, bins):
     sizes = cells.pool(np.ones(bins, np.float32))
     assert sizes.sum() == bins
     np.testing.assert_allclose(cells.pool(1 / cells.spread(sizes).real), sizes > 0, rtol=1e-5)
-
-
-def test_training_follows_the_true_gradient():
-    random = np.random.default_rng(0)
-    weights, features = learning.initial(5, SHORT, random), random.standard_normal((5, 7, 12), np.float32)
-    trace = []
-    slope = network.outputs(weights, features, trace)
-    for name, gradient in learning.backward(weights, features, trace, slope).items():
-        nudge = 1e-3 * gradient / np.linalg.norm(gradient)
-        less, more = (network.outputs(weights | {name: weights[name] + s * nudge}, features) for s in (-1, 1))
-        assert np.vdot(slope, more - less) / 2 == pytest.approx(np.vdot(gradient, nudge), rel=0.02)

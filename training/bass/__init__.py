@@ -1,0 +1,1 @@
+"""The bass model's recipe."""

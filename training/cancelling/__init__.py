@@ -1,0 +1,1 @@
+"""The recipe of the two networks behind the removal method auto."""

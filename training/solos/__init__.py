@@ -1,0 +1,1 @@
+"""The solo detector's recipe."""

@@ -1,0 +1,1 @@
+"""The recipes of the networks that group and name stems."""
