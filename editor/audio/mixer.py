@@ -15,26 +15,11 @@ import numpy as np
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks
 from editor.audio.channels import Layouts, fit_channels, pan_gains
+from editor.audio.clips import MixClip, raised_cosine
 
 RENDER_BLOCK = 1 << 15
 # Enough for a short loop and both sides of a crossfade to be read again without being separated again.
 KEPT_BASS_PIECES = 8
-
-
-@dataclass(frozen=True, eq=False)
-class MixClip:
-    """`length` frames of `audio` from `offset`, played at `position`. Fades are in frames."""
-
-    audio: Audio
-    position: int
-    offset: int
-    length: int
-    fade_in: int = 0
-    fade_out: int = 0
-
-    @property
-    def end(self) -> int:
-        return self.position + self.length
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +35,14 @@ class MixTrack:
 
 @dataclass(frozen=True, eq=False)
 class Mix:
+    """`gain` is the master fader's factor."""
+
     rate: int = 44100
     channels: int = 2
     frames: int = 0
     tracks: tuple[MixTrack, ...] = ()
     layouts: Layouts = ()
+    gain: float = 1.0
 
 
 class Mixer:
@@ -72,7 +60,12 @@ class Mixer:
         }
 
     def read(self, start: int, end: int) -> Audio:
-        return total([audio for _, audio in self.tracks(start, end)], end - start, self.mix.channels)
+        return self.master([audio for _, audio in self.tracks(start, end)], end - start)
+
+    def master(self, tracks: Sequence[Audio], frames: int) -> Audio:
+        """The tracks' sum after the master fader."""
+        summed = total(tracks, frames, self.mix.channels)
+        return summed if self.mix.gain == 1 else summed * np.float32(self.mix.gain)
 
     def tracks(self, start: int, end: int) -> Iterator[tuple[str, Audio]]:
         """Each heard track's id and its audio after the fader, which must not be written to."""
@@ -112,15 +105,15 @@ def highest_peak(mix: Mix, span: Span, work: Work = QUIET) -> float:
 def plain_audio(mix: Mix, span: Span) -> Audio | None:
     """The audio that the mix passes through unchanged over `span`, if that is all it does."""
     heard = [track for track in mix.tracks if track.gain]
-    if len(heard) != 1 or (heard[0].gain, heard[0].pan, heard[0].live_bass) != (1, 0, "off"):
+    if mix.gain != 1 or len(heard) != 1 or (heard[0].gain, heard[0].pan, heard[0].live_bass) != (1, 0, "off"):
         return None
     clips = [clip for clip in heard[0].clips if clip.position < span.end and span.start < clip.end]
     if len(clips) != 1 or clips[0].audio.shape[1] != mix.channels:
         return None
     clip = clips[0]
-    if span.start < clip.position + clip.fade_in or span.end > clip.end - clip.fade_out:
+    if not clip.is_plain(span):
         return None
-    return clip.audio if span.length == len(clip.audio) else _clip_audio(clip, *span)
+    return clip.audio if span.length == len(clip.audio) else clip.read(*span)
 
 
 def read_clips(clips: Sequence[MixClip], start: int, end: int, channels: int, layouts: Layouts) -> Audio:
@@ -129,7 +122,7 @@ def read_clips(clips: Sequence[MixClip], start: int, end: int, channels: int, la
     for clip in clips:
         if clip.position < end and start < clip.end:
             first, last = max(start, clip.position), min(end, clip.end)
-            part = fit_channels(_clip_audio(clip, first, last), channels, layouts)
+            part = fit_channels(clip.read(first, last), channels, layouts)
             whole = len(part) == end - start
             parts.append(part if whole else np.pad(part, ((first - start, end - last), (0, 0))))
     return total(parts, end - start, channels)
@@ -147,30 +140,12 @@ def total(parts: Sequence[Audio], frames: int, channels: int) -> Audio:
 
 def crossfaded(old: Audio, new: Audio) -> Audio:
     """From `old` to `new` over the length of `old`. Where the two are equal, not a bit changes."""
-    gains = _rising((np.arange(len(old), dtype=np.float32) + 0.5) / len(old))
+    gains = raised_cosine((np.arange(len(old), dtype=np.float32) + 0.5) / len(old))
     return np.concatenate([old + (new[: len(old)] - old) * gains, new[len(old) :]])
 
 
-def _rising(steps: Audio) -> Audio:
-    """A fade's gains as a column, for steps that run from 0 to 1."""
-    gains: Audio = np.sin(np.pi / 2 * np.clip(steps, 0, 1), dtype=np.float32)[:, None] ** 2
-    return gains
-
-
-def _clip_audio(clip: MixClip, start: int, end: int) -> Audio:
-    first, last = start - clip.position, end - clip.position
-    audio = clip.audio[clip.offset + first : clip.offset + last]
-    if first < clip.fade_in:
-        audio = audio * _rising((np.arange(len(audio), dtype=np.float32) + (first + 0.5)) / clip.fade_in)
-    if clip.length - last < clip.fade_out:
-        left = np.arange(len(audio), dtype=np.float32)[::-1] + (clip.length - last + 0.5)
-        audio = audio * _rising(left / clip.fade_out)
-    return audio
-
-
 def _bass_key(track: MixTrack, mix: Mix) -> Hashable:
-    clips = tuple((id(c.audio), c.position, c.offset, c.length, c.fade_in, c.fade_out) for c in track.clips)
-    return mix.rate, mix.channels, clips
+    return mix.rate, mix.channels, tuple(clip.key for clip in track.clips)
 
 
 class _Bass:

@@ -30,7 +30,8 @@ def _project(arrangement: Arrangement) -> Element:
         _add_track(structure, lane, f"track{number}")
         _add_clips(_add(_add(lanes, "Lanes", track=f"track{number}"), "Clips"), arrangement, lane)
     master = _add(structure, "Track", id="master-track", name="Master", contentType="audio", loaded=True)
-    _add_faders(_add(master, "Channel", id=_MASTER, role="master", audioChannels=2, solo=False), False, 0, 1)
+    channel = _add(master, "Channel", id=_MASTER, role="master", audioChannels=2, solo=False)
+    _add_faders(channel, False, 0, arrangement.master_gain)
     if arrangement.sections:
         markers = _add(timeline, "Markers", id="markers", timeUnit="beats")
         for section in arrangement.sections:
@@ -66,6 +67,9 @@ def _add_clips(clips: Element, arrangement: Arrangement, lane: Lane) -> None:
             duration=_beats(arrangement, region.length),
             contentTimeUnit="beats",
             playStart=_beats(arrangement, region.start),
+            fadeTimeUnit="beats",
+            fadeInTime=_beats(arrangement, region.fade_in),
+            fadeOutTime=_beats(arrangement, region.fade_out),
         )
         warps = _add(clip, "Warps", timeUnit="beats", contentTimeUnit="seconds")
         audio = _add(warps, "Audio", channels=lane.channels, sampleRate=arrangement.rate, duration=seconds)

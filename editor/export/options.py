@@ -17,9 +17,9 @@ class ExportOptions:
 
     With `track_ids` None, a mix holds what is audible and anything else holds every track. Tracks that are
     named go in whatever their mute and solo. With `loop_ids` None, loops are those that the user has marked
-    or taken up in these tracks. `faders` gives tracks their gain and pan; a mix always has them, and a DAW
-    gets them as settings. `gain` is a factor for all files. Without `clip` and `overwrite`, an export that
-    would do either is refused. The project's songs are never replaced.
+    or taken up in these tracks. `faders` gives tracks their gain and pan and the master's gain; a mix always
+    has them, and a DAW gets them as settings. `gain` is a factor for all files. Without `clip` and
+    `overwrite`, an export that would do either is refused. The project's songs are never replaced.
     """
 
     folder: Path

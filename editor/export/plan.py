@@ -11,7 +11,7 @@ from dsp.work import QUIET, Work
 from editor.audio.files import check_writable, safe_name, unique_names
 from editor.audio.formats import FORMATS, Format
 from editor.audio.writing import fitting_gain
-from editor.export.arrangement import Arrangement, arrange, lane
+from editor.export.arrangement import Arrangement, arrange, lane, without_region_fades
 from editor.export.options import ExportOptions
 from editor.export.sounds import Sound, chosen_tracks, loops, mixdown, stem
 from editor.export.text import printable
@@ -123,8 +123,10 @@ def _sounds(project: Project, store: SourceStore, options: ExportOptions, span: 
         return mixdown(project, store, options, span)
     if options.what == "loops":
         return loops(project, store, options)
-    faders = options.faders and options.what == "tracks"
-    return [stem(project, store, track, span, faders=faders) for track in chosen_tracks(project, options)]
+    tracks = chosen_tracks(project, options)
+    if options.what == "tracks":
+        return [stem(project, store, track, span, faders=options.faders) for track in tracks]
+    return [stem(project, store, without_region_fades(track, span), span, faders=False) for track in tracks]
 
 
 def _remarks(form: Format, sounds: list[Sound], arrangement: Arrangement | None) -> tuple[str, ...]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from dsp.values import Span
-from editor.export.arrangement import Arrangement, Lane
+from editor.export.arrangement import Arrangement, Lane, Region
 from editor.export.text import section_name
 
 _CUSTOM_COLOUR = 1 << 24
 _SOLO_IN_PLACE = 2
+_LINEAR = 0
 
 
 def reaper_project(arrangement: Arrangement) -> bytes:
@@ -18,6 +18,7 @@ def reaper_project(arrangement: Arrangement) -> bytes:
         f"SAMPLERATE {arrangement.rate} 1 0",
         f"TEMPO {arrangement.grid.bpm:.12g} {arrangement.grid.beats_per_bar} 4",
         f"MASTER_NCH {channels} 2",
+        f"MASTER_VOLUME {arrangement.master_gain:.12g} 0 -1 -1 1",
         *_regions(arrangement),
         *(line for lane in arrangement.lanes for line in _track(arrangement, lane)),
     ]
@@ -43,14 +44,13 @@ def _track(arrangement: Arrangement, lane: Lane) -> list[str]:
     return _block("TRACK", lines)
 
 
-def _item(arrangement: Arrangement, lane: Lane, region: Span) -> list[str]:
+def _item(arrangement: Arrangement, lane: Lane, region: Region) -> list[str]:
     lines = [
         f"POSITION {_seconds(arrangement, arrangement.lead_in + region.start)}",
         f"LENGTH {_seconds(arrangement, region.length)}",
         "LOOP 0",
-        # The fades at cuts are already in the stem.
-        "FADEIN 1 0 0",
-        "FADEOUT 1 0 0",
+        f"FADEIN {_LINEAR} {_seconds(arrangement, region.fade_in)} 0",
+        f"FADEOUT {_LINEAR} {_seconds(arrangement, region.fade_out)} 0",
         f"NAME {_quoted(lane.name)}",
         f"SOFFS {_seconds(arrangement, region.start)}",
         *_block(

@@ -11,7 +11,7 @@ from editor.audio.mixer import Mix, Mixer, crossfaded, highest_peak, render
 from editor.export.options import ExportOptions
 from editor.export.text import section_name
 from editor.project.model import Clip, Project, Track
-from editor.project.rendering import FADE_SECONDS, dry_mix, mix_of, mix_track, track_channels
+from editor.project.rendering import FADE_SECONDS, dry_mix, master_gain, mix_of, mix_track, track_channels
 from editor.project.sources import SourceStore
 
 
@@ -47,7 +47,8 @@ def stem(project: Project, store: SourceStore, track: Track, span: Span, *, fade
     """With the track's own channels, though a mono track that is panned needs two."""
     heard = mix_track(project, store, track if faders else replace(track, gain_db=0.0, pan=0.0))
     channels = max(track_channels(track), 2 if heard.pan else 1)
-    mix = Mix(project.rate, channels, span.end, (heard,), project.layouts)
+    gain = master_gain(project) if faders else 1.0
+    mix = Mix(project.rate, channels, span.end, (heard,), project.layouts, gain)
     return Sound(track.name, mix, span, _place(project, span))
 
 

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work
-from editor.audio.mixer import Mix, MixClip, MixTrack, render
+from editor.audio.clips import MixClip, MixMend
+from editor.audio.mixer import Mix, MixTrack, render
 from editor.project.model import Clip, Project, Track
+from editor.project.pieces import source_frame
 from editor.project.sources import SourceStore
 
 # Long enough to take the click out of a cut, and short enough to leave a drum's attack.
@@ -34,7 +36,12 @@ def mix_of(
         max((clip.end for clip in clips), default=0),
         tuple(track if track.id in heard else replace(track, gain=0.0) for track in tracks),
         project.layouts,
+        master_gain(project),
     )
+
+
+def master_gain(project: Project) -> float:
+    return float(10 ** (project.master_db / 20))
 
 
 def audible_tracks(project: Project) -> list[Track]:
@@ -44,8 +51,7 @@ def audible_tracks(project: Project) -> list[Track]:
 
 
 def mix_track(project: Project, store: SourceStore, track: Track) -> MixTrack:
-    fade = round(FADE_SECONDS * project.rate)
-    clips = tuple(_mix_clip(clip, store, fade) for clip in rejoined(track.clips))
+    clips = tuple(mix_clip(clip, store, project.rate) for clip in rejoined(track.clips))
     return MixTrack(track.id, clips, 10 ** (track.gain_db / 20), track.pan, track.live_bass)
 
 
@@ -65,21 +71,37 @@ def track_channels(track: Track) -> int:
 
 
 def rejoined(clips: Iterable[Clip]) -> list[Clip]:
-    """In order, with the halves of a split that still touch made one again."""
+    """In order, with the halves of a split that still touch, and have no fade there, made one again."""
     joined: list[Clip] = []
-    open_ends: dict[tuple[str, int, int], int] = {}
+    open_ends: dict[tuple[object, int], int] = {}
     for clip in sorted(clips, key=lambda each: each.position):
-        index = open_ends.pop((clip.source.id, clip.position, clip.offset), len(joined))
+        material = clip.source, clip.position - clip.offset, clip.repeat, clip.mends
+        index = len(joined) if clip.fade_in else open_ends.pop((material, clip.position), len(joined))
         if index == len(joined):
             joined.append(clip)
         else:
-            joined[index] = replace(joined[index], length=joined[index].length + clip.length)
-        open_ends[clip.source.id, clip.end, clip.offset + clip.length] = index
+            length = joined[index].length + clip.length
+            joined[index] = replace(joined[index], length=length, fade_out=clip.fade_out)
+        if not clip.fade_out:
+            open_ends[material, clip.end] = index
     return joined
 
 
-def _mix_clip(clip: Clip, store: SourceStore, fade: int) -> MixClip:
-    fade = min(fade, clip.length // 2)
-    fade_in = fade if clip.offset > 0 else 0
-    fade_out = fade if clip.offset + clip.length < clip.source.frames else 0
-    return MixClip(store.audio(clip.source), clip.position, clip.offset, clip.length, fade_in, fade_out)
+def mix_clip(clip: Clip, store: SourceStore, rate: int) -> MixClip:
+    """An edge that cuts into the source is declicked, unless the user's fade there is long enough."""
+    declick = min(round(FADE_SECONDS * rate), clip.length // 2)
+    cut_start = source_frame(clip, clip.position) > 0 and clip.fade_in < declick
+    cut_end = source_frame(clip, clip.end - 1) + 1 < clip.source.frames and clip.fade_out < declick
+    return MixClip(
+        store.audio(clip.source),
+        clip.position,
+        clip.offset,
+        clip.length,
+        declick_in=declick if cut_start else 0,
+        declick_out=declick if cut_end else 0,
+        fade_in=clip.fade_in,
+        fade_out=clip.fade_out,
+        repeat=clip.repeat,
+        seam=min(round(FADE_SECONDS * rate), clip.repeat.length // 2) if clip.repeat else 0,
+        mends=tuple(MixMend(store.audio(mend.source), mend.offset, mend.once) for mend in clip.mends),
+    )

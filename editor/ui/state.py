@@ -18,7 +18,11 @@ SNAPS: dict[Snap, str] = {"bar": "Bar", "beat": "Beat", "zero": "Zero crossing",
 
 @dataclass(frozen=True)
 class Selection:
-    """The last of `track_ids` is the current track. `occurrence` counts within the last of `loop_ids`."""
+    """The last of `track_ids` is the current track. `occurrence` counts within the last of `loop_ids`.
+
+    With nothing narrower selected, edits are about the clip `at_playhead` if the user last pointed into the
+    track, and else about the whole track.
+    """
 
     span: Span | None = None
     track_ids: tuple[str, ...] = ()
@@ -26,6 +30,7 @@ class Selection:
     loop_ids: tuple[str, ...] = ()
     occurrence: int | None = None
     section: int | None = None
+    at_playhead: bool = False
 
 
 class EditorState(QObject):
@@ -96,7 +101,8 @@ class EditorState(QObject):
         self._announce_project()
 
     def select(self, **changes: Any) -> None:
-        selection = replace(self.selection, **changes)
+        outdated: dict[str, Any] = {"at_playhead": False} if "track_ids" in changes else {}
+        selection = replace(self.selection, **outdated | changes)
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()
@@ -133,6 +139,7 @@ class EditorState(QObject):
             tuple(loop.id for loop in loops),
             _index_within(old.occurrence, occurrences),
             _index_within(old.section, len(self.project.sections)),
+            old.at_playhead,
         )
 
 

@@ -79,7 +79,9 @@ class WishWriter:
 
     def encode(self, wish: Wish) -> bytes:
         # Holding the arrays keeps their ids from being used again.
-        arrays = {id(clip.audio): clip.audio for track in wish.mix.tracks for clip in track.clips}
+        arrays = {
+            id(audio): audio for track in wish.mix.tracks for clip in track.clips for audio in clip.arrays
+        }
         new = {key: _file_of(audio) or audio for key, audio in arrays.items() if key not in self._sent}
         self._sent = arrays
         message = io.BytesIO()

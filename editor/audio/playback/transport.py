@@ -7,7 +7,7 @@ import numpy as np
 from dsp.values import Span
 from dsp.work import Audio
 from editor.audio.channels import fit_channels
-from editor.audio.mixer import Mix, Mixer, crossfaded, total
+from editor.audio.mixer import Mix, Mixer, crossfaded
 from editor.audio.playback.messages import Levels, advanced
 
 # Long enough that muting a bass note makes no thump.
@@ -67,7 +67,7 @@ def _along(mixer: Mixer, start: int, loop: Span | None, frames: int) -> tuple[Au
         parts = dict(mixer.tracks(first, first + count))
         for track_id, part in parts.items():
             peaks[track_id] = max(peaks[track_id], float(np.abs(part).max()))
-        return fit_channels(total(list(parts.values()), count, mixer.mix.channels), 2, mixer.mix.layouts)
+        return fit_channels(mixer.master(list(parts.values()), count), 2, mixer.mix.layouts)
 
     if loop is None or not start < loop.end < start + frames:
         return piece(start, frames), peaks

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 from dsp.values import Span
 from editor.project.edits import grid, sections
 from editor.ui.actions.action import Action, Entries, Menu, need
+from editor.ui.actions.clip_menus import clip_menu, clipboard_entries
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
 from editor.ui.state import SNAPS
@@ -87,17 +88,13 @@ def edit_menu(commands: Commands, needs: Needs) -> Entries:
             live_text=lambda: _named("Redo", state.document.redo_label),
         ),
         None,
-        Action("split", "Split", editing.split, ("Ctrl+E",), needs.song),
-        Action("duplicate", "Duplicate", editing.duplicate, ("Ctrl+D",), needs.song),
-        Action(
-            "trim_start", "Trim clip start to playhead", partial(editing.trim, "start"), ("[",), needs.clips
-        ),
-        Action("trim_end", "Trim clip end to playhead", partial(editing.trim, "end"), ("]",), needs.clips),
+        *clipboard_entries(commands, needs),
         Action("rename", "Rename", editing.rename, ("F2",), needs.song),
         Action("delete", "Delete", editing.delete, ("Del", "Backspace"), needs.song, local=True),
         Menu("Nudge", nudges),
         Menu("Select", selecting),
         None,
+        Menu("Clip", clip_menu(commands, needs)),
         Menu("Loops", loops_menu(commands, needs)),
         Menu("Sections", sections_menu(commands, needs)),
         Menu("Grid", grid_menu(commands, needs)),
@@ -253,6 +250,7 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
         None,
         Action("rename_track", "Rename track", editing.rename_track, (), needs.song),
         Action("colour", "Colour…", editing.choose_colour, (), needs.song),
+        Action("duplicate_track", "Duplicate track", editing.duplicate_track, ("Ctrl+Shift+D",), needs.song),
         Action("merge", "Merge tracks", editing.merge_tracks, ("Ctrl+M",), needs.tracks),
         Action("delete_track", "Delete track", editing.delete_tracks, ("Ctrl+Del",), needs.song),
     ]

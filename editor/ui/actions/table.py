@@ -15,7 +15,8 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
     "track": (
         *("rename_track", "colour", "spectrogram", None, "bass_only", "no_bass", None),
         *(
-            "duplicate",
+            "paste",
+            "duplicate_track",
             "merge",
             "compare",
             "refine",
@@ -26,7 +27,11 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
             "delete_track",
         ),
     ),
-    "clip": ("mark_loop", "remove", "loop", "zoom_selection", None, "split", "duplicate", None, "delete"),
+    "clip": (
+        *("mark_loop", "remove", "loop", "zoom_selection", None),
+        *("cut", "copy", "paste", "duplicate", "split", None),
+        *("repeat", "crossfade", "remove_fades", None, "delete"),
+    ),
     "loop": ("remove", "loop", "add_occurrence", "rename", None, "delete"),
     "occurrence": ("switch_occurrence", None, "delete"),
     "section": (

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from editor.ui.commands.clip_editing import ClipEditing
 from editor.ui.commands.context import Context
 from editor.ui.commands.editing import Editing
 from editor.ui.commands.exporting import Exporting
@@ -18,7 +19,8 @@ class Commands:
         self.context = context
         self.files = Files(context)
         self.exporting = Exporting(context, self.files)
-        self.editing = Editing(context)
+        self.clips = ClipEditing(context)
+        self.editing = Editing(context, self.clips)
         self.navigating = Navigating(context)
         self.viewing = Viewing(context, inspector)
         self.listening = Listening(context)

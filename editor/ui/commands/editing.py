@@ -10,13 +10,15 @@ from PySide6.QtWidgets import QColorDialog
 from dsp.values import SectionKind, Span
 from editor.project.edits import clips, grid, loops, sections, tracks
 from editor.project.model import Project, Track
+from editor.ui.commands.clip_editing import ClipEditing
 from editor.ui.commands.context import Context
 
 GRID_SHIFT_SECONDS = 0.005
 
 
 class Editing:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, clip_editing: ClipEditing) -> None:
+        self._clips = clip_editing
         self._context, self._state, self._timeline = context, context.state, context.timeline
         self._taps: list[float] = []
 
@@ -78,30 +80,8 @@ class Editing:
     def rename_track(self) -> None:
         self._timeline.rename_track(self._track.id)
 
-    def split(self) -> None:
-        """At the selection's edges, or else at the playhead."""
-        project = self._state.project
-        for frame in self._state.selection.span or [self._state.playhead]:
-            chosen = [track for track in project.tracks if track.id in {each.id for each in self.tracks}]
-            project = clips.split_clips(project, [clip.id for track in chosen for clip in track.clips], frame)
-        self._state.edit("Split", project)
-
-    def duplicate(self) -> None:
-        if clip_ids := self._state.selection.clip_ids:
-            before = {clip.id for track in self._state.project.tracks for clip in track.clips}
-            self.apply("Duplicate clip", clips.duplicate_clips, clip_ids)
-            after = (clip.id for track in self._state.project.tracks for clip in track.clips)
-            self._state.select(
-                clip_ids=tuple(clip_id for clip_id in after if clip_id not in before) or clip_ids
-            )
-        else:
-            self.apply("Duplicate track", tracks.duplicate_track, self._track.id)
-
-    def trim(self, edge: str) -> None:
-        project = self._state.project
-        for clip_id in self._state.selection.clip_ids:
-            project = clips.trim_clip(project, clip_id, **{edge: self._state.playhead})
-        self._state.edit("Trim clip", project)
+    def duplicate_track(self) -> None:
+        self.apply("Duplicate track", tracks.duplicate_track, self._track.id)
 
     def delete(self) -> None:
         """The narrowest thing that is selected."""
@@ -115,12 +95,8 @@ class Editing:
         elif selection.loop_ids:
             self.apply("Delete loop", loops.delete_loops, selection.loop_ids)
             self._state.select(span=None)
-        elif selection.clip_ids:
-            self.apply("Delete clip", clips.delete_clips, selection.clip_ids)
-        elif selection.span:
-            self.apply(
-                "Delete selection", clips.delete_span, [track.id for track in self.tracks], selection.span
-            )
+        elif selection.clip_ids or selection.span or selection.at_playhead:
+            self._clips.delete()
         else:
             self.delete_tracks()
 

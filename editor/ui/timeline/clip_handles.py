@@ -1,18 +1,22 @@
-"""Handles in the track lane: select in a body, move by a title, trim by an edge."""
+"""Handles in the track lane: select in a body, move by a title, trim by an edge, fade and repeat."""
 
 from __future__ import annotations
 
 from PySide6.QtCore import Qt
 
 from dsp.values import Span
-from editor.project.edits.clips import find_clips, move_clips, trim_clip
+from editor.project.edits.clips import fade_clips, find_clips, move_clips, overlaps_of
+from editor.project.edits.repeats import extend_clip, start_repeating
 from editor.project.model import Clip, Project, Track
+from editor.project.pieces import mended_spans
 from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.notes import note_name
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import Sweep
+from editor.ui.timeline.snapping import REACH_PX
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.text import tooltip
+from editor.ui.times import format_length
 
 
 class TrackBody(Sweep):
@@ -38,7 +42,7 @@ class TrackBody(Sweep):
             # Seeking within the loop that is playing should not end it.
             span = self.state.selection.span if self.state.playing and self._in_selection else None
             tracks = (self._track.id,) if self._track else self.state.selection.track_ids
-            self.scene.select_only(span=span, track_ids=tracks)
+            self.scene.select_only(span=span, track_ids=tracks, at_playhead=True)
         super().click()
 
     def double_click(self) -> None:
@@ -77,22 +81,36 @@ class ClipHandle(Handle):
     def __init__(self, scene: Scene, origin: Pointer, track: Track, clip: Clip) -> None:
         super().__init__(scene, origin)
         self.track, self.clip = track, clip
+        self.stack = tuple(c.id for c in track.clips if (c.position, c.end) == (clip.position, clip.end))
 
     def tip(self) -> str:
         playing = index_of(self.track.plays).at(self.origin.frame)
         plays = f"Plays from {self.scene.describe(self.track.plays[playing[0]])}" if playing else ""
-        return tooltip(self.track.name, self.scene.describe(Span(self.clip.position, self.clip.end)), plays)
+        clip, here = self.clip, round(self.origin.frame)
+        overlapping = any(span.start <= here < span.end for span in overlaps_of(self.track.clips))
+        return tooltip(
+            self.track.name,
+            self.scene.describe(Span(clip.position, clip.end)),
+            plays,
+            f"Repeats every {self.length(clip.repeat.length)}" if clip.repeat else "",
+            "Mended by hand here" if mended_spans(clip, Span(here, here + 1)) else "",
+            "Clips overlap here, and are heard together. X crossfades them" if overlapping else "",
+        )
+
+    def length(self, frames: int) -> str:
+        return format_length(frames, self.state.project.grid, self.state.project.rate)
 
     def press(self) -> None:
         chosen = self.state.selection.clip_ids
         if self.origin.adds:
-            self.choose(toggled(chosen, self.clip.id))
+            others = tuple(clip_id for clip_id in chosen if clip_id not in self.stack)
+            self.choose(others if self.clip.id in chosen else others + self.stack)
         else:
-            self.choose(chosen if self.clip.id in chosen else (self.clip.id,))
+            self.choose(chosen if self.clip.id in chosen else self.stack)
 
     def click(self) -> None:
         if not self.origin.adds:
-            self.choose((self.clip.id,))
+            self.choose(self.stack)
 
     def double_click(self) -> None:
         self.state.select(span=Span(self.clip.position, self.clip.end))
@@ -116,7 +134,7 @@ class ClipTitle(ClipHandle):
     crosses_rows = True
 
     def drag(self, pointer: Pointer) -> None:
-        clip_ids = tuple(dict.fromkeys((*self.state.selection.clip_ids, self.clip.id)))
+        clip_ids = tuple(dict.fromkeys((*self.state.selection.clip_ids, *self.stack)))
         tracks = self.state.project.tracks
         together = tracks and set(clip_ids) <= {clip.id for clip in self.track.clips}
         target = tracks[self.scene.track_rows.nearest(pointer.y)].id if together else None
@@ -127,11 +145,13 @@ class ClipTitle(ClipHandle):
             frames = position - found[0].position if found else 0
             return move_clips(project, clip_ids, frames, to_track=target)
 
-        self.edit("Move clips" if len(clip_ids) > 1 else "Move clip", move)
+        self.edit("Move clips" if len(clip_ids) > len(self.stack) else "Move clip", move)
         self.choose(clip_ids)
 
 
 class ClipEdge(ClipHandle):
+    """Trims, or draws the clip out. Past the end of its audio, it repeats."""
+
     cursor = Qt.CursorShape.SplitHCursor
 
     def __init__(self, scene: Scene, origin: Pointer, track: Track, clip: Clip, edge: int) -> None:
@@ -140,5 +160,80 @@ class ClipEdge(ClipHandle):
 
     def drag(self, pointer: Pointer) -> None:
         wanted = self.carried(self.clip.end if self._edge else self.clip.position, pointer)
-        edge = {"end" if self._edge else "start": self.snapped(wanted, pointer, self.track.id)}
-        self.edit("Trim clip", lambda project: trim_clip(project, self.clip.id, **edge))
+        cycle = self.cycle(wanted)
+        frame = self.snapped(wanted, pointer, self.track.id)
+        if cycle and not pointer.free:
+            # Whole passes pull harder than the grid, from which a loop's length may differ a little.
+            seam = cycle.start + round((wanted - cycle.start) / cycle.length) * cycle.length
+            frame = seam if abs(seam - wanted) <= REACH_PX * self.scene.view.frames_per_pixel else frame
+        edge = {"end" if self._edge else "start": frame}
+
+        def extend(project: Project) -> Project:
+            project = self.prepared(project, frame)
+            for clip_id in self.stack:
+                project = extend_clip(project, clip_id, **edge)
+            return project
+
+        self.edit("Repeat clip" if cycle else "Trim clip", extend)
+
+    def prepared(self, project: Project, frame: int) -> Project:
+        return project
+
+    def cycle(self, wanted: float) -> Span | None:
+        """One pass on the timeline, if the clip repeats with its edge at `wanted`."""
+        clip, origin = self.clip, self.clip.position - self.clip.offset
+        if clip.repeat:
+            return Span(origin + clip.repeat.start, origin + clip.repeat.end)
+        last = origin + clip.source.frames
+        return Span(clip.position, last) if self._edge and wanted > last else None
+
+
+class RepeatGrip(ClipEdge):
+    """Repeats the clip as it is, even where its audio would go on."""
+
+    cursor = Qt.CursorShape.SizeHorCursor
+
+    def __init__(self, scene: Scene, origin: Pointer, track: Track, clip: Clip) -> None:
+        super().__init__(scene, origin, track, clip, 1)
+
+    def tip(self) -> str:
+        return "Drag to repeat the clip"
+
+    def cycle(self, wanted: float) -> Span | None:
+        if self.clip.repeat or wanted <= self.clip.end:
+            return super().cycle(wanted)
+        return Span(self.clip.position, self.clip.end)
+
+    def prepared(self, project: Project, frame: int) -> Project:
+        return start_repeating(project, self.stack) if frame > self.clip.end else project
+
+
+class FadeGrip(ClipHandle):
+    """Sets the fade of every selected clip, as when stems are faded together."""
+
+    cursor = Qt.CursorShape.SizeHorCursor
+
+    def __init__(self, scene: Scene, origin: Pointer, track: Track, clip: Clip, field: str) -> None:
+        super().__init__(scene, origin, track, clip)
+        self._field, self._label = field, field.replace("_", " ").capitalize()
+
+    def tip(self) -> str:
+        frames = getattr(self.clip, self._field)
+        if not frames:
+            return f"Drag to {self._label.lower()}"
+        return tooltip(f"{self._label}: {self.length(frames)}", "Double-click to remove it")
+
+    def drag(self, pointer: Pointer) -> None:
+        clip, is_in = self.clip, self._field == "fade_in"
+        wanted = self.carried(clip.position + clip.fade_in if is_in else clip.end - clip.fade_out, pointer)
+        frame = self.snapped(wanted, pointer, self.track.id)
+        frames = min(max(frame - clip.position if is_in else clip.end - frame, 0), clip.length)
+        self._set(frames)
+        self.state.said.emit(f"{self._label}: {self.length(frames)}")
+
+    def double_click(self) -> None:
+        self._set(0)
+
+    def _set(self, frames: int) -> None:
+        clip_ids = {*self.state.selection.clip_ids, *self.stack}
+        self.edit(self._label, lambda project: fade_clips(project, clip_ids, **{self._field: frames}))

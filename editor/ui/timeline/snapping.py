@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from editor.project.model import Project, Track
+from editor.project.rendering import mix_clip
 from editor.project.sources import SourceStore
 from editor.ui.state import Snap
 from editor.ui.timeline.viewport import Viewport
@@ -76,7 +77,9 @@ class Magnet:
         reach = round(ZERO_REACH_SECONDS * self.project.rate)
         start, end = max(frame - reach, clip.position), min(frame + reach, clip.end)
         shift = clip.offset - clip.position
-        mixed = self.sources.audio(clip.source)[start + shift : end + shift].sum(axis=1)
+        mixed = (
+            mix_clip(clip, self.sources, self.project.rate).unfaded(start + shift, end + shift).sum(axis=1)
+        )
         before = np.flatnonzero(np.sign(mixed[:-1]) * np.sign(mixed[1:]) <= 0)
         quieter = before + (np.abs(mixed[before + 1]) < np.abs(mixed[before]))
         return [float(start + index) for index in quieter]

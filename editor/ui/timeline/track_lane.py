@@ -6,14 +6,15 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from PySide6.QtCore import QRect, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QEvent, QRect, QRectF
+from PySide6.QtGui import QMouseEvent, QPainter
 
 from dsp.values import Span
+from editor.project.edits.clips import stacks_of
 from editor.project.model import Clip, Track
 from editor.ui import colours
-from editor.ui.timeline import look
-from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, TrackBody
+from editor.ui.timeline import clip_drawing, look
+from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, FadeGrip, RepeatGrip, TrackBody
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import TITLE_HEIGHT, blend, shade
@@ -24,9 +25,10 @@ from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.spectrogram import Spectrograms, draw_frequency_scale
 from editor.ui.timeline.text import RIGHT, TINY, draw_text, width_of
 from editor.ui.timeline.ticks import draw_grid
-from editor.ui.timeline.waveform import draw_waveform, magnification
+from editor.ui.timeline.waveform import draw_waveform, stack_magnification
 
 SCALE_NOTE_FROM_PX = 160
+GRIP_REACH_PX = 3
 
 
 class Row(NamedTuple):
@@ -47,6 +49,8 @@ class TrackLane(Lane):
         self.spectrograms = Spectrograms(scene, self)
         self._rolls: dict[str, PianoRoll] = {}
         self._drawn_choice: object = None
+        self._drawn_rows: list[Row] = []
+        self._pointed: str | None = None
         self.setMinimumSize(120, 60)
         self.spectrograms.tiles_arrived.connect(self.redraw)
         scene.heard_changed.connect(self.redraw)
@@ -64,6 +68,14 @@ class TrackLane(Lane):
             return edge_over(TrackBody(self.scene, pointer, None, None))
         track, depth = self.state.project.tracks[index], pointer.y - self.rows.top(index)
         under = [clip for clip in reversed(track.clips) if clip.position <= pointer.frame < clip.end]
+        row = QRectF(0, self.rows.top(index), self.width(), self.rows.height(index) - 1)
+        for clip in under if depth >= TITLE_HEIGHT else ():
+            for grip, box in clip_drawing.grips_of(clip, self.view, row).items():
+                reach = 0 if grip == "repeat" else GRIP_REACH_PX
+                if box.adjusted(-reach, -reach, reach, reach).contains(pointer.x, pointer.y):
+                    if grip == "repeat":
+                        return RepeatGrip(self.scene, pointer, track, clip)
+                    return FadeGrip(self.scene, pointer, track, clip, grip)
         # Only the top of an edge trims, so that a selection can start at the very start of a clip.
         if depth < max(TITLE_HEIGHT, self.rows.height(index) / 3):
             for clip in under[:1] or track.clips:
@@ -74,22 +86,47 @@ class TrackLane(Lane):
             return ClipTitle(self.scene, pointer, track, under[0])
         return edge_over(TrackBody(self.scene, pointer, track, under[0] if under else None))
 
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        if not event.buttons():
+            self._point_at(
+                next((r.track.id for r in self._drawn_rows if r.box.contains(event.position())), None)
+            )
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+
     def draw_content(self, painter: QPainter) -> None:
         project, rows = self.state.project, list(self._rows_in_view())
-        self._drawn_choice = self._choice()
+        self._drawn_choice, self._drawn_rows = self._choice(), rows
         painter.fillRect(self.rect(), shade(colours.CANVAS))
         for row in rows:
             self._draw_ground(painter, row)
         if rows:
             draw_grid(painter, self.view, project, self.height())
         for row in rows:
-            for clip, box in row.boxes:
-                self._draw_clip(painter, row, clip, box)
+            boxes = {clip.id: box for clip, box in row.boxes}
+            for stack in stacks_of(clip for clip, _ in row.boxes):
+                self._draw_clip(painter, row, stack, boxes[stack[0].id])
             self._draw_findings(painter, row)
+            self._draw_edits(painter, row)
             painter.fillRect(QRectF(0, row.box.bottom(), self.width(), 1), shade(look.SEAM))
         self.spectrograms.fetch()
 
     def draw_marks(self, painter: QPainter) -> None:
+        self._draw_selection(painter)
+        for row in self._drawn_rows:
+            for clip, _ in row.boxes:
+                if row.track.id == self._pointed or clip.id in self.state.selection.clip_ids:
+                    clip_drawing.draw_grips(painter, clip, self.view, row.box)
+
+    def _point_at(self, track_id: str | None) -> None:
+        """Grips show only in the row under the pointer, and on the chosen clips."""
+        if track_id != self._pointed:
+            self._pointed = track_id
+            self.update()
+
+    def _draw_selection(self, painter: QPainter) -> None:
         if self.scene.preview:
             painter.fillRect(self.box_of(self.scene.preview, 0, self.height()), shade(colours.GOOD, 0.1))
         selection = self.state.selection
@@ -136,18 +173,20 @@ class TrackLane(Lane):
         lit = blend(colours.CANVAS, row.colour, 0.15)
         _fill_places(painter, row.playing, row.box.top(), row.box.height(), lit)
 
-    def _draw_clip(self, painter: QPainter, row: Row, clip: Clip, box: QRectF) -> None:
+    def _draw_clip(self, painter: QPainter, row: Row, stack: list[Clip], box: QRectF) -> None:
         body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
         if row.track.view == "spectrogram":
-            self.spectrograms.draw(painter, clip, body)
+            for clip in stack:
+                self.spectrograms.draw(painter, clip, body)
             if not row.heard:
                 painter.fillRect(body, shade(colours.CANVAS, 0.65))
         else:
             colour = blend(colours.CANVAS, row.colour, 0.45) if row.track.notes else row.colour
-            draw_waveform(painter, self.state.document.sources, clip, self.view, body, colour)
-        self._draw_title(painter, row, clip)
+            draw_waveform(painter, self.state.document.sources, stack, self.view, body, colour)
+        self._draw_title(painter, row, stack)
 
-    def _draw_title(self, painter: QPainter, row: Row, clip: Clip) -> None:
+    def _draw_title(self, painter: QPainter, row: Row, stack: list[Clip]) -> None:
+        clip = stack[0]
         whole = self.box_of(Span(clip.position, clip.end), row.box.top(), row.box.height())
         title = QRectF(whole.left(), whole.top(), whole.width(), TITLE_HEIGHT)
         chosen = clip.id in self.state.selection.clip_ids
@@ -160,12 +199,21 @@ class TrackLane(Lane):
         ink = look.ink_on(fill) if row.heard or chosen else colours.DIM_TEXT
         label = self.label_box(title)
         if row.track.view == "waveform" and label.width() > SCALE_NOTE_FROM_PX:
-            gain = magnification(self.state.document.sources, clip.source)
+            gain = stack_magnification(self.state.document.sources, stack)
             if gain != 1:
                 note = f"drawn at {20 * math.log10(gain):+.0f} dB "
                 draw_text(painter, label, note, blend(fill, ink, 0.6), TINY, RIGHT)
                 label.setWidth(label.width() - width_of(note, TINY) - 6)
         draw_text(painter, label, row.track.name, ink)
+
+    def _draw_edits(self, painter: QPainter, row: Row) -> None:
+        for clip, box in row.boxes:
+            clip_drawing.draw_mends(painter, clip, self.view, box)
+        for clip, box in {(clip.position, clip.end): (clip, box) for clip, box in row.boxes}.values():
+            body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
+            clip_drawing.draw_seams(painter, clip, self.view, box)
+            clip_drawing.draw_fades(painter, clip, self.view, body, veiled=row.track.view == "spectrogram")
+        clip_drawing.draw_overlaps(painter, [clip for clip, _ in row.boxes], self.view, row.box)
 
     def _draw_findings(self, painter: QPainter, row: Row) -> None:
         track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache, reduce
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
+from dsp.values import Span
 from dsp.work import Audio
 from editor.project.model import Clip, Source
+from editor.project.pieces import pieces_of, source_frame
 from editor.project.sources import SourceStore
 from editor.ui.timeline.bands import Heights, draw_band, join_columns
 from editor.ui.timeline.look import shade
@@ -24,6 +28,7 @@ DOTS_FROM_PX = 6
 PEAK_OPACITY = 0.55
 # Quiet stems are drawn larger, up to this. More would make a near-silent track look as if it played.
 MOST_MAGNIFICATION = 4
+MOST_PASSES_READ = 3
 
 
 @lru_cache(maxsize=256)
@@ -35,32 +40,91 @@ def magnification(sources: SourceStore, source: Source) -> float:
     return min(2.0 ** math.floor(math.log2(0.8 / peak)), MOST_MAGNIFICATION)
 
 
+def stack_magnification(sources: SourceStore, stack: Sequence[Clip]) -> float:
+    return min(magnification(sources, clip.source) for clip in stack)
+
+
 def columns_of(sources: SourceStore, clip: Clip, frame: float, step: float, count: int) -> Audio:
     """`count` columns of `step` frames each, from `frame` on the timeline.
 
     The result is (channels, 2, 2, count): the peaks and then the RMS, each above zero and below it.
     """
-    start = frame - clip.position + clip.offset
-    if step >= 1:
-        lowest, highest, rms = sources.peaks(clip.source).columns(start, step, count)
+    if clip.repeat or clip.mends:
+        columns = _pieced_columns(sources, clip, frame, step, count)
     else:
-        lowest = highest = rms = _between_samples(sources.audio(clip.source), start, step, count)
-    columns = np.empty((clip.source.channels, 2, 2, count), np.float32)
+        columns = _source_columns(sources, clip.source, frame - clip.position + clip.offset, step, count)
+    if clip.fade_in or clip.fade_out:
+        inside = frame - clip.position + step * (np.arange(count) + 0.5)
+        gains = np.minimum(
+            inside / max(clip.fade_in, 1e-3), (clip.length - inside) / max(clip.fade_out, 1e-3)
+        )
+        columns *= gains.clip(0, 1).astype(np.float32)
+    return columns
+
+
+def _stack_columns(
+    sources: SourceStore, stack: Sequence[Clip], frame: float, step: float, count: int
+) -> Audio:
+    """Single samples add up. Wider columns add as powers do, which is close for unrelated sounds."""
+    parts = [columns_of(sources, clip, frame, step, count) for clip in stack]
+    widest = max(map(len, parts))
+    parts = [part if len(part) == widest else part[:1] for part in parts]
+    if len(parts) == 1 or step <= 1:
+        return reduce(np.add, parts)
+    return reduce(np.hypot, (np.maximum(part, 0) for part in parts))
+
+
+def _source_columns(sources: SourceStore, source: Source, start: float, step: float, count: int) -> Audio:
+    if step >= 1:
+        lowest, highest, rms = sources.peaks(source).columns(start, step, count)
+    else:
+        lowest = highest = rms = _between_samples(sources.audio(source), start, step, count)
+    columns = np.empty((source.channels, 2, 2, count), np.float32)
     columns[:, 0, 0], columns[:, 0, 1] = highest.T, -lowest.T
     np.minimum(columns[:, 0], rms.T[:, None], out=columns[:, 1])
     return columns
 
 
+def _pieced_columns(sources: SourceStore, clip: Clip, frame: float, step: float, count: int) -> Audio:
+    """Each column shows the piece that its middle is in."""
+    span = Span(math.floor(frame), math.ceil(frame + step * count))
+    columns = np.zeros((clip.source.channels, 2, 2, count), np.float32)
+    if clip.repeat and span.length > MOST_PASSES_READ * clip.repeat.length and step >= 1:
+        # One pass is read, and its columns serve all the others.
+        lasting = tuple(mend for mend in clip.mends if not mend.once)
+        single = Clip(clip.source, 0, clip.repeat.start, clip.repeat.length, mends=lasting)
+        cycle = columns_of(sources, single, 0, step, math.ceil(clip.repeat.length / step))
+        within = (
+            source_frame(clip, span.start) - clip.repeat.start + step * np.arange(count)
+        ) % single.length
+        columns = cycle[..., np.minimum(np.rint(within / step).astype(np.intp), cycle.shape[-1] - 1)]
+        once = replace(clip, repeat=None, mends=tuple(mend for mend in clip.mends if mend.once))
+        pieces = [piece for piece in pieces_of(once, span) if piece.source != clip.source]
+    else:
+        pieces = pieces_of(clip, span)
+    if not clip.repeat:
+        # The source is read in one go, however many mends cut it up.
+        columns = _source_columns(sources, clip.source, frame - clip.position + clip.offset, step, count)
+        pieces = [piece for piece in pieces if piece.source != clip.source]
+    for piece in pieces:
+        first, last = (min(max(round((edge - frame) / step), 0), count) for edge in (piece.start, piece.end))
+        if first < last:
+            start = frame + first * step - piece.origin
+            columns[..., first:last] = _source_columns(sources, piece.source, start, step, last - first)
+    return columns
+
+
 def draw_waveform(
-    painter: QPainter, sources: SourceStore, clip: Clip, view: Viewport, box: QRectF, colour: str
+    painter: QPainter, sources: SourceStore, stack: Sequence[Clip], view: Viewport, box: QRectF, colour: str
 ) -> None:
-    """`box` is the part of the clip's body that is on screen."""
+    """`box` is the part of the clips' body that is on screen."""
+    clip = max(stack, key=lambda each: each.source.channels)
     ratio = painter.device().devicePixelRatio()
     first, count = round(box.left() * ratio), round(box.width() * ratio)
     if count < 1 or box.height() < 4:
         return
-    step, gain = view.frames_per_pixel / ratio, magnification(sources, clip.source)
-    columns = columns_of(sources, clip, (first + round(view.offset * ratio)) * step, step, count)
+    step, gain = view.frames_per_pixel / ratio, stack_magnification(sources, stack)
+    columns = _stack_columns(sources, stack, (first + round(view.offset * ratio)) * step, step, count)
     apart = box.height() >= LOWEST_CHANNEL_PX * clip.source.channels
     lanes = _lanes(box, clip.source.channels if apart else 1)
     columns = columns if apart else columns.max(axis=0, keepdims=True)
@@ -70,7 +134,7 @@ def draw_waveform(
             painter.fillRect(QRectF(box.left(), middle - 0.5, box.width(), 1), shade(colour, 0.18))
     if apart and view.frames_per_pixel * DOTS_FROM_PX <= 1:
         frames = np.arange(max(view.span.start - 1, clip.position), min(view.span.end + 1, clip.end))
-        samples = sources.audio(clip.source)[frames - clip.position + clip.offset] * np.float64(gain)
+        samples = _stack_columns(sources, stack, frames[0], 1, len(frames))[:, 0, 0].T * np.float64(gain)
         _draw_dots(painter, view.xs_of(frames.astype(np.float64)) + 0.5, samples.clip(-1, 1), lanes, colour)
 
 

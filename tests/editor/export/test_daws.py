@@ -33,7 +33,10 @@ def project(store):
     project = tracks.change_track(project, "a", name=AWKWARD_NAME, colour="#102030", gain_db=-20)
     project = tracks.change_track(project, "b", mute=True, pan=-0.5)
     project = clips.delete_span(project, ["a"], Span(2000, 3000))
-    project = clips.duplicate_clips(project, [project.tracks[0].clips[0].id], 500)
+    first, second = project.tracks[0].clips
+    project = tracks.change_track(
+        project, "a", clips=(first, replace(first, position=500, id="copy"), second)
+    )
     return sections.set_sections(project, [Section(1000, 5000, "solo", name=AWKWARD_NAME)])
 
 

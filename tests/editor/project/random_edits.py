@@ -1,9 +1,11 @@
 """One edit after another, drawn from a seed, with arguments that are often out of range."""
 
+from dataclasses import replace
 from random import Random
 
 from dsp.values import Span
-from editor.project.edits import clips, grid, loops, sections, tracks
+from editor.project import clipboard
+from editor.project.edits import clips, grid, loops, repeats, sections, tracks
 from editor.project.model import Project
 from editor.project.sources import SourceStore
 from tests.editor.project.samples import AWKWARD_NAME, noise
@@ -24,6 +26,9 @@ def random_edit(project: Project, store: SourceStore, rng: Random) -> Project:
     def add_track(project):
         return tracks.add_track(project, name, store.add(noise(500, rng.randint(1, 2))), position=frame)
 
+    def paste(project, copied):
+        return clipboard.paste(project, copied, other) if copied else project
+
     edit, *arguments = rng.choice(
         [
             (add_track,),
@@ -41,7 +46,15 @@ def random_edit(project: Project, store: SourceStore, rng: Random) -> Project:
             (tracks.merge_tracks, track_ids),
             (clips.move_clips, clip_ids, frame - 400),
             (clips.split_clips, clip_ids, frame),
-            (clips.duplicate_clips, clip_ids),
+            (paste, clipboard.copy_clips(project, clip_ids)),
+            (paste, clipboard.copy_span(project, track_ids, span)),
+            (lambda p: clips.fade_clips(p, clip_ids, fade_in=frame, fade_out=other),),
+            (clips.crossfade_clips, clip_ids),
+            (lambda p: repeats.extend_clip(p, clip_ids[0], end=frame + other),),
+            (lambda p: repeats.extend_clip(p, clip_ids[0], start=frame),),
+            (repeats.start_repeating, clip_ids),
+            (repeats.stop_repeating, clip_ids),
+            (lambda p: replace(p, master_db=frame / 100),),
             (clips.delete_clips, clip_ids[:1]),
             (clips.delete_span, track_ids, span),
             (loops.mark_loop, track, span),

@@ -60,11 +60,10 @@ def test_trimming_leaves_the_audio_in_place_and_stops_at_the_source_s_ends():
     assert placed(clips.trim_clip(trimmed, "clip", start=9999)) == [(449, 399, 1)]
 
 
-def test_split_duplicate_and_delete_clips():
+def test_split_and_delete_clips():
     assert clips.split_clips(SONG, ["clip"], 1000) == SONG
     halves = clips.split_clips(SONG, ["clip"], 400)
     assert placed(halves) == [(0, 0, 400), (400, 400, 600)]
-    assert (400, 0, 400) in placed(clips.duplicate_clips(halves, ["clip"]))
     assert placed(clips.delete_clips(halves, ["clip"])) == [(400, 400, 600)]
     assert placed(clips.delete_span(SONG, ["song"], Span(100, 300))) == [(0, 0, 100), (300, 300, 700)]
 

@@ -115,7 +115,7 @@ def test_every_enabled_action_runs_and_undo_takes_it_back(user, selected):
         if selected:
             user.state.select(span=Span(RATE, 3 * RATE))
             user.menu("mark_solo")
-            user.press("Ctrl+D", "J")
+            user.press("Ctrl+Shift+D", "Ctrl+C", "J")
         if table[name].isEnabled():
             user.menu(name)
         while user.state.document.undo_label:

@@ -1,0 +1,67 @@
+"""Which audio a clip plays where, once its mends and its repeat are taken into account."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dsp.values import Span
+from editor.audio.clips import passes
+from editor.project.model import Clip, Mend, Source
+
+
+class Piece(NamedTuple):
+    """From `start` to `end`, `source` plays with its first frame at `origin`."""
+
+    start: int
+    end: int
+    source: Source
+    origin: int
+
+
+def pieces_of(clip: Clip, span: Span) -> list[Piece]:
+    """In order and without gaps, over `span` of the timeline."""
+    origin = clip.position - clip.offset
+    first, last = span.start - origin, span.end - origin
+    lasting = [mend for mend in clip.mends if not mend.once]
+    pieces = []
+    for shift, part in passes(clip.repeat, first, last) if clip.repeat else [(0, Span(first, last))]:
+        at = origin + shift
+        pieces += _covered([Piece(part.start + at, part.end + at, clip.source, at)], lasting, at)
+    return _covered(pieces, (mend for mend in clip.mends if mend.once), origin)
+
+
+def is_only_a_mend(clip: Clip) -> bool:
+    """Audio that was moved to where its track had no clip to take it is its own first mend."""
+    return bool(clip.mends) and clip.mends[0].source == clip.source
+
+
+def mended_spans(clip: Clip, span: Span) -> list[Span]:
+    pieces = pieces_of(clip, span) if clip.mends else ()
+    own = None if is_only_a_mend(clip) else clip.source
+    return [Span(piece.start, piece.end) for piece in pieces if piece.source != own]
+
+
+def seams_of(clip: Clip, span: Span) -> range:
+    """Where a repeat starts again, strictly inside both the clip and `span` of the timeline."""
+    if not clip.repeat:
+        return range(0)
+    after = max(span.start, clip.position) + 1
+    first = after + (clip.position - clip.offset + clip.repeat.start - after) % clip.repeat.length
+    return range(first, min(span.end, clip.end), clip.repeat.length)
+
+
+def source_frame(clip: Clip, frame: int) -> int:
+    """The frame of its source that plays at `frame` of the timeline."""
+    counted = frame - clip.position + clip.offset
+    return clip.repeat.start + (counted - clip.repeat.start) % clip.repeat.length if clip.repeat else counted
+
+
+def _covered(pieces: list[Piece], mends: Iterable[Mend], origin: int) -> list[Piece]:
+    for mend in mends if pieces else ():
+        start, end = max(origin + mend.offset, pieces[0].start), min(origin + mend.end, pieces[-1].end)
+        if start < end:
+            before = [piece._replace(end=min(piece.end, start)) for piece in pieces if piece.start < start]
+            after = [piece._replace(start=max(piece.start, end)) for piece in pieces if piece.end > end]
+            pieces = [*before, Piece(start, end, mend.source, origin + mend.offset), *after]
+    return pieces
