@@ -6,6 +6,7 @@ import numpy as np
 
 from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
 from dsp.work import Audio
+from editor.audio.tags import Tags
 from editor.project.edits.tracks import add_track
 from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Track, TrackCycle
 from editor.project.sources import SourceStore
@@ -73,9 +74,11 @@ def full_project(store: SourceStore) -> Project:
 
 
 def with_clip_edits(project: Project) -> Project:
-    """The full project with what version 1 lacks: fades, a repeat, mends and a master gain."""
+    """The full project with what version 1 lacks: fades, a repeat, mends, a master gain, layouts and tags."""
     song, *others = project.tracks
     source = song.clips[0].source
     mends = (Mend(source, 100), Mend(source, 600, once=True))
     clip = Clip(source, 0, -50, 1000, "whole", fade_in=30, fade_out=70, repeat=Span(20, 320), mends=mends)
+    tags = Tags("Someone", "Tune", "Album", "F#m", b"\xff\xd8\xff")
+    project = replace(project, layouts=(0xF,), song_tags=((song.id, tags),))
     return replace(project, tracks=(replace(song, clips=(clip,)), *others), master_db=-3.5)
