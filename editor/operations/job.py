@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -22,6 +24,7 @@ Value = TypeVar("Value", covariant=True)
 
 # Jobs give way to the window and the sound.
 NICENESS = 10
+_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 PROGRESS_STEP = 0.004
 
 
@@ -134,10 +137,17 @@ def _crash_reason(exit_code: int | None) -> str:
     return f"The job {cause}. The project is as it was."
 
 
+def lower_priority() -> None:
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(NICENESS)
+
+
 def _serve(connection: Connection, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(NICENESS)
+    lower_priority()
     lock, last = threading.Lock(), 0.0
 
     def report(fraction: float) -> None:

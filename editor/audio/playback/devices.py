@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 import sys
 import threading
 import time
@@ -17,6 +19,9 @@ from editor.audio.channels import fit_channels
 
 NO_DEVICE = "No sound device was found. Connect one and press Play again."
 _PROBING = threading.Lock()
+# PortAudio's blocking writes play nothing on the first of these, and are refused by the second.
+_MUTE_SYSTEMS = ("Windows DirectSound", "Windows WDM-KS")
+_LONGEST_MME_NAME = 31
 
 
 class DeviceError(Exception):
@@ -105,17 +110,22 @@ class Output:
         if name is None:
             default = self._library.default.device[1]
             return next((d for d in outputs.values() if d["index"] == default), next(iter(outputs.values())))
-        if name not in outputs:
-            raise DeviceError(f"{self._label} is not there.")
-        return outputs[name]
+        # A name that was saved earlier may be cut short, or name a system that is no longer offered.
+        plain = re.sub(rf" \(({'|'.join(_MUTE_SYSTEMS)})\)$", "", name)
+        alike = (each for each in outputs.values() if each["name"] == plain[:_LONGEST_MME_NAME])
+        if found := outputs.get(name) or outputs.get(plain) or next(alike, None):
+            return found
+        raise DeviceError(f"{self._label} is not there.")
 
     def _open(self, device: Any, rate: int, latency: float) -> Any:
         most = device["max_output_channels"]
+        is_core_audio = _system(self._library, device) == "Core Audio"
         for channels in dict.fromkeys([min(most, 2), most]):
             for own_rate in dict.fromkeys([rate, device["default_samplerate"], 48000, 44100]):
+                asked = _core_audio_latency(latency, own_rate) if is_core_audio else latency
                 with suppress(self._library.PortAudioError):
                     return self._library.OutputStream(
-                        own_rate, device=device["index"], channels=channels, dtype="float32", latency=latency
+                        own_rate, device=device["index"], channels=channels, dtype="float32", latency=asked
                     )
         raise DeviceError(f"{self._label} could not be opened. Another program may be using it.")
 
@@ -139,13 +149,30 @@ def _portaudio() -> Any:
     return library
 
 
+def _core_audio_latency(wanted: float, rate: float) -> float:
+    """What to ask for, so as to get no more than is wanted.
+
+    A blocking stream there queues two to three times what is asked, rounded up to a power of two.
+    """
+    queue = 1 << int(math.log2(max(wanted * rate * 0.75, 1)))
+    return (queue // 3 - 1) / rate
+
+
+def _system(library: Any, device: Any) -> str:
+    return str(library.query_hostapis(device["hostapi"])["name"])
+
+
 def _outputs(library: Any) -> dict[str, Any]:
     """Windows lists a device once for each of its sound systems, so later ones carry the system's name."""
+    listed = [device for device in library.query_devices() if device["max_output_channels"] > 0]
     found: dict[str, Any] = {}
-    for device in library.query_devices():
-        if device["max_output_channels"] > 0:
-            name = device["name"]
-            if name in found:
-                name = f"{name} ({library.query_hostapis(device['hostapi'])['name']})"
-            found.setdefault(name, device)
+    for device in listed:
+        name, system = device["name"], _system(library, device)
+        if system in _MUTE_SYSTEMS:
+            continue
+        if system == "MME" and len(name) == _LONGEST_MME_NAME:
+            longer = {each["name"] for each in listed if each["name"].startswith(name)} - {name}
+            name = longer.pop() if len(longer) == 1 else name
+        names = [name, f"{name} ({system})", f"{name} ({system} {device['index']})"]
+        found[next(each for each in names if each not in found)] = device
     return found

@@ -3,11 +3,13 @@ import signal
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from dsp.errors import InputError
+from editor.operations import job as job_module
 from editor.operations.job import Job, ProcessJob, Task
 from tests.null_sink import wait_until
 
@@ -84,3 +86,13 @@ def test_a_thread_stops_at_its_next_report():
     job.cancel()
     job.wait()
     assert (job.succeeded, job.failure) == (False, None)
+
+
+def test_a_job_on_windows_gives_way_too(monkeypatch):
+    asked = []
+    kernel = SimpleNamespace(SetPriorityClass=lambda process, priority: asked.append(priority))
+    monkeypatch.setattr(job_module, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("ctypes.windll", SimpleNamespace(kernel32=kernel), raising=False)
+    monkeypatch.delattr("os.nice")
+    job_module.lower_priority()
+    assert asked == [0x4000]

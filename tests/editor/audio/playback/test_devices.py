@@ -33,9 +33,18 @@ def fixed_device(monkeypatch, rate, channels, runs_dry=False):
         shape = {"samplerate": rate, "channels": channels, "latency": asked["latency"]}
         return SimpleNamespace(**shape, start=idle, abort=idle, close=idle, write=write, write_available=0)
 
-    card = {"name": "Card", "index": 0, "max_output_channels": channels, "default_samplerate": rate}
+    card = {
+        "name": "Card",
+        "index": 0,
+        "hostapi": 0,
+        "max_output_channels": channels,
+        "default_samplerate": rate,
+    }
     library = SimpleNamespace(
-        PortAudioError=RefusedError, OutputStream=open_stream, query_devices=lambda: [card]
+        PortAudioError=RefusedError,
+        OutputStream=open_stream,
+        query_devices=lambda: [card],
+        query_hostapis=lambda index: {"name": "ALSA"},
     )
     monkeypatch.setattr(devices, "_portaudio", lambda: library)
     return written
@@ -68,3 +77,66 @@ def test_a_device_that_runs_dry_gets_more_slack_and_misses_no_frame(monkeypatch)
 def test_no_device_is_a_reason(monkeypatch):
     fixed_device(monkeypatch, 44100, 0)
     assert devices.unavailable_reason() == devices.NO_DEVICE
+
+
+def desktop(monkeypatch, listed, stream):
+    """`listed` holds each device's sound system and name."""
+    cards = [
+        {
+            "name": name,
+            "index": index,
+            "hostapi": index,
+            "max_output_channels": 2,
+            "default_samplerate": 48000,
+        }
+        for index, (_, name) in enumerate(listed)
+    ]
+    library = SimpleNamespace(
+        PortAudioError=RefusedError,
+        OutputStream=stream,
+        default=SimpleNamespace(device=(0, 0)),
+        query_devices=lambda: cards,
+        query_hostapis=lambda index: {"name": listed[index][0]},
+    )
+    monkeypatch.setattr(devices, "_portaudio", lambda: library)
+
+
+def test_every_device_that_windows_offers_makes_a_sound(monkeypatch):
+    full = "Speakers (High Definition Audio Device)"
+    systems = ["MME", "Windows DirectSound", "Windows WASAPI", "Windows WDM-KS"]
+    heard = []
+
+    def stream(rate, device, channels, dtype, latency):
+        if systems[device] == "Windows WDM-KS":
+            raise RefusedError
+        write = (lambda samples: False) if "DirectSound" in systems[device] else heard.append
+        return SimpleNamespace(
+            samplerate=rate, channels=channels, latency=latency, start=idle, write=write, write_available=0
+        )
+
+    desktop(monkeypatch, [(system, full[:31] if system == "MME" else full) for system in systems], stream)
+    assert devices.output_devices() == [full, f"{full} (Windows WASAPI)"]
+    saved_earlier = [full[:31], f"{full} (Windows WDM-KS)"]
+    for name in [None, *devices.output_devices(), *saved_earlier]:
+        heard.clear()
+        devices.Output(name, 48000, 0.01).write(np.ones((960, 2), np.float32))
+        assert heard, name
+
+
+def test_devices_whose_names_are_cut_alike_are_all_offered(monkeypatch):
+    desktop(monkeypatch, [("MME", "Line Out (Studio Interface Mk I")] * 3, None)
+    assert len(devices.output_devices()) == 3
+
+
+@pytest.mark.parametrize("rate", [44100, 48000, 96000])
+@pytest.mark.parametrize("factor", [2, 3])
+def test_core_audio_is_no_later_than_wanted(monkeypatch, rate, factor):
+    delays = []
+
+    def stream(rate, device, channels, dtype, latency):
+        delays.append(latency + 2 ** np.ceil(np.log2(factor * latency * rate)) / rate)
+        return SimpleNamespace(samplerate=rate, latency=delays[-1])
+
+    desktop(monkeypatch, [("Core Audio", "Speakers")], stream)
+    devices.Output(None, rate, 0.15)
+    assert 0.1 < delays[0] <= 0.15
