@@ -6,11 +6,12 @@ import contextlib
 import os
 import re
 import shutil
-import tempfile
+import sys
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from dsp.errors import InputError
 
@@ -45,13 +46,38 @@ def reason(error: OSError) -> str:
     return words[:1].lower() + words[1:]
 
 
+def nameless_file(folder: Path) -> BinaryIO:
+    """A file that vanishes when it is closed, however the process ends.
+
+    Not from `tempfile`, which on Windows tries name after name for hours in a folder that it may not write.
+    """
+    path = folder / f".unweave-{uuid.uuid4().hex}"
+    self_deleting = getattr(os, "O_TEMPORARY", 0)
+    flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0) | self_deleting
+    descriptor = os.open(path, flags, 0o600)
+    if not self_deleting:
+        path.unlink()
+    return os.fdopen(descriptor, "r+b")
+
+
+def flush_to_disk(descriptor: int) -> None:
+    """On macOS, `fsync` leaves the data in the drive's cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with contextlib.suppress(OSError):  # network drives refuse it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
 def check_writable(folder: Path, size: int = 0) -> None:
     """Refuse now if `size` bytes could not be written into `folder`, which need not exist yet."""
     try:
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"Cannot write to {folder}: {existing} is a file, not a folder.")
-        tempfile.TemporaryFile(dir=existing).close()
+        nameless_file(existing).close()
         free = shutil.disk_usage(existing).free
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {reason(error)}.") from error
@@ -66,6 +92,7 @@ class Staging:
     def __init__(self, tag: str) -> None:
         self._tag = tag
         self._pending: list[tuple[Path, Path]] = []
+        self._outdated: list[Path] = []
         self._made_folders: list[Path] = []
 
     def path_for(self, target: Path) -> Path:
@@ -78,14 +105,44 @@ class Staging:
         self._pending.append((temporary, target))
         return temporary
 
+    def remove(self, outdated: Iterable[Path]) -> None:
+        """These go when the new files come, and stay if those do not."""
+        self._outdated += outdated
+
     def publish(self) -> None:
-        for temporary, target in self._pending:
-            if target.exists():
-                # Without this, a power cut could lose both the old file and the new one.
-                with temporary.open("r+b") as file:
-                    os.fsync(file.fileno())
-        for temporary, target in self._pending:
-            temporary.replace(target)
+        targets = [target for _, target in self._pending]
+        old = [path for path in (*targets, *self._outdated) if os.path.lexists(path)]
+        for temporary, _ in self._pending if old else ():
+            # Without this, a power cut could lose both the old file and the new one.
+            with temporary.open("r+b") as file:
+                flush_to_disk(file.fileno())
+        if len(targets) == 1 and not self._outdated:
+            _move(*self._pending[0], targets[0])
+            return
+        # Any one file may refuse to move, as when a DAW holds it on Windows, so all step aside first.
+        asides = {path.parent / _aside_name(self._tag) for path in old}
+        try:
+            for path in old:
+                (path.parent / _aside_name(self._tag)).mkdir(exist_ok=True)
+                _move(path, path.parent / _aside_name(self._tag) / path.name, path)
+            self._place_all()
+        except BaseException:
+            for aside in asides:
+                _put_back(aside)
+            raise
+        for aside in asides:
+            shutil.rmtree(aside, ignore_errors=True)
+
+    def _place_all(self) -> None:
+        try:
+            for temporary, target in self._pending:
+                _move(temporary, target, target)
+        except BaseException:
+            for temporary, target in self._pending:
+                if not temporary.exists():
+                    with contextlib.suppress(OSError):
+                        target.unlink()
+            raise
 
     def abandon(self) -> None:
         for temporary, _ in self._pending:
@@ -94,6 +151,26 @@ class Staging:
         for folder in reversed(self._made_folders):
             with contextlib.suppress(OSError):
                 folder.rmdir()
+
+
+def _move(path: Path, place: Path, blamed: Path) -> None:
+    try:
+        path.replace(place)
+    except PermissionError as error:
+        remedy = "If another program has it open, close it there. No file was changed."
+        raise InputError(f"Cannot replace {blamed}: {reason(error)}. {remedy}") from error
+
+
+def _aside_name(tag: str) -> str:
+    return f".unweave-{tag}-old"
+
+
+def _put_back(aside: Path) -> None:
+    for path in list(aside.glob("*")):
+        with contextlib.suppress(OSError):
+            path.replace(aside.parent / path.name)
+    with contextlib.suppress(OSError):
+        aside.rmdir()
 
 
 @contextlib.contextmanager
@@ -112,9 +189,18 @@ def staged(destination: Path, tag: str | None = None) -> Iterator[Staging]:
 
 def remove_staged(folder: Path, tag: str) -> None:
     """Clear up after a writer that was killed, in `folder` and the folders directly inside it."""
-    pattern = f".unweave-{tag}-*.part"
+
+    def found(pattern: str) -> list[Path]:
+        return [*folder.glob(pattern), *folder.glob(f"*/{pattern}")]
+
     with contextlib.suppress(OSError):
-        for path in [*folder.glob(pattern), *folder.glob(f"*/{pattern}")]:
+        unpublished = found(f".unweave-{tag}-*.part")
+        for aside in found(_aside_name(tag)):
+            if unpublished:
+                _put_back(aside)
+            else:
+                shutil.rmtree(aside)
+        for path in unpublished:
             path.unlink()
 
 

@@ -3,7 +3,6 @@
 import math
 import mmap
 import os
-import tempfile
 import weakref
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from dsp.errors import InputError
 from dsp.work import Audio
-from editor.audio.files import reason
+from editor.audio.files import nameless_file, reason
 
 # Memory is quicker than a mapped file. This much holds a four-minute song and three results.
 MEMORY_BYTES = 380_000_000
@@ -35,7 +34,7 @@ class Room:
 
     def _mapped(self, shape: tuple[int, ...], size: int) -> Audio:
         try:
-            with tempfile.TemporaryFile(dir=self._folder) as file:
+            with nameless_file(self._folder) as file:
                 if hasattr(os, "posix_fallocate"):
                     # A sparse file on a full disk would kill the process at some later write.
                     os.posix_fallocate(file.fileno(), 0, size)

@@ -13,7 +13,7 @@ from dsp.errors import InputError
 from dsp.values import Grid, Loop, Span
 from dsp.work import Audio, Work
 from editor.audio.conforming import match_shapes
-from editor.audio.files import unique_names
+from editor.audio.files import nameless_file, unique_names
 from editor.audio.formats import SONG_SUFFIXES
 from editor.audio.reading import read_audio
 from editor.audio.room import Room
@@ -48,7 +48,7 @@ def working_room() -> Room:
     folder = platformdirs.user_cache_path("unweave", False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        nameless_file(folder).close()
     except OSError:
         folder = Path(tempfile.gettempdir())
     return Room(folder)

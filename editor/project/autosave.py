@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import logging
-import os
 import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from editor.audio.files import reason
+from editor.audio.files import flush_to_disk, reason
 from editor.project import schema
 from editor.project.model import Project, Source
 from editor.project.scratch import Scratch
@@ -88,7 +87,7 @@ class Autosave:
         with temporary.open("wb") as file:
             file.write(schema.encode(project, name=name, path=str(path) if path else None))
             file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file.fileno())
         temporary.replace(self._scratch.autosave)
 
     def _sync_a_source(self) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from dsp.errors import InputError
 from dsp.work import QUIET, Work
-from editor.audio.files import check_writable, reason, staged
+from editor.audio.files import check_writable, flush_to_disk, reason, staged
 from editor.project import schema
 from editor.project.codecs import Damage
 from editor.project.model import Project, Source
@@ -65,7 +65,7 @@ def write_project(
                     with store.path(source).open("rb") as samples, archive.open(entry, "w") as packed:
                         packed.writelines(_pieces(samples, advance))
             file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, temporary)
     sync(target.parent)
@@ -116,7 +116,7 @@ def sync(path: Path) -> None:
     with suppress(OSError):
         descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
         try:
-            os.fsync(descriptor)
+            flush_to_disk(descriptor)
         finally:
             os.close(descriptor)
 

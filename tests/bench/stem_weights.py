@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from dsp.stems.timbral.network import Weights, chances
 
 import resources
 from dsp.core.stft import analyse, hann
@@ -22,7 +23,6 @@ from dsp.stems.by_sound import Parts, take_apart
 from dsp.stems.naming import ROLES, naming_features
 from dsp.stems.passage import Passage
 from dsp.stems.timbral.grouping import Group, group_parts, pair_features
-from dsp.stems.timbral.network import Weights, chances
 from dsp.stems.timbral.sound import Scale, Sound, sound_of
 from dsp.synth import patches
 from dsp.synth.composer import PROGRESSIONS, SCALES, Composer

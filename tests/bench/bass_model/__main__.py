@@ -12,11 +12,11 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from dsp.bass.network import WEIGHTS
 
 import resources
 from dsp.bass.auto import cancelled_kick
 from dsp.bass.low_band import to_low_band
-from dsp.bass.network import WEIGHTS
 from dsp.synth.song import Song
 from dsp.work import QUIET
 from tests.bench import songs

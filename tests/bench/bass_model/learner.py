@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 import torch
+from dsp.bass.network import CONTEXT_STRIDES, EARLY_STRIDE, LATE_STRIDE
 from torch.nn import functional
 
 from dsp.bass.features import BAND_STARTS, BANDS, BIN_HZ, FEATURES
-from dsp.bass.network import CONTEXT_STRIDES, EARLY_STRIDE, LATE_STRIDE
 
 Weights = dict[str, torch.Tensor]
 

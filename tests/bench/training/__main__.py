@@ -18,11 +18,11 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from resources.weights import load_weights
 
 import resources
 from dsp.remove.cancel.scales import SCALES, SHORT, Scale
 from dsp.work import QUIET
-from resources.weights import load_weights
 from tests.bench.songs import song_folders
 from tests.bench.training import learning
 from tests.bench.training.examples import Example, example_of

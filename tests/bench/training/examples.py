@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from dsp.remove.cancel.network import Weights
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from dsp.core.stft import Spectra
 from dsp.remove.cancel.evidence import Rivals, rival_count, weigh
-from dsp.remove.cancel.network import Weights
 from dsp.remove.cancel.refining import blocks_for, refine, with_margins
 from dsp.remove.cancel.removal import scene_of
 from dsp.remove.cancel.scales import SHORT, Cells, Scale, cells_of

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
+from dsp.remove.cancel.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
 from numpy.random import Generator
 
 from dsp.remove.cancel import network
 from dsp.remove.cancel.evidence import FITTED, rival_count
-from dsp.remove.cancel.network import LAYERS_WITH_MEANS, SHARED_CHANNELS, STRIDES
 from dsp.remove.cancel.scales import Scale, cells_of
 from dsp.remove.cancel.spectra import Plane
 from dsp.work import QUIET
