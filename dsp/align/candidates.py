@@ -1,21 +1,25 @@
-"""Places where the solo may play again: peaks of its correlation with the song."""
+"""Lags at which the mark may play again: peaks of its normalised cross-correlation with the song.
+
+The band detail and the whitened waveform are both correlated, by FFT in overlapping blocks.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
-from dsp.align.survey import Floats, Lens, Survey
+from dsp.align.features import Analyser, Features
+from dsp.core.arrays import Floats, Indices, running_sum
+from dsp.core.peaks import local_maxima, peak_position
 from dsp.values import Span
 from dsp.work import Work, blocks, excerpt
 
-LONGEST_PROBE_HOPS = 2048  # More of a long solo would cost memory and find nothing new.
+LONGEST_PROBE_HOPS = 2048  # More of a long mark would cost memory and find nothing new.
 PEAK_HOPS = 7  # Peaks closer than this are one.
 SHARP = 1.6  # A waveform peak this far above its surroundings is no accident.
-WAVEFORM_WEIGHT = 1.5
-MOST_RIVALS = 6  # Candidates kept in each cycle: a loop also resembles itself a beat later.
+WAVEFORM_WEIGHT = 1.5  # Against the detail. Higher favours sampled loops, and lower free-running synths.
+MOST_PER_CYCLE = 6  # A loop also resembles itself a beat later. More candidates cost time.
 
 
 class Candidate(NamedTuple):
@@ -27,14 +31,14 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Likeness:
+class Correlations:
     """Correlations at each hop, from the lag `first` on: of the detail, and the waveform's best nearby."""
 
     first: int
     hop: int
     detail: Floats
     waveform: Floats
-    offsets: NDArray[np.intp]
+    offsets: Indices
 
     def at(self, index: int) -> Candidate:
         low = max(0, index - 1)
@@ -44,45 +48,47 @@ class Likeness:
         if self.waveform[best] > SHARP * around > 0:
             return Candidate(self.first + best * self.hop + int(self.offsets[best]), strength, True)
         best = low + int(self.detail[low : index + 2].argmax())
-        return Candidate(self.first + (best + vertex(self.detail, best)) * self.hop, strength, False)
+        return Candidate(self.first + peak_position(self.detail, best) * self.hop, strength, False)
 
     def peaks(self, cycle: float) -> list[Candidate]:
         """The strongest few in every stretch of `cycle` frames, in order."""
         total = self.detail + WAVEFORM_WEIGHT * self.waveform
-        found = np.flatnonzero((total == ndimage.maximum_filter1d(total, PEAK_HOPS)) & (total > 0))
+        found = np.flatnonzero(local_maxima(total, PEAK_HOPS) & (total > 0))
         reach = cycle / self.hop / 2
-        rivals = int(np.clip(reach // PEAK_HOPS, 2, MOST_RIVALS))
+        most = int(np.clip(reach // PEAK_HOPS, 2, MOST_PER_CYCLE))
         lows, highs = np.searchsorted(found, [found - reach, found + reach])
         heights = total[found]
         return [
             self.at(int(index))
             for index, height, low, high in zip(found, heights, lows, highs, strict=True)
-            if np.count_nonzero(heights[low:high] > height) < rivals
+            if np.count_nonzero(heights[low:high] > height) < most
         ]
 
 
-def likeness(song: Survey, solo: Survey, lens: Lens, work: Work) -> Likeness:
-    """Slide `solo` along `song`, from where they first touch to where they last do."""
-    hop, hops = lens.hop, min(len(solo.detail), LONGEST_PROBE_HOPS)
+def correlations(song: Features, mark: Features, analyser: Analyser, work: Work) -> Correlations:
+    """Slide `mark` along `song`, from where they first touch to where they last do."""
+    hop, hops = analyser.hop, min(len(mark.detail), LONGEST_PROBE_HOPS)
     size, pieces = _pieces(len(song.detail), hops)
-    wave = solo.white[: hops * hop]
+    wave = mark.whitened[: hops * hop]
     wave_spectrum = fft.rfft(wave, size * hop).conj()
 
-    def correlate(block: Span) -> tuple[Floats, NDArray[np.intp]]:
-        white = excerpt(song.white, block.start * hop - hop // 2, (block.start + size) * hop - hop // 2)
-        spectrum = fft.rfft(white)
+    def correlate_block(block: Span) -> tuple[Floats, Indices]:
+        whitened = excerpt(song.whitened, block.start * hop - hop // 2, (block.start + size) * hop - hop // 2)
+        spectrum = fft.rfft(whitened)
         spectrum *= wave_spectrum
         lags = fft.irfft(spectrum, size * hop, overwrite_x=True).reshape(size, hop)[: block.length]
         offsets = lags.argmax(axis=1)
-        norms = _norms(white.reshape(size, hop), wave, hops)[: block.length]
+        norms = _norms(whitened.reshape(size, hop), wave, hops)[: block.length]
         return lags[np.arange(block.length), offsets] / norms, offsets - hop // 2
 
-    waveform, offsets = (np.concatenate(each) for each in zip(*work.each(correlate, pieces), strict=True))
-    detail = detail_likeness(song.detail, solo.detail[:hops])
-    return Likeness(song.start - solo.start - hops * hop, hop, detail, waveform, offsets)
+    waveform, offsets = (
+        np.concatenate(each) for each in zip(*work.each(correlate_block, pieces), strict=True)
+    )
+    detail = detail_correlation(song.detail, mark.detail[:hops])
+    return Correlations(song.start - mark.start - hops * hop, hop, detail, waveform, offsets)
 
 
-def detail_likeness(song: Floats, pattern: Floats) -> Floats:
+def detail_correlation(song: Floats, pattern: Floats) -> Floats:
     """The correlation at each hop. Value k has the pattern begin `k - len(pattern)` hops into the song."""
     size, pieces = _pieces(len(song), len(pattern))
     spectrum = fft.rfft(pattern, size, axis=0)
@@ -100,18 +106,9 @@ def _pieces(song_hops: int, hops: int) -> tuple[int, list[Span]]:
     return size, blocks(-hops, song_hops, size - hops)
 
 
-def vertex(curve: Floats, index: int) -> float:
-    """How far from `index` the top of a parabola through its neighbours lies."""
-    if not 0 < index < len(curve) - 1:
-        return 0.0
-    before, top, after = curve[index - 1 : index + 2].tolist()
-    bend = 2 * top - before - after
-    return float(min(0.5, max(-0.5, (after - before) / (2 * bend)))) if bend > 0 else 0.0
-
-
 def _norms(rows: Floats, probe: Floats, hops: int) -> Floats:
-    """The product of both norms at each shift. A quiet stretch may not seem a match for being quiet."""
+    """The product of both norms at each shift. A floor keeps quiet stretches from matching."""
     own = float(np.vdot(probe, probe))
-    running = np.concatenate([[0], np.cumsum(np.einsum("ij,ij->i", rows, rows), dtype=np.float64)])
+    running = running_sum(np.einsum("ij,ij->i", rows, rows))
     energy = np.maximum(running[hops:] - running[:-hops], 0.5 * own)
     return np.asarray(np.sqrt(energy * own) + 1e-20, np.float32)

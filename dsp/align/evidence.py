@@ -1,32 +1,49 @@
-"""Step by step, how strongly the song speaks for the loop playing at one lag."""
+"""The evidence, step by step, that the loop plays at one lag: logistic regression on six clues."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from dsp.align.survey import DB_PER_NEPER, HOPS_PER_STEP, Floats, Lens, Survey, survey
+from dsp.align.features import DB_PER_NEPER, HOPS_PER_STEP, Analyser, Features, extract_features
+from dsp.core.arrays import Floats
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks, excerpt
 
-PHASES = 4  # The solo is surveyed at this many offsets within a hop, so that every lag is judged alike.
+PHASES = 4  # The mark is analysed at this many offsets within a hop, so that every lag is judged alike.
 LONGEST_WRAPPED_SECONDS = 60
 MOST_ACTIVITY = 1.5  # A loud step counts for at most this many ordinary ones.
 
-# The log odds that the loop plays, fitted on tracker modules and synthesised songs.
+
+class Clues(NamedTuple):
+    """A value for each step. The first two are correlations, of the whitened waveform and of the detail.
+
+    The others are shares of the loop's audible bands. In the song these are `equal` in level, `covered` by
+    something louder, `weak` or `missing`. Other sounds can only add to a band, so the last two count against.
+    """
+
+    waveform: Floats
+    detail: Floats
+    equal: Floats
+    covered: Floats
+    weak: Floats
+    missing: Floats
+
+
+# In log odds, fitted on tracker modules and synthesised songs.
 BIAS = 3.4
-FOR_WAVEFORM, TELLING_WAVEFORM = 16, 0.15
-FOR_DETAIL = 4.0
-FOR_LEVEL, FOR_COVERED, FOR_SHORT, FOR_MISSING = 3.0, -5.2, -6.5, -7.5
-SURE = 4.0  # Odds saturate here, since neighbouring steps err together.
-# Beyond that, the closer likeness wins among rivals, and a loop in phase is found however quiet.
+WEIGHTS = {"waveform": 16.0, "detail": 4.0, "equal": 3.0, "covered": -5.2, "weak": -6.5, "missing": -7.5}
+SURE_WAVEFORM = 0.15  # A higher correlation of the waveform makes it no surer that the loop plays.
+SURE = 4.0  # Log odds saturate here, since neighbouring steps err together.
+# Beyond that the closer correlation wins among candidates, and a loop in phase is found however quiet.
 WAVEFORM_BONUS, DETAIL_BONUS = 2.4, 0.5
 
-# How far the song's bands lie above the loop's, and what that says. Other sounds can only add to a band.
+# A histogram of the song's band levels over the loop's, and how far each bin counts for each share.
 _BIN_DB, _LOWEST_DB = 1.5, -24
 _EXCESS_DB = np.arange(_LOWEST_DB, 18.1, _BIN_DB)
-_VERDICTS = np.stack(
+_MEMBERSHIPS = np.stack(
     [
         np.exp(-0.5 * (_EXCESS_DB / 1.5) ** 2),
         np.clip((_EXCESS_DB - 3) / 6, 0, 1),
@@ -38,70 +55,86 @@ _VERDICTS = np.stack(
 
 
 @dataclass(frozen=True)
-class Solo:
-    """One cycle as the search hears it, with a margin on both sides. `audible` sums to 1 in a mean step."""
+class MarkFeatures:
+    """One cycle's features, with a margin on both sides. `audible` sums to 1 in a mean step."""
 
-    phases: tuple[Survey, ...]
+    phases: tuple[Features, ...]
     audible: tuple[Floats, ...]
 
     @classmethod
-    def of(cls, source: Audio, cycle: Span, lens: Lens, work: Work) -> Solo:
-        margin, shift = 2 * lens.step, 0
-        if cycle.length < LONGEST_WRAPPED_SECONDS * lens.rate:
-            # Wrapped round, so that what plays before and after the solo is no part of it.
+    def of(cls, source: Audio, cycle: Span, analyser: Analyser, work: Work) -> MarkFeatures:
+        margin, shift = 2 * analyser.step, 0
+        if cycle.length < LONGEST_WRAPPED_SECONDS * analyser.rate:
+            # Wrapped round, so that what plays before and after the mark is no part of it.
             source = np.pad(excerpt(source, *cycle), ((2 * margin, 2 * margin), (0, 0)), mode="wrap")
             shift = cycle.start - 2 * margin
         phases, audible = [], []
         for phase in range(PHASES):
-            span = Span(cycle.start - shift - margin + phase * lens.hop // PHASES, cycle.end - shift + margin)
+            span = Span(
+                cycle.start - shift - margin + phase * analyser.hop // PHASES, cycle.end - shift + margin
+            )
             part = work.part(phase / PHASES, (phase + 1) / PHASES)
-            heard = survey(source, span, lens, part, waveform=phase == 0)
-            phases.append(replace(heard, start=heard.start + shift))
-            audible.append(_audible(heard.levels, lens, work))
+            features = extract_features(source, span, analyser, part, waveform=phase == 0)
+            phases.append(replace(features, start=features.start + shift))
+            audible.append(_audible(features.levels, analyser, work))
         return cls(tuple(phases), tuple(audible))
 
 
-def evidence(song: Survey, solo: Solo, lag: float, steps: Span, lens: Lens, *, steady: bool) -> Floats:
+def evidence(clues: Clues, activity: Floats, *, steady: bool) -> Floats:
     """For each step, above 0 where the loop seems to play. Where the loop is silent nothing can be told."""
+    odds = BIAS + sum(WEIGHTS[name] * values for name, values in regressors(clues)._asdict().items())
+    # Under drift the right lag is in phase only now and then, and so is a wrong one.
+    bonus = DETAIL_BONUS * clues.detail + (WAVEFORM_BONUS * clues.waveform if steady else 0)
+    return np.asarray(np.minimum(activity, MOST_ACTIVITY) * (np.tanh(odds / SURE) + bonus), np.float32)
+
+
+def regressors(clues: Clues) -> Clues:
+    """What `WEIGHTS` multiply."""
+    waveform = clues.waveform.clip(0, SURE_WAVEFORM)
+    return clues._replace(waveform=waveform, weak=np.sqrt(clues.weak), missing=np.sqrt(clues.missing))
+
+
+def step_clues(
+    song: Features, mark: MarkFeatures, lag: float, steps: Span, analyser: Analyser
+) -> tuple[Clues, Floats]:
+    """The clues, and how much of the loop is audible in each step: 1 in a mean one."""
     count = steps.length
-    origin = song.start + steps.start * lens.step - lag - solo.phases[0].start
-    row, phase = divmod(round(origin * PHASES / lens.hop), PHASES)
-    theirs = slice(steps.start * HOPS_PER_STEP, steps.end * HOPS_PER_STEP)
-    ours = slice(row, row + count * HOPS_PER_STEP)
-    excess = song.levels[theirs] - solo.phases[phase].levels[ours]
-    activity, (level, covered, short, missing) = _shares(excess, solo.audible[phase][ours], count)
-    detail = _correlations(song.detail[theirs], [solo.phases[phase].detail[ours]], count)
+    origin = song.start + steps.start * analyser.step - lag - mark.phases[0].start
+    row, phase = divmod(round(origin * PHASES / analyser.hop), PHASES)
+    in_song = slice(steps.start * HOPS_PER_STEP, steps.end * HOPS_PER_STEP)
+    in_mark = slice(row, row + count * HOPS_PER_STEP)
+    excess = song.levels[in_song] - mark.phases[phase].levels[in_mark]
+    activity, shares = _shares(excess, mark.audible[phase][in_mark], count)
+    detail = _correlations(song.detail[in_song], [mark.phases[phase].detail[in_mark]], count)
     # Sampled hits land on whole frames, each up to one frame from the loop's own lag.
     firsts = [round(origin) + offset for offset in (-1, 0, 1)]
-    waves = [solo.phases[0].white[first : first + count * lens.step] for first in firsts]
-    waveform = _correlations(song.white[steps.start * lens.step : steps.end * lens.step], waves, count)
-    odds = BIAS + FOR_WAVEFORM * waveform.clip(0, TELLING_WAVEFORM) + FOR_DETAIL * detail + FOR_LEVEL * level
-    odds += FOR_COVERED * covered + FOR_SHORT * np.sqrt(short) + FOR_MISSING * np.sqrt(missing)
-    # Under drift the right lag is in phase only now and then, and so is a wrong one.
-    score = np.tanh(odds / SURE) + DETAIL_BONUS * detail + (WAVEFORM_BONUS * waveform if steady else 0)
-    return np.asarray(np.minimum(activity, MOST_ACTIVITY) * score, np.float32)
+    waves = [mark.phases[0].whitened[first : first + count * analyser.step] for first in firsts]
+    waveform = _correlations(
+        song.whitened[steps.start * analyser.step : steps.end * analyser.step], waves, count
+    )
+    return Clues(waveform, detail, *shares), activity
 
 
-def _audible(levels: Floats, lens: Lens, work: Work) -> Floats:
+def _audible(levels: Floats, analyser: Analyser, work: Work) -> Floats:
     audible = work.allocate(levels.shape)
     for block in blocks(0, len(levels), 4096):
-        audible[slice(*block)] = lens.audibility(levels[slice(*block)])
+        audible[slice(*block)] = analyser.audibility(levels[slice(*block)])
     audible /= float(audible.sum(dtype=np.float64)) / len(audible) * HOPS_PER_STEP + 1e-9
     return audible
 
 
 def _shares(excess: Floats, audible: Floats, count: int) -> tuple[Floats, Floats]:
-    """Each step's audible sum, and the share of it that falls under each verdict."""
+    """Each step's audible sum, and the share of it that is equal, covered, weak and missing."""
     size = len(_EXCESS_DB)
     bins = (excess * (DB_PER_NEPER / _BIN_DB) + (0.5 - _LOWEST_DB / _BIN_DB)).clip(0, size - 1)
     cells = bins.astype(np.intp).reshape(count, -1) + size * np.arange(count)[:, None]
     histogram = np.bincount(cells.ravel(), audible.ravel(), size * count).reshape(count, size)
     activity = histogram.sum(axis=1)
-    return activity, (histogram.clip(0) @ _VERDICTS).T / (activity + 1e-6)
+    return activity, (histogram.clip(0) @ _MEMBERSHIPS).T / (activity + 1e-6)
 
 
-def _correlations(song: Floats, rivals: list[Floats], count: int) -> Floats:
-    """Each step's correlation with the best of the `rivals`, which are nearly equal in energy."""
-    rows, shaped = song.reshape(count, -1), [each.reshape(count, -1) for each in rivals]
+def _correlations(song: Floats, versions: list[Floats], count: int) -> Floats:
+    """Each step's correlation with the best of the `versions`, which are nearly equal in energy."""
+    rows, shaped = song.reshape(count, -1), [each.reshape(count, -1) for each in versions]
     best = np.max([np.vecdot(rows, each) for each in shaped], axis=0)
     return np.asarray(best / np.sqrt(np.vecdot(rows, rows) * np.vecdot(shaped[0], shaped[0]) + 1e-12))

@@ -1,19 +1,22 @@
-"""The best way through the song, by Viterbi's algorithm.
+"""Which candidate plays at each step, if any: a Viterbi search over their evidence.
 
-At each step the path follows one candidate or none. A candidate that is followed may be muted, as a producer
-mutes a track while the sequencer runs on. That is more common than a jump within the loop, and costs less.
+State 0 follows no candidate. Each candidate that covers a step adds two states, playing and muted, since a
+producer mutes a track while the sequencer runs on. That is more common than a jump within the loop.
 """
 
-from __future__ import annotations
-
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
+from dsp.core.arrays import Doubles, Indices
+from dsp.core.viterbi import viterbi
 from dsp.values import Span
 
-# In units of evidence. Higher costs bridge more doubt, and overlook shorter rests and shorter parts.
+# In units of evidence. Higher costs bridge more weak steps, and overlook shorter rests and shorter parts.
 ENTRY_COST = 1.0  # To take up or leave a candidate at the loop's own edge.
 JUMP_COST = 5.5  # To take up or leave it anywhere else.
 MUTE_COST = 3.0  # To mute or unmute it within a cycle.
@@ -21,8 +24,8 @@ EDGE_MUTE_COST = 0.5  # To do so between two cycles.
 
 
 @dataclass(frozen=True)
-class Claim:
-    """A candidate's `evidence` for each of its `steps`. It may carry on from the claim `follows`."""
+class Hypothesis:
+    """A candidate's `evidence` for each of its `steps`. It may carry on from the hypothesis `follows`."""
 
     steps: Span
     evidence: Sequence[float]
@@ -30,80 +33,62 @@ class Claim:
 
 
 class Stretch(NamedTuple):
-    claim: int
+    hypothesis: int
     steps: Span
 
 
-class _Trail(NamedTuple):
-    """The stretches that are over, last first."""
+def best_path(hypotheses: Sequence[Hypothesis], *, looping: bool = True) -> list[Stretch]:
+    """Unless `looping`, a hypothesis's own ends are no likelier than any other place to start or stop."""
+    edge_cost = ENTRY_COST if looping else JUMP_COST
+    # Row k is for step k - 1, so that the path begins and ends with no candidate.
+    active: list[list[int]] = [[] for _ in range(max((each.steps.end for each in hypotheses), default=0) + 2)]
+    for index, each in enumerate(hypotheses):
+        for step in range(*each.steps):
+            active[step + 1].append(index)
 
-    stretch: Stretch
-    before: _Trail | None
+    def scores() -> Iterator[Doubles]:
+        for step, indices in enumerate(active, -1):
+            row = np.zeros(1 + 2 * len(indices))
+            row[1::2] = [hypotheses[each].evidence[step - hypotheses[each].steps.start] for each in indices]
+            yield row
 
+    def transition(row: int, totals: Doubles) -> tuple[Doubles, Indices]:
+        places: dict[int | None, int] = {index: place for place, index in enumerate(active[row - 1])}
+        exits = tuple(
+            edge_cost if hypotheses[index].steps.end == row - 1 else JUMP_COST for index in active[row - 1]
+        )
+        entries = tuple(
+            (JUMP_COST, places[index], MUTE_COST)
+            if index in places
+            else (edge_cost, places.get(hypotheses[index].follows), EDGE_MUTE_COST)
+            for index in active[row]
+        )
+        costs = _costs(exits, entries)
+        ways = totals - costs
+        # Where the loop is silent all ways tie, and then the path stays as it is.
+        return ways.max(axis=1), (ways + 1e-9 * (costs == 0)).argmax(axis=1)
 
-@dataclass(slots=True)
-class _Lane:
-    """The best paths on which a claim now plays (since the step `since`), and on which it is muted."""
-
-    playing: float
-    since: int
-    played_before: _Trail | None
-    muted: float
-    muted_before: _Trail | None
-
-    def closed(self, claim: int, step: int) -> _Trail:
-        return _Trail(Stretch(claim, Span(self.since, step)), self.played_before)
-
-    def enter(self, step: int, playing: float, muted: float, before: _Trail | None) -> None:
-        if playing > self.playing:
-            self.playing, self.since, self.played_before = playing, step, before
-        if muted > self.muted:
-            self.muted, self.muted_before = muted, before
-
-
-def best_path(claims: Sequence[Claim], *, looping: bool = True) -> list[Stretch]:
-    """Unless `looping`, a claim's own ends are no likelier than any other place to start or stop."""
-    entry = ENTRY_COST if looping else JUMP_COST
-    starting = defaultdict(list)
-    for index, claim in enumerate(claims):
-        if claim.steps.length > 0:
-            starting[claim.steps.start].append(index)
-    free, trail = 0.0, None
-    lanes: dict[int, _Lane] = {}
-    for step in range(max((claim.steps.end for claim in claims), default=0) + 1):
-        ended = {index: lanes.pop(index) for index in list(lanes) if claims[index].steps.end == step}
-        for cost, some in ((entry, ended), (JUMP_COST, lanes)):
-            for index, lane in some.items():
-                if lane.playing - cost > free:
-                    free, trail = lane.playing - cost, lane.closed(index, step)
-                if lane.muted - cost > free:
-                    free, trail = lane.muted - cost, lane.muted_before
-        for index, lane in lanes.items():
-            _switch(lane, index, step, free - JUMP_COST, trail)
-        for index in starting.get(step, ()):
-            lane = lanes[index] = _Lane(free - entry, step, trail, free - entry, trail)
-            follows = claims[index].follows
-            if follows is not None and follows in ended:
-                last = ended[follows]
-                lane.enter(step, last.playing, last.playing - EDGE_MUTE_COST, last.closed(follows, step))
-                lane.enter(step, last.muted - EDGE_MUTE_COST, last.muted, last.muted_before)
-        for index, lane in lanes.items():
-            lane.playing += claims[index].evidence[step - claims[index].steps.start]
-    return _unwound(trail)
+    states = viterbi(scores(), transition).tolist()
+    playing = [
+        indices[state // 2] if state % 2 else None for indices, state in zip(active, states, strict=True)
+    ]
+    stretches, start = [], -1
+    for hypothesis, run in groupby(playing):
+        end = start + len(list(run))
+        if hypothesis is not None:
+            stretches.append(Stretch(hypothesis, Span(start, end)))
+        start = end
+    return stretches
 
 
-def _switch(lane: _Lane, claim: int, step: int, jumped: float, trail: _Trail | None) -> None:
-    if lane.playing - MUTE_COST > lane.muted:
-        lane.muted, lane.muted_before = lane.playing - MUTE_COST, lane.closed(claim, step)
-    elif lane.muted - MUTE_COST > lane.playing:
-        lane.playing, lane.since, lane.played_before = lane.muted - MUTE_COST, step, lane.muted_before
-    if jumped > lane.playing:
-        lane.playing, lane.since, lane.played_before = jumped, step, trail
-
-
-def _unwound(trail: _Trail | None) -> list[Stretch]:
-    stretches = []
-    while trail is not None:
-        stretches.append(trail.stretch)
-        trail = trail.before
-    return stretches[::-1]
+@lru_cache(1024)
+def _costs(exits: tuple[float, ...], entries: tuple[tuple[float, int | None, float], ...]) -> Doubles:
+    """Shape (states, states before). An entry is a cost, the place that it continues, and a cost to mute."""
+    entering = np.repeat([0, *(cost for cost, _, _ in entries)], 2)[1:]
+    costs: Doubles = entering[:, None] + np.repeat([0.0, *exits], 2)[1:]
+    for place, (_, before, mute_cost) in enumerate(entries):
+        if before is not None:
+            costs[2 * place + 1 : 2 * place + 3, 2 * before + 1 : 2 * before + 3] = mute_cost * (
+                1 - np.eye(2)
+            )
+    return costs

@@ -1,28 +1,33 @@
-"""The true period behind a rough mark, and the lines that it draws through the song."""
+"""The true period behind a rough mark.
+
+The gaps between strong candidates vote for it. If the song's whitened autocorrelation (GCC-PHAT with itself)
+has a clear peak nearby, that peak gives it to a fraction of a frame.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from dsp.align.candidates import Candidate
-from dsp.align.fitting import PEAK_SECONDS, Fit, advance, climb
-from dsp.align.survey import GRAIN, Lens, Survey
+from dsp.align.features import GRAIN, Analyser, Features
+from dsp.align.lag import PEAK_SECONDS, LagFit
+from dsp.core.arrays import Doubles, Indices, running_sum
+from dsp.core.correlation import cross_spectrum, phat, refine_lag
+from dsp.core.power import moving_average
+from dsp.core.robust import weighted_median
 from dsp.work import blocks, excerpt
-
-Doubles = NDArray[np.float64]
 
 AGREEMENT_SECONDS = 0.004  # Gaps this close vote for one period.
 HAND_SECONDS = 0.09  # How far off a mark's length is likely to be.
 WEAKEST_VOTE = 0.3  # Of the strongest repeat's strength.
-MOST_VOTERS = 400
+MOST_VOTERS = 400  # Every pair votes, so the cost grows with the square.
 MOST_CYCLES_APART = 16
 LOOSE_SECONDS = 0.025  # How far magnitudes alone may misplace a soft sound.
 SAME_FRAMES = 1.5  # Cycles that start on whole frames differ by one.
-STEADY = 6.0  # A song's self-correlation this many deviations high shows a sequencer at work.
-MOST_ASTRAY = 0.5
+STEADY = 6.0  # An autocorrelation peak this many standard deviations high shows a sequencer at work.
+MOST_ASTRAY = 0.5  # If more of the song's blocks peak elsewhere, it drifts.
 MOST_STEADY_BLOCKS = 48
 
 
@@ -39,13 +44,15 @@ def slack(length: float, rate: int) -> float:
 
 
 def find_period(
-    candidates: Sequence[Candidate], length: float, give: float, song: Survey, lens: Lens
+    candidates: Sequence[Candidate], length: float, tolerance: float, song: Features, analyser: Analyser
 ) -> Period:
-    """The period within `give` of `length`, or `length` itself if nothing repeats at about that distance."""
-    voted = _voted(candidates, length, give, lens.rate)
+    """The period within `tolerance` of `length`, or `length` itself if nothing repeats near it."""
+    voted = _voted(candidates, length, tolerance, analyser.rate)
     # A free-running synth shows its period only roughly, but the drums under it keep the same time.
     guess, seconds = (voted.frames, LOOSE_SECONDS) if voted else (length, HAND_SECONDS)
-    exact = _self_lag(song, round(guess), round(min(seconds * lens.rate, give)), lens)
+    exact = _autocorrelation_peak(
+        song, round(guess), round(min(seconds * analyser.rate, tolerance)), analyser
+    )
     if exact:
         return Period(exact, True)
     return voted or Period(length, False)
@@ -60,19 +67,19 @@ def exact_period(lags: Sequence[float], period: Period, rate: int) -> float:
         limit = SAME_FRAMES + 0.5 * cycles if period.steady else LOOSE_SECONDS * rate
         usable = (np.abs(gaps - cycles * frames) <= limit) & (cycles <= most)
         if usable.any():
-            frames = _weighted_median((gaps / cycles)[usable], cycles[usable])
+            frames = weighted_median((gaps / cycles)[usable], cycles[usable])
     return frames
 
 
-def straightened(fits: Sequence[Fit], period: float, rate: int) -> list[Fit]:
-    """Lags that the waveform does not vouch for, moved onto the beat of the nearest one that it does."""
-    anchors = np.array([each.lag for each in fits if each.firm])
+def straightened(fits: Sequence[LagFit], period: float, rate: int) -> list[LagFit]:
+    """Lags that the waveform does not confirm, moved onto the beat of the nearest one that it does."""
+    anchors = np.array([each.lag for each in fits if each.reliable])
     if not len(anchors):
         return list(fits)
     moved = []
     for each in fits:
         error = off_beat(each.lag - anchors[np.abs(anchors - each.lag).argmin()], period)
-        loose = not (each.firm or each.drifting) and abs(error) < min(LOOSE_SECONDS * rate, period / 32)
+        loose = not (each.reliable or each.drifting) and abs(error) < min(LOOSE_SECONDS * rate, period / 32)
         moved.append(each._replace(lag=float(each.lag - error)) if loose else each)
     return moved
 
@@ -103,8 +110,15 @@ def with_neighbours(candidates: Sequence[Candidate], period: float, reach: float
     return sorted(taken.values())
 
 
-def _voted(candidates: Sequence[Candidate], length: float, give: float, rate: int) -> Period | None:
-    """The gap near `length` that most often parts two strong candidates, or a whole fraction of one."""
+def votes(values: Doubles, weights: Doubles, reach: float) -> tuple[Doubles, Indices, Indices]:
+    """For each of the sorted `values`: the weight of all within `reach` of it, and their first and end."""
+    lows, highs = np.searchsorted(values, [values - reach, values + reach])
+    running = running_sum(weights)
+    return running[highs] - running[lows], lows, highs
+
+
+def _voted(candidates: Sequence[Candidate], length: float, tolerance: float, rate: int) -> Period | None:
+    """The gap near `length` that most often separates two strong candidates, or a whole fraction of one."""
     voters = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
     if len(voters) < 2:
         return None
@@ -114,7 +128,7 @@ def _voted(candidates: Sequence[Candidate], length: float, give: float, rate: in
     gaps = lags[:, None] - lags
     cycles = np.maximum(np.round(gaps / length), 1)
     # Some fraction of any long gap lies near the mark, so those must lie nearer.
-    limit = np.where(cycles > 1, min(give, HAND_SECONDS * rate), give)
+    limit = np.where(cycles > 1, min(tolerance, HAND_SECONDS * rate), tolerance)
     usable = (np.abs(gaps / cycles - length) <= limit) & (cycles <= MOST_CYCLES_APART)
     if not usable.any():
         return None
@@ -123,49 +137,42 @@ def _voted(candidates: Sequence[Candidate], length: float, give: float, rate: in
         each[usable][order]
         for each in (gaps / cycles, np.outer(strengths, strengths) ** 2 / cycles**2, np.outer(sharp, sharp))
     )
-    running = np.concatenate([[0], np.cumsum(weights)])
-    reach = AGREEMENT_SECONDS * rate
-    lows, highs = np.searchsorted(periods, [periods - reach, periods + reach])
+    support, lows, highs = votes(periods, weights, AGREEMENT_SECONDS * rate)
     likely = 1 / (1 + ((periods - length) / (HAND_SECONDS * rate)) ** 2)
-    best = int(((running[highs] - running[lows]) * likely).argmax())
-    party = slice(lows[best], highs[best])
-    period = _weighted_median(periods[party], weights[party])
-    exact = both_sharp[party] * (np.abs(periods[party] - period) <= SAME_FRAMES)
-    return Period(period, bool(exact.sum() >= 3 and exact @ weights[party] > 0.6 * weights[party].sum()))
+    best = int((support * likely).argmax())
+    winners = slice(lows[best], highs[best])
+    period = weighted_median(periods[winners], weights[winners])
+    exact = both_sharp[winners] * (np.abs(periods[winners] - period) <= SAME_FRAMES)
+    return Period(period, bool(exact.sum() >= 3 and exact @ weights[winners] > 0.6 * weights[winners].sum()))
 
 
-def _self_lag(song: Survey, lag: int, reach: int, lens: Lens) -> float | None:
+def _autocorrelation_peak(song: Features, lag: int, reach: int, analyser: Analyser) -> float | None:
     """The lag near `lag` at which the song's whitened waveform repeats, if one holds all through."""
-    size = 16 * lens.size
-    pieces = blocks(0, len(song.white) - lag, size - 2 * reach)
+    size = 16 * analyser.size
+    pieces = blocks(0, len(song.whitened) - lag, size - 2 * reach)
     if not pieces:
         return None
     crosses = np.array(
         [
-            fft.rfft(excerpt(song.white, start + lag - reach, end + lag + reach), size)
-            * fft.rfft(song.white[start:end], size).conj()
+            cross_spectrum(
+                excerpt(song.whitened, start + lag - reach, end + lag + reach), song.whitened[start:end], size
+            )
             for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]
         ]
     )
-    # Held notes match at every turn of their phase, so no frequency may outweigh the others.
-    sizes = ndimage.uniform_filter1d(np.abs(crosses.sum(axis=0)), 9).clip(0)
-    crosses /= sizes + 0.3 * sizes.mean() + 1e-20
+    # Held notes correlate at every multiple of their period, so no frequency may outweigh the others.
+    magnitudes = moving_average(np.abs(crosses.sum(axis=0)), 9)
+    crosses = phat(crosses, 0.3 * magnitudes.mean() + 1e-20, magnitudes=magnitudes)
     curves = fft.irfft(crosses, size)[:, : 2 * reach + 1]
     curve = curves.sum(axis=0)
     top = int(curve.argmax())
-    seconds = np.abs(np.arange(len(curve)) - top) / lens.rate
-    rivals = np.abs(curve[(seconds > PEAK_SECONDS) & (seconds < LOOSE_SECONDS)])
-    if not len(rivals) or curve[top] <= max(STEADY * rivals.std(), 2 * rivals.max()):
+    seconds = np.abs(np.arange(len(curve)) - top) / analyser.rate
+    others = np.abs(curve[(seconds > PEAK_SECONDS) & (seconds < LOOSE_SECONDS)])
+    if not len(others) or curve[top] <= max(STEADY * others.std(), 2 * others.max()):
         return None
     # Under drift each piece has a peak of its own, and they pile up where the speed turns.
     clear = curves.max(axis=1) > STEADY * curves.std(axis=1)
-    astray = np.abs(curves.argmax(axis=1)[clear] - top) > SAME_FRAMES * max(1, lens.size / GRAIN)
+    astray = np.abs(curves.argmax(axis=1)[clear] - top) > SAME_FRAMES * max(1, analyser.size / GRAIN)
     if astray.sum() > MOST_ASTRAY * len(astray):
         return None
-    return lag - reach + top + climb(crosses.sum(axis=0) * advance(top, size // 2 + 1, size), 0.0, size)
-
-
-def _weighted_median(values: Doubles, weights: Doubles) -> float:
-    order = np.argsort(values)
-    running = np.cumsum(weights[order])
-    return float(values[order][np.searchsorted(running, running[-1] / 2)])
+    return lag - reach + refine_lag(crosses.sum(axis=0), top, size)

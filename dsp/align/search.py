@@ -1,4 +1,4 @@
-"""From candidates to occurrences."""
+"""From candidates to occurrences: evidence for each, the best path through them, exact lags and edges."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.align.candidates import LONGEST_PROBE_HOPS, Candidate, likeness
+from dsp.align.candidates import LONGEST_PROBE_HOPS, Candidate, correlations
 from dsp.align.edges import edge
-from dsp.align.evidence import Solo, evidence
-from dsp.align.fitting import SOLO, Fit, fit
-from dsp.align.path import Claim, Stretch, best_path
-from dsp.align.period import Doubles, Period, exact_period, straightened, with_neighbours
-from dsp.align.survey import Lens, Survey, survey
+from dsp.align.evidence import MarkFeatures, evidence, step_clues
+from dsp.align.features import Analyser, Features, extract_features
+from dsp.align.lag import IDENTICAL, LagFit, fit_lag
+from dsp.align.path import Hypothesis, Stretch, best_path
+from dsp.align.period import Period, exact_period, straightened, with_neighbours
+from dsp.core.arrays import Doubles
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio, Work, blocks
 
-CERTAIN = 1e3  # Evidence for the solo itself.
+CERTAIN = 1e3  # Evidence for the mark itself.
 # For each step: among equals, the candidate a whole number of cycles away wins. Without a steady period the
 # waveform cannot tell which is right, so the grid counts for more.
 OFF_GRID_COST, UNSTEADY_OFF_GRID_COST = 0.05, 0.15
@@ -27,23 +28,23 @@ SLIVER_STEPS, SLIVER_MATCH = 6, 0.55  # A part this short must match better than
 
 @dataclass(frozen=True)
 class Search:
-    """A song, surveyed for a loop whose solo lies in `source`, which may be the song itself."""
+    """A song, analysed for a loop whose mark lies in `source`, which may be the song itself."""
 
     song: Audio
     source: Audio
-    lens: Lens
-    heard: Survey
+    analyser: Analyser
+    features: Features
 
     @classmethod
-    def prepared(cls, song: Audio, source: Audio, solo: Span, rate: int, work: Work) -> Search:
-        lens = Lens.fitted(song, source, solo, rate)
-        return cls(song, source, lens, survey(song, Span(0, len(song)), lens, work))
+    def prepared(cls, song: Audio, source: Audio, mark: Span, rate: int, work: Work) -> Search:
+        analyser = Analyser.fitted(song, source, mark, rate)
+        return cls(song, source, analyser, extract_features(song, Span(0, len(song)), analyser, work))
 
-    def candidates(self, solo: Span, work: Work) -> list[Candidate]:
-        alone = self.source[slice(*solo)][: LONGEST_PROBE_HOPS * self.lens.hop]
-        probe = survey(alone, Span(0, len(alone)), self.lens, QUIET)
-        found = likeness(self.heard, probe, self.lens, work).peaks(len(alone))
-        return [each._replace(lag=each.lag - solo.start) for each in found]
+    def candidates(self, mark: Span, work: Work) -> list[Candidate]:
+        alone = self.source[slice(*mark)][: LONGEST_PROBE_HOPS * self.analyser.hop]
+        probe = extract_features(alone, Span(0, len(alone)), self.analyser, QUIET)
+        found = correlations(self.features, probe, self.analyser, work).peaks(len(alone))
+        return [each._replace(lag=each.lag - mark.start) for each in found]
 
     def follow(
         self, candidates: Sequence[Candidate], start: int, period: Period, work: Work, *, looping: bool = True
@@ -51,80 +52,96 @@ class Search:
         """Every occurrence of the cycle that begins at `start` in the source."""
         cycle = Span(start, start + round(period.frames))
         possible = range(-cycle.end, len(self.song) - start)
-        lags = with_neighbours(sorted(candidates), period.frames, self.lens.hop, possible)
-        claims = self._claims(lags, start, period, work.part(0, 0.6))
-        path = best_path(claims, looping=looping)
-        fits = list(work.part(0.6, 1).in_turn(lambda each: self._fit(each, lags[each.claim], cycle), path))
+        lags = with_neighbours(sorted(candidates), period.frames, self.analyser.hop, possible)
+        hypotheses = self._hypotheses(lags, start, period, work.part(0, 0.6))
+        path = best_path(hypotheses, looping=looping)
+        fits = list(
+            work.part(0.6, 1).in_turn(lambda each: self._fit(each, lags[each.hypothesis], cycle), path)
+        )
         sharp = {each.lag for each in candidates if each.sharp}
-        trusted = [each.lag for each in fits if each.firm or each.lag in sharp or not period.steady]
-        length = exact_period(trusted, period, self.lens.rate)
+        trusted = [each.lag for each in fits if each.reliable or each.lag in sharp or not period.steady]
+        length = exact_period(trusted, period, self.analyser.rate)
         if period.steady:
-            fits = straightened(fits, length, self.lens.rate)
-        occurrences = self._occurrences(path, claims, fits, start, length)
-        return Loop(float(start), length, _abutting(occurrences, 2 * self.lens.hop))
+            fits = straightened(fits, length, self.analyser.rate)
+        occurrences = self._occurrences(path, hypotheses, fits, start, length)
+        return Loop(float(start), length, _abutting(occurrences, 2 * self.analyser.hop))
 
     def _occurrences(
-        self, path: Sequence[Stretch], claims: Sequence[Claim], fits: Sequence[Fit], start: int, length: float
+        self,
+        path: Sequence[Stretch],
+        hypotheses: Sequence[Hypothesis],
+        fits: Sequence[LagFit],
+        start: int,
+        length: float,
     ) -> list[Occurrence]:
         occurrences = []
         for index, (stretch, fitted) in enumerate(zip(path, fits, strict=True)):
             cut = (start + fitted.lag, length)
             first, last = max(0, round(cut[0])), min(len(self.song), round(sum(cut)))
-            entry, end = (step * self.lens.step for step in stretch.steps)
-            if stretch.steps.start > claims[stretch.claim].steps.start:
+            entry, end = (step * self.analyser.step for step in stretch.steps)
+            if stretch.steps.start > hypotheses[stretch.hypothesis].steps.start:
                 before = (
                     fits[index - 1] if index and path[index - 1].steps.end == stretch.steps.start else None
                 )
-                first = max(first, edge(self.song, self.source, (before, fitted), entry, cut, self.lens))
-            if stretch.steps.end < claims[stretch.claim].steps.end:
+                first = max(first, edge(self.song, self.source, (before, fitted), entry, cut, self.analyser))
+            if stretch.steps.end < hypotheses[stretch.hypothesis].steps.end:
                 touches = index + 1 < len(path) and path[index + 1].steps.start == stretch.steps.end
                 sides = (fitted, fits[index + 1] if touches else None)
-                last = min(last, edge(self.song, self.source, sides, end, cut, self.lens))
-            if last - first > min(length / 2, SLIVER_STEPS * self.lens.step) or fitted.match > SLIVER_MATCH:
+                last = min(last, edge(self.song, self.source, sides, end, cut, self.analyser))
+            if (
+                last - first > min(length / 2, SLIVER_STEPS * self.analyser.step)
+                or fitted.match > SLIVER_MATCH
+            ):
                 occurrences.append(Occurrence(cut[0], first, last, fitted.match))
         return occurrences
 
-    def _claims(self, lags: Sequence[float], start: int, period: Period, work: Work) -> list[Claim]:
-        frames, lens = period.frames, self.lens
-        solo = Solo.of(self.source, Span(start, start + round(frames)), lens, work.part(0, 0.1))
-        layout = _layout(np.array(lags) + start, frames, lens, len(self.heard.white))
+    def _hypotheses(self, lags: Sequence[float], start: int, period: Period, work: Work) -> list[Hypothesis]:
+        frames, analyser = period.frames, self.analyser
+        mark = MarkFeatures.of(self.source, Span(start, start + round(frames)), analyser, work.part(0, 0.1))
+        layout = _layout(np.array(lags) + start, frames, analyser, len(self.features.whitened))
         off_grid = OFF_GRID_COST if period.steady else UNSTEADY_OFF_GRID_COST
 
-        def claim(index: int) -> Claim:
+        def hypothesis(index: int) -> Hypothesis:
             lag, (steps, follows) = lags[index], layout[index]
-            if self._is_solo(lag):
-                return Claim(steps, [CERTAIN] * steps.length, follows)
-            on_grid = abs(lag - round(lag / frames) * frames) < 2 * lens.hop or self.source is not self.song
+            if self._is_mark(lag):
+                return Hypothesis(steps, [CERTAIN] * steps.length, follows)
+            on_grid = (
+                abs(lag - round(lag / frames) * frames) < 2 * analyser.hop or self.source is not self.song
+            )
             values: list[float] = []
             for piece in blocks(*steps, STEPS_PER_TASK):
-                found = evidence(self.heard, solo, lag, piece, lens, steady=period.steady)
+                found = evidence(*step_clues(self.features, mark, lag, piece, analyser), steady=period.steady)
                 values += (found - (0 if on_grid else off_grid)).tolist()
-            return Claim(steps, values, follows)
+            return Hypothesis(steps, values, follows)
 
-        tasks = blocks(0, len(lags), 1 + int(STEPS_PER_TASK * lens.step / frames))
-        done = work.part(0.1, 1).in_turn(lambda task: [claim(index) for index in range(*task)], tasks)
+        tasks = blocks(0, len(lags), 1 + int(STEPS_PER_TASK * analyser.step / frames))
+        done = work.part(0.1, 1).in_turn(lambda task: [hypothesis(index) for index in range(*task)], tasks)
         return [each for some in done for each in some]
 
-    def _is_solo(self, lag: float) -> bool:
+    def _is_mark(self, lag: float) -> bool:
         return lag == 0 and self.source is self.song
 
-    def _fit(self, stretch: Stretch, lag: float, cycle: Span) -> Fit:
-        if self._is_solo(lag):
-            return SOLO
-        first, last = (step * self.lens.step for step in stretch.steps)
+    def _fit(self, stretch: Stretch, lag: float, cycle: Span) -> LagFit:
+        if self._is_mark(lag):
+            return IDENTICAL
+        first, last = (step * self.analyser.step for step in stretch.steps)
         heard = Span(max(first, round(cycle.start + lag)), min(last, round(cycle.end + lag), len(self.song)))
-        return fit(self.song, self.source, lag, heard, self.lens)
+        return fit_lag(self.song, self.source, lag, heard, self.analyser)
 
 
-def _layout(positions: Doubles, period: float, lens: Lens, frames: int) -> list[tuple[Span, int | None]]:
+def _layout(
+    positions: Doubles, period: float, analyser: Analyser, frames: int
+) -> list[tuple[Span, int | None]]:
     """Each candidate's steps, and the candidate one period before it, whose steps end where its own begin."""
-    firsts = np.round(positions / lens.step).astype(int)
-    ends = np.round((positions + period) / lens.step).astype(int)
+    firsts = np.round(positions / analyser.step).astype(int)
+    ends = np.round((positions + period) / analyser.step).astype(int)
     follows: list[int | None] = [None] * len(positions)
-    for index, nearest in enumerate(np.searchsorted(positions, positions - period - 2 * lens.hop).tolist()):
-        if abs(positions[index] - positions[nearest] - period) <= 2 * lens.hop:
+    for index, nearest in enumerate(
+        np.searchsorted(positions, positions - period - 2 * analyser.hop).tolist()
+    ):
+        if abs(positions[index] - positions[nearest] - period) <= 2 * analyser.hop:
             follows[index], ends[nearest] = nearest, firsts[index]
-    bounds = np.clip([firsts, ends], 0, frames // lens.step).T.tolist()
+    bounds = np.clip([firsts, ends], 0, frames // analyser.step).T.tolist()
     return [(Span(*steps), before) for steps, before in zip(bounds, follows, strict=True)]
 
 

@@ -10,7 +10,7 @@ from dsp.work import Audio
 class Template:
     """`loop.start` and `loop.length` lie in `source`; the occurrences lie in the song.
 
-    For a marked solo, `source` is the song itself and `in_song` is true. Otherwise it is a reference that
+    For a mark, `source` is the song itself and `in_song` is true. Otherwise it is a reference that
     has been brought to the song's rate, speed, channels, polarity and level.
     """
 
@@ -21,3 +21,10 @@ class Template:
     @property
     def occurrences(self) -> list[Occurrence]:
         return [occurrence for occurrence in self.loop.occurrences or () if occurrence.enabled]
+
+    @property
+    def repeats(self) -> list[Occurrence]:
+        """The enabled occurrences, but for the mark itself."""
+        return [
+            each for each in self.occurrences if not self.in_song or abs(each.position - self.loop.start) > 1
+        ]

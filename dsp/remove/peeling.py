@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
 from dsp.align.template import Template
 from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import PAPER, Granular

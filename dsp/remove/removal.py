@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
 from dsp.align.template import Template
 from dsp.errors import InputError
 from dsp.remove.granular_settings import PAPER, Granular, Method

@@ -1,1 +1,1 @@
-"""Tempo, bar lines and suggested loops, from how a song repeats."""
+"""Tempo, bar lines and suggested loops. `finding` and `suggesting` are the entries."""

@@ -1,4 +1,8 @@
-"""Stretches of whole bars that are contained in many others and have little else in them."""
+"""Bars that would make a good mark, from an asymmetric self-similarity matrix of the bars' spectrograms.
+
+One bar is contained in another that is at least as loud in every band at every step. A good mark is contained
+in many others and has little else in it.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from dsp.rhythm.sketch import Series, Table
+from dsp.core.arrays import Doubles, Floats
 from dsp.rhythm.steps import Steps
 from dsp.work import Work
 
@@ -15,10 +19,10 @@ LENGTHS = (1, 2, 4, 8)
 # Bars further apart than this are not compared, which keeps the cost in proportion to the song.
 REACH = 128
 # A loop may sink to this share of its magnitude under a limiter or against another layer's phase.
-GIVE = 0.95
+LEAST_LEVEL = 0.95
 # With this share of a stretch missing from another, it counts as half contained.
 MISSING = 0.018
-# What a plain repeat is worth against an occurrence with something to uncover.
+# What a plain repeat scores against an occurrence with something to uncover.
 PLAIN_REPEAT = 0.15
 # Exponents: how much a fuller loop is preferred to a barer one, and a longer to a shorter.
 FULLNESS, LONGER = 0.5, 0.25
@@ -26,7 +30,7 @@ FULLNESS, LONGER = 0.5, 0.25
 SAME = 0.85
 # Two halves that lack no more than this share of each other are two cycles.
 IDENTICAL = 0.01
-# The worth of a stretch that does not come again at once, against one that does.
+# The score of a stretch that does not come again at once, against one that does.
 UNSTEADY = 0.7
 # Exponents: how far bands are levelled, and how far loud cells are held back.
 LEVELLING, COMPRESSION = 0.4, 0.85
@@ -37,7 +41,7 @@ FAINT = 0.01
 class Stretch(NamedTuple):
     first: int
     bars: int
-    worth: float
+    score: float
 
 
 @dataclass(frozen=True)
@@ -47,45 +51,45 @@ class Comparison:
     `missing` is the energy of bar i that the other lacks, and `explained` the share of the other in bar i.
     """
 
-    energy: Series
-    missing: Series
-    explained: Series
+    energy: Doubles
+    missing: Doubles
+    explained: Doubles
 
     @property
     def reach(self) -> int:
         return len(self.missing[0]) // 2
 
 
-def bars_of(steps: Steps, first_step: int, steps_per_bar: int) -> Table:
+def bars_of(steps: Steps, first_step: int, steps_per_bar: int) -> Floats:
     """A row for each whole bar. Bands are partly levelled, so that the bass does not decide alone."""
     table = np.hstack([_levelled(steps.timbre), _levelled(steps.tones)])[first_step:]
     count = len(table) // steps_per_bar
     return table[: count * steps_per_bar].reshape(count, steps_per_bar * table.shape[1])
 
 
-def likely_solos(bars: Table, work: Work) -> Iterator[Stretch]:
-    """Best first, and each unlike those before it."""
+def likely_marks(bars: Floats, work: Work) -> Iterator[Stretch]:
+    """Best first, and each different from those before it."""
     if len(bars) < 2:
         return
     comparison = _compare(bars, work)
     stretches = [each for count in LENGTHS if 2 * count <= len(bars) for each in _rated(comparison, count)]
     taken = np.zeros(len(bars), bool)
-    for stretch in sorted(stretches, key=lambda each: (-round(np.log(each.worth) * 30), each.first)):
+    for stretch in sorted(stretches, key=lambda each: (-round(np.log(each.score) * 30), each.first)):
         own = range(stretch.first, stretch.first + stretch.bars)
         if not taken[own].any():
             yield _one_cycle(comparison, stretch)
             for bar in own:
-                taken[_twins(comparison, bar)] = True
+                taken[_same_bars(comparison, bar)] = True
 
 
-def _levelled(table: Table) -> Table:
+def _levelled(table: Floats) -> Floats:
     usual = np.sqrt(np.mean(np.square(table), axis=0))
-    levelled: Table = (table / (usual + 0.01 * usual.max() + 1e-12) ** LEVELLING) ** COMPRESSION
+    levelled: Floats = (table / (usual + 0.01 * usual.max() + 1e-12) ** LEVELLING) ** COMPRESSION
     levelled /= np.sqrt(np.sum(np.square(levelled)) / len(table)) + 1e-12
     return levelled
 
 
-def _compare(bars: Table, work: Work) -> Comparison:
+def _compare(bars: Floats, work: Work) -> Comparison:
     reach = min(REACH, len(bars) - 1)
     energy = np.einsum("ij,ij->i", bars, bars).astype(np.float64) + 1e-12
     missing = np.repeat(energy[:, None], 2 * reach + 1, axis=1)
@@ -94,9 +98,9 @@ def _compare(bars: Table, work: Work) -> Comparison:
     def compare(bar: int) -> None:
         others = slice(max(0, bar - reach), min(len(bars), bar + reach + 1))
         columns = slice(others.start - bar + reach, others.stop - bar + reach)
-        lacking = np.maximum(GIVE * bars[bar] - bars[others], 0)
+        lacking = np.maximum(LEAST_LEVEL * bars[bar] - bars[others], 0)
         shared = np.minimum(bars[bar], bars[others])
-        missing[bar, columns] = np.einsum("ij,ij->i", lacking, lacking) / GIVE**2
+        missing[bar, columns] = np.einsum("ij,ij->i", lacking, lacking) / LEAST_LEVEL**2
         explained[bar, columns] = np.einsum("ij,ij->i", shared, shared) / energy[others]
 
     work.run(compare, range(len(bars)))
@@ -104,21 +108,21 @@ def _compare(bars: Table, work: Work) -> Comparison:
 
 
 def _rated(comparison: Comparison, count: int) -> Iterator[Stretch]:
-    """Each stretch of `count` bars is worth what it would take out of the bars around it."""
+    """Each stretch of `count` bars is scored by what it would take out of the bars around it."""
     reach = comparison.reach
     missing = comparison.missing / comparison.energy[:, None]
-    contained = 1 / (1 + (_runs(missing, count).max(axis=-1) / MISSING) ** 2)
+    contained = 1 / (1 + (_windows(missing, count).max(axis=-1) / MISSING) ** 2)
     # The worst bar decides both, or a stretch across a layer's entry would pass for a loop.
-    share = _runs(comparison.explained, count).min(axis=-1)
+    share = _windows(comparison.explained, count).min(axis=-1)
     # A stretch that explains little is contained in anything; one that explains all uncovers nothing.
     use = contained * share**FULLNESS * (PLAIN_REPEAT + (1 - PLAIN_REPEAT) * np.minimum(1, 4 * (1 - share)))
     use[:, max(0, reach - count + 1) : reach + count] = 0
     covered = ndimage.maximum_filter1d(use, count, axis=1, mode="constant").sum(axis=1)
     again = np.maximum(contained[:, reach + count], contained[:, reach - count])
-    worth = covered * count**LONGER * (UNSTEADY + (1 - UNSTEADY) * again)
-    heard = _runs(comparison.energy, count).min(axis=-1) > FAINT * np.median(comparison.energy)
-    for first in np.flatnonzero(heard & (worth > 0.02)):
-        yield Stretch(int(first), count, float(worth[first]))
+    score = covered * count**LONGER * (UNSTEADY + (1 - UNSTEADY) * again)
+    heard = _windows(comparison.energy, count).min(axis=-1) > FAINT * np.median(comparison.energy)
+    for first in np.flatnonzero(heard & (score > 0.02)):
+        yield Stretch(int(first), count, float(score[first]))
 
 
 def _one_cycle(comparison: Comparison, stretch: Stretch) -> Stretch:
@@ -130,14 +134,14 @@ def _one_cycle(comparison: Comparison, stretch: Stretch) -> Stretch:
     )
     if not half or np.any(missing > IDENTICAL * (comparison.energy[early] + comparison.energy[late])):
         return stretch
-    return _one_cycle(comparison, Stretch(first + half, half, stretch.worth))
+    return _one_cycle(comparison, Stretch(first + half, half, stretch.score))
 
 
-def _runs(rows: Series, count: int) -> Series:
+def _windows(rows: Doubles, count: int) -> Doubles:
     return np.lib.stride_tricks.sliding_window_view(rows, count, axis=0)
 
 
-def _twins(comparison: Comparison, bar: int) -> list[int]:
+def _same_bars(comparison: Comparison, bar: int) -> list[int]:
     others = bar - comparison.reach + np.flatnonzero(comparison.explained[bar] > SAME)
     back = comparison.explained[others, bar - others + comparison.reach]
     return [bar, *others[back > SAME].tolist()]

@@ -1,14 +1,19 @@
-"""Which step of the bar is its first: weighed clues from the arrangement and from the sound."""
+"""The downbeat, by softmax regression over the steps of the bar.
+
+The clues are novelty curves (where layers enter and leave, and notes change) and the mean onset pattern of
+each register, all folded onto one bar.
+"""
 
 import numpy as np
 from scipy import ndimage
 
-from dsp.rhythm.sketch import RATE, TIMBRE_HOP, Series, Table, compressed
+from dsp.core.arrays import Doubles, Floats
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP, compressed
 from dsp.rhythm.steps import Steps, means_between
 from dsp.rhythm.tempo import Pulse
 from dsp.rhythm.weights import WEIGHTS
 
-Clues = dict[str, Series]
+Clues = dict[str, Doubles]
 """For each clue, a value for each step."""
 
 # Bands of the timbre table: kick, bass and snare body, the middle, cymbals.
@@ -17,8 +22,8 @@ BASS_NOTES = 24
 EARLIER_BARS = (1, 2, 3, 4, 6, 8, 12, 16)
 
 
-def first_step(steps: Steps, onsets: Table, pulse: Pulse) -> tuple[int, float]:
-    """The earliest step that begins a pair of bars, and the chance that it is on a bar line.
+def first_step(steps: Steps, onsets: Floats, pulse: Pulse) -> tuple[int, float]:
+    """The earliest step that begins a pair of bars, and the probability that it is on a bar line.
 
     Taking the stronger bar of a pair gives a true bar line even where the tempo was heard doubled.
     """
@@ -28,20 +33,20 @@ def first_step(steps: Steps, onsets: Table, pulse: Pulse) -> tuple[int, float]:
     for name, values in bar_clues(steps, onsets, pulse, changes).items():
         scores += WEIGHTS.get(name, 0.0) * values
     step = int(scores.argmax())
-    pair = np.sum([_standard(_by_phase(changes[name], 2 * bar)) for name in changes if "bar" in name], axis=0)
+    pair = np.sum([_z_scores(_by_phase(changes[name], 2 * bar)) for name in changes if "bar" in name], axis=0)
     later = pair[step + bar] > pair[step] and len(steps.timbre) >= 8 * bar
     return step + bar * int(later), float(1 / np.exp(scores - scores.max()).sum())
 
 
-def bar_clues(steps: Steps, onsets: Table, pulse: Pulse, changes: Clues) -> Clues:
+def bar_clues(steps: Steps, onsets: Floats, pulse: Pulse, changes: Clues) -> Clues:
     """Every clue, for each step of the bar."""
     bar, beat = pulse.steps * pulse.beats_per_bar, pulse.steps
-    clues = {name: _standard(_by_phase(values, bar)) for name, values in changes.items()}
+    clues = {name: _z_scores(_by_phase(values, bar)) for name, values in changes.items()}
     edges = (steps.time(0) + steps.length * (np.arange(len(steps.timbre) + 1) - 0.4)) * RATE / TIMBRE_HOP
     hits, levels = means_between(onsets, edges), compressed(steps.timbre)
     for register, bands in REGISTERS.items():
         for kind, table in (("hit", hits), ("level", levels)):
-            values = _standard(_by_phase(table[:, bands].mean(axis=1), bar))
+            values = _z_scores(_by_phase(table[:, bands].mean(axis=1), bar))
             on_beats = np.tile(values.reshape(-1, beat).mean(axis=0), pulse.beats_per_bar)
             clues[f"{register} {kind}"] = values
             clues[f"{register} {kind} on beats"] = on_beats
@@ -63,17 +68,17 @@ def change_clues(steps: Steps, pulse: Pulse) -> Clues:
         ("notes", tones[:, BASS_NOTES:]),
     ):
         for span, width in (("beat", beat), ("half", bar // 2), ("bar", bar)):
-            clues[f"{name} change over a {span}"] = np.sum(_jump(levels, width) ** 2, axis=1) ** 1.5
+            clues[f"{name} change over a {span}"] = np.sum(_novelty(levels, width) ** 2, axis=1) ** 1.5
         for way, sign in (("enters", 1), ("leaves", -1)):
-            fresh = _fresh(levels[::sign], bar)
+            fresh = _new_energy(levels[::sign], bar)
             for span, width in (("beat", beat), ("bar", bar)):
-                growth = np.maximum(_jump(fresh, width)[:, 0], 0) ** 2
+                growth = np.maximum(_novelty(fresh, width)[:, 0], 0) ** 2
                 clues[f"{name} {way} over a {span}"] = growth if sign > 0 else np.roll(growth[::-1], 1)
         clues[f"{name} recurs whole"] = _recurrence(levels, bar)
     return clues
 
 
-def _jump(table: Table, width: int) -> Table:
+def _novelty(table: Floats, width: int) -> Floats:
     """The mean of the next `width` rows less that of the last; 0 where either would leave the song."""
     jump = np.zeros_like(table)
     if len(table) >= 2 * width:
@@ -82,21 +87,21 @@ def _jump(table: Table, width: int) -> Table:
     return jump
 
 
-def _ahead(table: Table, width: int) -> Table:
-    means: Table = ndimage.uniform_filter1d(table, width, axis=0, origin=-(width // 2))
+def _ahead(table: Floats, width: int) -> Floats:
+    means: Floats = ndimage.uniform_filter1d(table, width, axis=0, origin=-(width // 2))
     return means
 
 
-def _fresh(levels: Table, bar: int) -> Table:
+def _new_energy(levels: Floats, bar: int) -> Floats:
     """One column: how much each step holds that the same step of the last two bars did not."""
     before = levels.copy()
     before[bar:] = levels[:-bar]
     before[2 * bar :] = np.maximum(before[2 * bar :], levels[: -2 * bar])
-    fresh: Table = np.sum(np.maximum(levels - before, 0) ** 2, axis=1, keepdims=True)
+    fresh: Floats = np.sum(np.maximum(levels - before, 0) ** 2, axis=1, keepdims=True)
     return fresh
 
 
-def _recurrence(levels: Table, bar: int) -> Series:
+def _recurrence(levels: Floats, bar: int) -> Doubles:
     """How near the bar from each step is to another bar. One cut across a change is like no other."""
     nearest = np.full(len(levels), np.inf)
     for lag in (bars * bar for bars in EARLIER_BARS if (bars + 1) * bar < len(levels)):
@@ -112,13 +117,13 @@ def _recurrence(levels: Table, bar: int) -> Series:
     return closeness
 
 
-def _by_phase(values: Series | Table, period: int) -> Series:
+def _by_phase(values: Doubles | Floats, period: int) -> Doubles:
     phases = np.arange(len(values)) % period
-    means: Series = np.bincount(phases, values, period) / max(1, len(values) / period)
+    means: Doubles = np.bincount(phases, values, period) / max(1, len(values) / period)
     return means
 
 
-def _standard(values: Series) -> Series:
+def _z_scores(values: Doubles) -> Doubles:
     """Deviations from the mean, of size about 1 where they are marked and less where they are slight."""
-    scaled: Series = (values - values.mean()) / (values.std() + 0.05 * abs(values.mean()) + 1e-9)
+    scaled: Doubles = (values - values.mean()) / (values.std() + 0.05 * abs(values.mean()) + 1e-9)
     return scaled

@@ -1,13 +1,14 @@
-"""From a song to its grid."""
+"""From a song to its grid: the `sketch`, then the `tempo`, its exact `period`, and the `downbeat`."""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
+from dsp.core.arrays import Doubles, Floats
+from dsp.core.onsets import energy_ratio
 from dsp.rhythm.downbeat import first_step
 from dsp.rhythm.period import bar_from_onsets, bar_from_waveform
-from dsp.rhythm.sketch import RATE, TIMBRE_HOP, Series, Sketch, Table, compressed, rises, sketch_of
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP, Sketch, onset_strength, sketch_of
 from dsp.rhythm.steps import Steps, cut_steps, folded
 from dsp.rhythm.tempo import Pulse, find_pulse
 from dsp.values import Grid
@@ -31,24 +32,24 @@ def find_grid(song: Audio, rate: int, *, work: Work = QUIET) -> Grid | None:
 
 def grid_of(song: Audio, rate: int, sketch: Sketch, work: Work) -> Grid | None:
     """`find_grid`, for a song that has been sketched already."""
-    onsets = rises(compressed(sketch.timbre))
+    onsets = onset_strength(sketch.timbre)
     pulse = exact_pulse(song, rate, sketch, onsets, work)
     if pulse is None:
         return None
     steps = steps_of(sketch, onsets, pulse)
-    step, chance = first_step(steps, onsets, pulse)
+    step, downbeat_probability = first_step(steps, onsets, pulse)
     downbeat = _at_attack(sketch.mono, steps.time(step), pulse)
     trusted = (
         pulse.strength >= TRUSTED_STRENGTH
-        and pulse.chance >= TRUSTED_TEMPO
-        and chance >= TRUSTED_DOWNBEAT
+        and pulse.probability >= TRUSTED_TEMPO
+        and downbeat_probability >= TRUSTED_DOWNBEAT
         and len(steps.timbre) * steps.length >= TRUSTED_BARS * pulse.bar
         and _steady_share(sketch, onsets, pulse) >= TRUSTED_SHARE
     )
     return Grid(60 / pulse.beat, max(0.0, downbeat) * rate, pulse.beats_per_bar, bool(trusted))
 
 
-def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Table, work: Work) -> Pulse | None:
+def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Floats, work: Work) -> Pulse | None:
     rough = find_pulse(sketch, onsets)
     if rough is None:
         return None
@@ -57,18 +58,18 @@ def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Table, work: Wor
     return replace(rough, beat=bar / rough.beats_per_bar)
 
 
-def steps_of(sketch: Sketch, onsets: Table, pulse: Pulse) -> Steps:
+def steps_of(sketch: Sketch, onsets: Floats, pulse: Pulse) -> Steps:
     """Steps through the strongest onset of the beat, which swing does not move."""
     profile = folded(_strength(onsets), pulse.beat)
     return cut_steps(sketch, float(profile.argmax()) / len(profile) * pulse.beat, pulse.beat / pulse.steps)
 
 
-def _strength(onsets: Table) -> Series:
-    strength: Series = onsets.sum(axis=1, dtype=np.float64)
+def _strength(onsets: Floats) -> Doubles:
+    strength: Doubles = onsets.sum(axis=1, dtype=np.float64)
     return strength
 
 
-def _steady_share(sketch: Sketch, onsets: Table, pulse: Pulse) -> float:
+def _steady_share(sketch: Sketch, onsets: Floats, pulse: Pulse) -> float:
     """The share of the song's rhythm that falls where the grid says: drift or a new tempo lowers it."""
     strength, step = _strength(onsets), pulse.beat / pulse.steps
     whole = folded(strength, pulse.beat)
@@ -88,11 +89,11 @@ def _steady_share(sketch: Sketch, onsets: Table, pulse: Pulse) -> float:
 
 def _at_attack(mono: Audio, line: float, pulse: Pulse) -> float:
     """A bar line moved to where the hits begin, in seconds. The beats outvote a flam on the bar line."""
-    growth = _growth(mono, line, pulse.bar) * _growth(mono, line, pulse.beat)
-    return line + (int(growth.argmax()) - len(growth) // 2) / RATE if growth.max() > CLEAR_ATTACK else line
+    ratio = _attack_ratio(mono, line, pulse.bar) * _attack_ratio(mono, line, pulse.beat)
+    return line + (int(ratio.argmax()) - len(ratio) // 2) / RATE if ratio.max() > CLEAR_ATTACK else line
 
 
-def _growth(mono: Audio, line: float, period: float) -> Series:
+def _attack_ratio(mono: Audio, line: float, period: float) -> Doubles:
     """Around the lines that are `period` apart: the treble's energy after each sample over that before it."""
     reach, width = round(ATTACK_REACH * RATE), round(ATTACK_SECONDS * RATE)
     lines = np.arange(line, len(mono) / RATE, period)
@@ -101,6 +102,4 @@ def _growth(mono: Audio, line: float, period: float) -> Series:
         middle = round(time * RATE)
         piece = np.diff(excerpt(mono, middle - reach - width - 1, middle + reach + width)[:, 0]) ** 2
         energy += piece / (piece.mean() + 1e-12)
-    level = ndimage.uniform_filter1d(energy, width, origin=-(width // 2)) + 0.05 * energy.mean()
-    growth: Series = level[width:-width] / level[: -2 * width]
-    return growth
+    return energy_ratio(energy, width, 0.05 * float(energy.mean()))[:-1]

@@ -1,10 +1,19 @@
-"""The bar's length to a fraction of a sample, from ever longer lags."""
+"""The bar's length to a fraction of a frame.
+
+The onsets' autocorrelation peak is followed through doubling lags. GCC-PHAT on the waveform then measures
+many long lags, and least squares over those that agree gives the bar.
+"""
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
+from dsp.core.arrays import Floats
+from dsp.core.channels import downmix_weights
+from dsp.core.correlation import correlation_by_lag, cross_spectrum, phat
+from dsp.core.peaks import peak_position
+from dsp.core.power import power
 from dsp.core.stft import hann, size_at_rate
-from dsp.rhythm.sketch import RATE, TIMBRE_HOP, Series, Table, downmix_weights
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP
 from dsp.work import Audio, Work, excerpt
 
 ROWS_PER_SECOND = RATE / TIMBRE_HOP
@@ -18,7 +27,7 @@ CLEAR_PEAK = 7.0
 ROUNDING = 1.5
 
 
-def bar_from_onsets(onsets: Table, bar: float) -> tuple[float, int]:
+def bar_from_onsets(onsets: Floats, bar: float) -> tuple[float, int]:
     """A rough bar, in seconds, sharpened at doubling lags. Also the most bars over which it held."""
     groups = np.add.reduceat(onsets, np.arange(0, onsets.shape[1], 4), axis=1)
     groups = ndimage.gaussian_filter1d(groups, 1.0, axis=0)
@@ -27,19 +36,25 @@ def bar_from_onsets(onsets: Table, bar: float) -> tuple[float, int]:
     bars = 4 if 8 * rows < len(groups) else 1
     while bars * rows < 0.75 * len(groups):
         lags = round(bars * rows) + np.arange(-3, 4)
-        alike = np.array([np.vdot(groups[lag:], groups[:-lag]) / (len(groups) - lag) for lag in lags])
-        top = int(alike.argmax())
-        if not 0 < top < len(lags) - 1 or alike[top] <= 0.3 * best:
+        correlations = np.array([np.vdot(groups[lag:], groups[:-lag]) / (len(groups) - lag) for lag in lags])
+        top = int(correlations.argmax())
+        if not 0 < top < len(lags) - 1 or correlations[top] <= 0.3 * best:
             break
-        rows, held, best = (lags[top] + vertex(alike, top)) / bars, bars, max(best, alike[top])
+        rows, held, best = (
+            (lags[0] + peak_position(correlations, top)) / bars,
+            bars,
+            max(best, correlations[top]),
+        )
         bars *= 2
     return float(rows / ROWS_PER_SECOND), held
 
 
-def bar_from_waveform(song: Audio, rate: int, onsets: Table, bar: float, most_bars: int, work: Work) -> float:
+def bar_from_waveform(
+    song: Audio, rate: int, onsets: Floats, bar: float, most_bars: int, work: Work
+) -> float:
     """`bar`, in seconds, made exact where samples repeat in phase, and else left as it is."""
     size, weights = size_at_rate(PAIR_SIZE, rate), downmix_weights(song)
-    pairs = _alike_pairs(onsets, bar, most_bars)
+    pairs = _similar_pairs(onsets, bar, most_bars)
 
     def measure(pair: tuple[float, int]) -> float:
         start, lag = round(pair[0] * rate), round(pair[1] * bar * rate)
@@ -60,14 +75,7 @@ def bar_from_waveform(song: Audio, rate: int, onsets: Table, bar: float, most_ba
     return bar
 
 
-def vertex(values: Series, top: int) -> float:
-    """How far from `top` the parabola through it and its neighbours peaks."""
-    before, peak, after = values[top - 1 : top + 2]
-    bend = before - 2 * peak + after
-    return float(0.5 * (before - after) / bend) if bend < 0 else 0.0
-
-
-def _alike_pairs(onsets: Table, bar: float, most_bars: int) -> list[tuple[float, int]]:
+def _similar_pairs(onsets: Floats, bar: float, most_bars: int) -> list[tuple[float, int]]:
     """Times, spread over the song, whose onsets come again so many bars later."""
     width = round(PAIR_SIZE / 44100 * ROWS_PER_SECOND)
     rows = bar * ROWS_PER_SECOND
@@ -85,16 +93,17 @@ def _alike_pairs(onsets: Table, bar: float, most_bars: int) -> list[tuple[float,
 
 
 def _delay(first: Audio, second: Audio, reach: int) -> float:
-    """How many samples `second` is late, by whitened cross-correlation; NaN without a clear peak."""
+    """How many samples `second` is late, by GCC-PHAT; NaN without a clear peak."""
     window = hann(len(first))
-    one, other = (fft.rfft(window * (part / (np.abs(part).max() + 1e-30))) for part in (first, second))
-    cross = other * one.conj()
-    cross /= np.abs(cross) + 1e-3 * np.median(np.abs(cross)) + 1e-20
+    pattern, signal = (window * (part / (np.abs(part).max() + 1e-30)) for part in (first, second))
+    cross = cross_spectrum(signal, pattern)
     # The taper rounds the peak, so that a parabola fits it.
-    cross *= np.cos(np.linspace(0, np.pi / 2, len(cross), dtype=np.float32))
-    whole = fft.irfft(cross, 2 * len(first))
-    near = np.concatenate([whole[-2 * reach :], whole[: 2 * reach + 1]])
+    taper = np.cos(np.linspace(0, np.pi / 2, len(cross), dtype=np.float32))
+    cross = phat(cross, 1e-3 * np.median(np.abs(cross)) + 1e-20, weights=taper)
+    near = correlation_by_lag(cross, 2 * reach, 2 * len(first))  # Two values a frame.
+    # The deviation over all lags, by Parseval's theorem.
+    deviation = np.sqrt(2 * power(cross[1:]).sum()) / (2 * len(first))
     top = int(near[1:-1].argmax()) + 1
-    if near[top] <= CLEAR_PEAK * whole.std():
+    if near[top] <= CLEAR_PEAK * deviation:
         return float("nan")
-    return (top + vertex(near, top)) / 2 - reach
+    return peak_position(near, top) / 2 - reach

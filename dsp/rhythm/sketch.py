@@ -1,44 +1,41 @@
-"""A small picture of a song that is the same at any rate, level and channel count."""
+"""Two small band spectrograms of a song, which are the same at any rate, level and channel count."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import soxr
-from numpy.typing import NDArray
 
+from dsp.core.arrays import Floats, Indices
+from dsp.core.channels import downmix_weights
+from dsp.core.filterbanks import band_sums, log_spaced_edges
+from dsp.core.onsets import spectral_flux
+from dsp.core.power import power
+from dsp.core.resampling import resample_song
 from dsp.core.stft import analyse, hann
-from dsp.values import Span
-from dsp.work import Audio, Work, blocks
-
-Table = NDArray[np.float32]
-"""Shape (times, bands)."""
-Series = NDArray[np.float64]
+from dsp.values import Span, hertz
+from dsp.work import Audio, Work, blocks, peak_of
 
 RATE = 22050
 TIMBRE_SIZE, TIMBRE_HOP = 512, 256
 TONE_SIZE, TONE_HOP = 4096, 1024
-TIMBRE_EDGES = np.unique(np.geomspace(1, TIMBRE_SIZE // 2, 38).round().astype(int))
+TIMBRE_EDGES = log_spaced_edges(1, TIMBRE_SIZE // 2, 38)
 LOWEST_NOTE, NOTES = 33, 60
-TONE_EDGES = np.ceil(440 * 2 ** ((LOWEST_NOTE - 69.5 + np.arange(NOTES + 1)) / 12) * TONE_SIZE / RATE).astype(
-    int
-)
+_TONE_EDGES_HERTZ = np.array([hertz(LOWEST_NOTE - 0.5 + note) for note in range(NOTES + 1)])
+TONE_EDGES = np.ceil(_TONE_EDGES_HERTZ * TONE_SIZE / RATE).astype(np.intp)
 # Quieter than this share of the loudest moment (-60 dB) counts as silence.
 SILENCE = 1e-3
-# A downmix that keeps less than this share of the energy has cancelled the song.
-CANCELLED = 0.02
 
 
 @dataclass(frozen=True)
 class Sketch:
     """`mono` is at `RATE` and divided by its `peak`. Row k of a table is centred on sample `k * hop` of it.
 
-    `timbre` holds the magnitudes of broad bands, finely in time; `tones` those of semitones, coarsely.
-    `heard` bounds the rows of `timbre` between the leading and the trailing silence.
+    The tables have the shape (rows, bands). `timbre` holds the magnitudes of broad bands, finely in time;
+    `tones` those of semitones, coarsely. `heard` bounds the rows of `timbre`, less silence at the ends.
     """
 
     mono: Audio
-    timbre: Table
-    tones: Table
+    timbre: Floats
+    tones: Floats
     heard: Span
     peak: float
 
@@ -53,54 +50,35 @@ def sketch_of(song: Audio, rate: int, work: Work) -> Sketch:
     return Sketch(mono, timbre, tones, heard, peak)
 
 
-def downmix_weights(song: Audio) -> NDArray[np.float32]:
-    """The mean of the channels, or the loudest one where they are in antiphase."""
-    channels = song.shape[1]
-    samples = song[:: max(1, len(song) // 20011)].astype(np.float64)
-    energies = np.sum(samples**2, axis=0)
-    if np.sum(samples.mean(axis=1) ** 2) < CANCELLED * energies.mean():
-        return np.asarray(np.arange(channels) == energies.argmax(), np.float32)
-    return np.full(channels, 1 / channels, np.float32)
-
-
-def compressed(table: Table, knee: float = 0.5) -> Table:
+def compressed(table: Floats, knee: float = 0.5) -> Floats:
     """Logarithmic above `knee` times each band's usual level: quiet layers count, and noise does not."""
     usual = np.sqrt(np.einsum("tb,tb->b", table, table) / max(1, len(table)))
-    levels: Table = np.log1p(table / (knee * (usual + 0.03 * usual.max()) + 1e-12))
+    levels: Floats = np.log1p(table / (knee * (usual + 0.03 * usual.max()) + 1e-12))
     return levels
 
 
-def rises(levels: Table) -> Table:
-    """How much each band has grown since the row before."""
-    growth: Table = np.maximum(np.diff(levels, axis=0, prepend=np.zeros_like(levels[:1])), 0)
-    return growth
+def onset_strength(table: Floats) -> Floats:
+    """The log spectral flux of each band. Before the first row is silence."""
+    return spectral_flux(np.pad(compressed(table), ((1, 0), (0, 0))))
 
 
 def _mono(song: Audio, rate: int, work: Work) -> tuple[Audio, float]:
-    weights = downmix_weights(song)
-    mono = work.allocate((max(1, round(len(song) * RATE / rate)), 1))
-    stream = soxr.ResampleStream(rate, RATE, 1, quality="LQ")
-    filled, peak = 0, 0.0
-    for start, end in blocks(0, len(song), 1 << 17):
-        piece = stream.resample_chunk(song[start:end] @ weights, last=end == len(song))[: len(mono) - filled]
-        mono[filled : filled + len(piece), 0] = piece
-        filled += len(piece)
-        peak = max(peak, float(np.abs(piece).max(initial=0)))
-        work.report(end / len(song))
+    weights = downmix_weights(song)[:, None]
+    mono = resample_song(song, rate, RATE, work, quality="LQ", prepare=lambda block: block @ weights)
+    peak = peak_of(mono)
     if peak > 1e-30:
         mono /= peak
     return mono, peak
 
 
-def _bands(mono: Audio, size: int, hop: int, edges: NDArray[np.int_], work: Work) -> Table:
+def _bands(mono: Audio, size: int, hop: int, edges: Indices, work: Work) -> Floats:
     window = hann(size)
     window /= size
     table = np.zeros((len(mono) // hop + 1, len(edges) - 1), np.float32)
 
     def fill(rows: Span) -> None:
         spectra = analyse(mono, rows.start * hop - size // 2, rows.length, window, hop)[0, :, : edges[-1]]
-        power = spectra.real**2 + spectra.imag**2
-        table[rows.start : rows.end] = np.sqrt(np.add.reduceat(power, edges[:-1], axis=1))
+        table[rows.start : rows.end] = np.sqrt(band_sums(power(spectra), edges))
 
     work.run(fill, blocks(0, len(table), (1 << 18) // size))
     return table

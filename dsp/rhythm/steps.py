@@ -1,11 +1,12 @@
-"""The sketch cut at the sequencer's steps, so that like places in different bars line up."""
+"""Beat-synchronous features: the sketch averaged over each sequencer step, so that bars line up."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Series, Sketch, Table
+from dsp.core.arrays import Doubles, Floats, running_sum
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Sketch
 
 
 @dataclass(frozen=True)
@@ -14,8 +15,8 @@ class Steps:
 
     start: float
     length: float
-    timbre: Table
-    tones: Table
+    timbre: Floats
+    tones: Floats
 
     def time(self, step: float) -> float:
         return self.start + step * self.length
@@ -30,17 +31,17 @@ def cut_steps(sketch: Sketch, line: float, length: float) -> Steps:
     return Steps(float(start), length, timbre, means_between(sketch.tones, edges * RATE / TONE_HOP))
 
 
-def means_between(table: Table, edges: Series) -> Table:
+def means_between(table: Floats, edges: Doubles) -> Floats:
     """Each band's root mean square between neighbouring `edges`, which may fall between rows."""
     means = np.empty((len(edges) - 1, table.shape[1]), np.float32)
     borders = np.arange(len(table) + 1) - 0.5
     for band, column in enumerate(table.T):
-        running = np.concatenate([[0], np.cumsum(np.square(column, dtype=np.float64))])
+        running = running_sum(np.square(column, dtype=np.float64))
         means[:, band] = np.sqrt(np.maximum(np.diff(np.interp(edges, borders, running)), 0) / np.diff(edges))
     return means
 
 
-def folded(strength: Series, period: float, first_row: int = 0, places: int = 96) -> Series:
+def folded(strength: Doubles, period: float, first_row: int = 0, places: int = 96) -> Doubles:
     """The mean of a series of timbre rows at each of `places` phases of a period given in seconds."""
     phases = (first_row + np.arange(len(strength))) * (TIMBRE_HOP / RATE / period) % 1
     slots = np.rint(phases * places).astype(np.intp) % places
@@ -49,5 +50,5 @@ def folded(strength: Series, period: float, first_row: int = 0, places: int = 96
         ndimage.gaussian_filter1d(np.bincount(slots, weights, places), width, mode="wrap")
         for weights in (strength, np.ones(len(strength)))
     )
-    means: Series = sums / (counts + 1e-9)
+    means: Doubles = sums / (counts + 1e-9)
     return means

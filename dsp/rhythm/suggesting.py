@@ -1,13 +1,13 @@
-"""Loops that play solo, found unaided and located in the song."""
+"""Suggested loops: the marks that `containment` finds, each located as if a user had made it."""
 
 import math
 import statistics
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
 from dsp.errors import InputError
-from dsp.rhythm.containment import bars_of, likely_solos
+from dsp.rhythm.containment import bars_of, likely_marks
 from dsp.rhythm.finding import grid_of
 from dsp.rhythm.sketch import RATE, Sketch, sketch_of
 from dsp.rhythm.steps import cut_steps
@@ -16,17 +16,18 @@ from dsp.work import QUIET, Audio, Work
 
 # Each suggestion costs a search of the whole song.
 MOST_SUGGESTIONS = 3
-# A stretch must be worth this many bars, and this share of the best, to be searched for.
-LEAST_WORTH, LEAST_SHARE = 0.4, 0.1
+# A stretch must score this many bars, and this share of the best, to be searched for.
+LEAST_SCORE, LEAST_SHARE = 0.4, 0.1
+# A loop must play for this many cycles in all: its mark, and most of a repeat.
 LEAST_CYCLES = 1.8
-# Two loops that each match this well in the other's solo are one.
+# Two loops that each match this well in the other's mark are one.
 SAME = 0.95
 STEPS_PER_BEAT = 4
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`coverage` is the share of the song in which `loop` plays, and `match` the median outside its solo."""
+    """`coverage` is the share of the song in which `loop` plays, and `match` the median outside its mark."""
 
     loop: Loop
     bars: int
@@ -50,7 +51,7 @@ def find_loops(song: Audio, rate: int, *, grid: Grid | None = None, work: Work =
         return FoundLoops(None)
     marks = _marks(sketch, grid, rate, work.part(0.3, 0.35))
     rated: list[tuple[float, Suggestion]] = []
-    for index, (mark, bars, worth) in enumerate(marks):
+    for index, (mark, bars, score) in enumerate(marks):
         share = work.part(0.35, 1).part(index / len(marks), (index + 1) / len(marks))
         try:
             loop = _in_song(locate(sketch.mono, RATE, mark, work=share), rate, len(song))
@@ -60,26 +61,26 @@ def find_loops(song: Audio, rate: int, *, grid: Grid | None = None, work: Work =
         known = any(_holds(loop, each.loop) and _holds(each.loop, loop) for _, each in rated)
         if heard >= LEAST_CYCLES * loop.length and not known:
             suggestion = Suggestion(loop, bars, heard / len(song), _usual_match(loop))
-            rated.append((worth * math.sqrt(suggestion.coverage * suggestion.match), suggestion))
+            rated.append((score * math.sqrt(suggestion.coverage * suggestion.match), suggestion))
     work.report(1)
     return FoundLoops(grid, tuple(each for _, each in sorted(rated, key=lambda pair: -pair[0])))
 
 
 def _marks(sketch: Sketch, grid: Grid, rate: int, work: Work) -> list[tuple[Loop, int, float]]:
-    """Rough marks in the sketch's mono, each with its length in bars and its worth."""
+    """Rough marks in the sketch's mono, each with its length in bars and its score."""
     line, per_bar = grid.downbeat / rate, STEPS_PER_BEAT * grid.beats_per_bar
     steps = cut_steps(sketch, line, 60 / grid.bpm / STEPS_PER_BEAT)
     first_step = round((line - steps.start) / steps.length) % per_bar
-    stretches = list(islice(likely_solos(bars_of(steps, first_step, per_bar), work), MOST_SUGGESTIONS))
+    stretches = list(islice(likely_marks(bars_of(steps, first_step, per_bar), work), MOST_SUGGESTIONS))
     return [
-        (Loop(steps.time(first_step + first * per_bar) * RATE, bars * grid.bar_frames(RATE)), bars, worth)
-        for first, bars, worth in stretches
-        if worth >= max(LEAST_WORTH, LEAST_SHARE * stretches[0].worth)
+        (Loop(steps.time(first_step + first * per_bar) * RATE, bars * grid.bar_frames(RATE)), bars, score)
+        for first, bars, score in stretches
+        if score >= max(LEAST_SCORE, LEAST_SHARE * stretches[0].score)
     ]
 
 
 def _holds(outer: Loop, inner: Loop) -> bool:
-    """Whether `inner` plays in the middle of the solo of `outer`."""
+    """Whether `inner` plays in the middle of the mark of `outer`."""
     middle = outer.start + outer.length / 2
     return any(each.start <= middle < each.end and each.match > SAME for each in inner.occurrences or ())
 

@@ -1,24 +1,44 @@
-"""The beat and the metre: the hierarchy of lags at which the song's onsets are most like themselves."""
+"""Tempo and metre, by comb filters on the autocorrelation of the spectral flux.
+
+Each reading (a tempo, a metre, and straight or triplet steps) is scored at every metrical level, less a
+log-normal prior on the tempo.
+"""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage
 
-from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Series, Sketch, Table, compressed, rises
+from dsp.core.arrays import Doubles, Floats
+from dsp.core.peaks import local_maxima
+from dsp.core.power import power
+from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Sketch, onset_strength
+
+
+class Levels(NamedTuple):
+    """A value for each metrical level."""
+
+    step: float
+    half_beat: float
+    beat: float
+    bar: float
+    two_bars: float
+    four_bars: float
+
 
 SLOWEST_BPM, FASTEST_BPM = 66.0, 200.0
 # Longer lags sharpen the tempo and show longer phrases, but need a steadier song.
 LONGEST_LAG_SECONDS = 24.0
-# Scores are log odds. What likeness is worth at the step, the half beat, the beat, and 1, 2 and 4 bars:
-LEVEL_WORTH = np.array([4.0, 3.5, 8.4, 12.4, 4.6, 0.7])
-# The cost of each squared octave from this tempo. It is fast, since slow readings are always more alike.
+# Scores are log odds. The weight of the autocorrelation at each level:
+LEVEL_WEIGHTS = Levels(step=4.0, half_beat=3.5, beat=8.4, bar=12.4, two_bars=4.6, four_bars=0.7)
+# The cost of each squared octave from this tempo. It is fast, since slow readings always correlate better.
 USUAL_BPM, OCTAVE_COST = 138.0, 10.0
 METRE_COSTS = {4: 0.0, 3: 1.6, 5: 3.2, 7: 3.6}
 STEP_COSTS = {4: 0.0, 3: 4.8}
-# Any metre but four must leave this much less unlike, as a log ratio.
+# Any metre but four must leave this much less uncorrelated, as a log ratio. Lower finds more false waltzes.
 ODD_METRE = 0.5
-# Self-similarity at the bar and the beat under which there is no pulse at all.
+# The autocorrelation at the bar and the beat under which there is no pulse at all.
 FAINTEST_PULSE = 0.04
 OVERSAMPLING = 4
 
@@ -27,14 +47,14 @@ OVERSAMPLING = 4
 class Pulse:
     """`beat` is in seconds and holds `steps` steps. `strength` is 1 for onsets that repeat exactly.
 
-    `chance` is how likely this reading, or its half or double, is against all others.
+    `probability` is how likely this reading, or its half or double, is against all others.
     """
 
     beat: float
     beats_per_bar: int
     steps: int
     strength: float
-    chance: float = 1.0
+    probability: float = 1.0
 
     @property
     def bar(self) -> float:
@@ -42,98 +62,100 @@ class Pulse:
 
 
 @dataclass(frozen=True)
-class Likeness:
-    """An autocorrelation, with `per_second` values for each second of lag."""
+class Autocorrelation:
+    """It has `per_second` values for each second of lag."""
 
-    values: Series
+    values: Doubles
     per_second: float
 
     @property
     def longest(self) -> float:
         return (len(self.values) - 1) / self.per_second
 
-    def comb(self, periods: Series, skip: int = 0) -> Series:
+    def comb(self, periods: Doubles, skip: int = 0) -> Doubles:
         """The mean over each period's multiples, without every `skip`-th; NaN where none is in reach."""
         counts = np.arange(1, int(self.longest / periods.min()) + 2)
         lags = periods[:, None] * (counts[counts % skip > 0] if skip else counts)
         reached = lags <= self.longest
         places = np.minimum(lags * self.per_second + 0.5, len(self.values) - 1).astype(np.intp)
         with np.errstate(invalid="ignore"):
-            means: Series = np.sum(self.values[places] * reached, axis=1) / reached.sum(axis=1)
+            means: Doubles = np.sum(self.values[places] * reached, axis=1) / reached.sum(axis=1)
         return means
 
 
-def likeness(onsets: Table, per_second: float, longest: float) -> Likeness:
+def autocorrelation(onsets: Floats, per_second: float, longest: float) -> Autocorrelation:
     """The bands' summed autocorrelation up to `longest` seconds, or as far as the song allows."""
     count = len(onsets)
     reach = max(2, min(round(longest * per_second), int(0.7 * count)))
     size = fft.next_fast_len(count + reach, real=True)
-    power = np.zeros(size // 2 + 1)
+    spectrum = np.zeros(size // 2 + 1)
     for band in onsets.T:
-        wiggle = band - ndimage.uniform_filter1d(band, round(per_second))
-        power += np.abs(fft.rfft(wiggle, size)) ** 2
+        spectrum += power(fft.rfft(band - ndimage.uniform_filter1d(band, round(per_second)), size))
     # Smoothing makes a peak's height independent of where it falls between two rows.
-    power *= np.cos(np.linspace(0, np.pi / 2, len(power))) ** 2
-    sums = fft.irfft(power, size * OVERSAMPLING)[: reach * OVERSAMPLING]
+    spectrum *= np.cos(np.linspace(0, np.pi / 2, len(spectrum))) ** 2
+    sums = fft.irfft(spectrum, size * OVERSAMPLING)[: reach * OVERSAMPLING]
     overlap = 1 - np.arange(len(sums)) / (OVERSAMPLING * (count + 1))
-    return Likeness(sums / overlap / (sums[0] + 1e-20), per_second * OVERSAMPLING)
+    return Autocorrelation(sums / overlap / (sums[0] + 1e-20), per_second * OVERSAMPLING)
 
 
-def find_pulse(sketch: Sketch, onsets: Table) -> Pulse | None:
-    """`onsets` are the rises of the sketch's timbre."""
+def find_pulse(sketch: Sketch, onsets: Floats) -> Pulse | None:
+    """`onsets` are the `onset_strength` of the sketch's timbre."""
     first, last = sketch.heard
     if (last - first) * TIMBRE_HOP / RATE < 1.5:
         return None
-    hits = likeness(onsets[first:last], RATE / TIMBRE_HOP, LONGEST_LAG_SECONDS)
+    hits = autocorrelation(onsets[first:last], RATE / TIMBRE_HOP, LONGEST_LAG_SECONDS)
     coarser = TONE_HOP // TIMBRE_HOP
-    tones = rises(compressed(sketch.tones))[first // coarser : last // coarser]
-    notes = likeness(tones, RATE / TONE_HOP, LONGEST_LAG_SECONDS)
+    tones = onset_strength(sketch.tones)[first // coarser : last // coarser]
+    notes = autocorrelation(tones, RATE / TONE_HOP, LONGEST_LAG_SECONDS)
     readings = [
         (beat, beats, steps) for beat in _likely_beats(hits) for beats in METRE_COSTS for steps in STEP_COSTS
     ]
     if not readings:
         return None
     levels = np.array([_levels(hits, notes, *reading) for reading in readings])
-    scores = levels @ LEVEL_WORTH / max(levels.max(), FAINTEST_PULSE) - [_cost(*each) for each in readings]
+    scores = levels @ np.array(LEVEL_WEIGHTS) / max(levels.max(), FAINTEST_PULSE) - [
+        _cost(*each) for each in readings
+    ]
     best = int(scores.argmax())
-    pulse = Pulse(*readings[best], strength=float(levels[best, 2:4].mean()))
-    # Chance likeness falls with the square root of the length.
+    winner = Levels(*levels[best].tolist())
+    pulse = Pulse(*readings[best], strength=(winner.beat + winner.bar) / 2)
+    # Chance correlation falls with the square root of the length.
     if pulse.strength < max(FAINTEST_PULSE, 1.2 / np.sqrt(last - first)):
         return None
     octaves = np.log2([beat / pulse.beat for beat, _, _ in readings])
     odds = np.exp(scores - scores[best])
-    chance = float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum())
+    probability = float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum())
     beats = _metre(hits, notes, pulse.beat) if notes.longest > 16 * pulse.beat else 4
-    return replace(pulse, beats_per_bar=beats, chance=chance)
+    return replace(pulse, beats_per_bar=beats, probability=probability)
 
 
-def _likely_beats(hits: Likeness) -> list[float]:
+def _likely_beats(hits: Autocorrelation) -> list[float]:
     beats = 60 / np.geomspace(SLOWEST_BPM, FASTEST_BPM, 6000)
     scores = np.nan_to_num(hits.comb(beats))
-    peaks = np.flatnonzero((scores == ndimage.maximum_filter1d(scores, 101)) & (scores > 0))
+    peaks = np.flatnonzero(local_maxima(scores, 101) & (scores > 0))
     return [float(beats[peak]) for peak in peaks[np.argsort(-scores[peaks])][:12]]
 
 
-def _levels(hits: Likeness, notes: Likeness, beat: float, beats: int, steps: int) -> list[float]:
-    """A true metre is alike at every level. The lower ones leave out the lags that a higher one explains."""
+def _levels(hits: Autocorrelation, notes: Autocorrelation, beat: float, beats: int, steps: int) -> Levels:
+    """A true metre correlates at every level. Each leaves out the lags that a higher one explains."""
     inside = [(beat / 4, 2), (beat / 2, 2)] if steps == 4 else [(beat / 3, 3)] * 2
     short = [hits.comb(np.array([lag]), skip)[0] for lag, skip in (*inside, (beat, beats))]
     phrases = np.array([1, 2, 4]) * beats * beat
     levels = np.array([*short, *(hits.comb(phrases) + notes.comb(phrases)) / 2])
     # A short song shows no long lags: they are taken to be like the longest that it shows.
-    return [float(level) for level in np.nan_to_num(levels, nan=levels[np.isfinite(levels)][-1])]
+    return Levels(*np.nan_to_num(levels, nan=levels[np.isfinite(levels)][-1]).tolist())
 
 
 def _cost(beat: float, beats: int, steps: int) -> float:
     return OCTAVE_COST * float(np.log2(60 / beat / USUAL_BPM)) ** 2 + METRE_COSTS[beats] + STEP_COSTS[steps]
 
 
-def _metre(hits: Likeness, notes: Likeness, beat: float) -> int:
-    """Where every beat is alike, the bar shows only in the little that is left, so that is compared."""
+def _metre(hits: Autocorrelation, notes: Autocorrelation, beat: float) -> int:
+    """Where all beats correlate, the bar shows only in what is uncorrelated, so that is compared."""
     metres = np.array(list(METRE_COSTS))
     scores = np.where(metres == 4, 0.0, -ODD_METRE)
     for each in (hits, notes):
         levels = np.array([each.comb(metres * bars * beat) for bars in (1, 2, 4)])
-        alike = np.array([0.5, 0.3, 0.2]) @ np.nan_to_num(levels, nan=np.nanmin(levels))
-        scores -= np.log(1.05 - alike / max(np.nanmax(levels), FAINTEST_PULSE))
+        correlations = np.array([0.5, 0.3, 0.2]) @ np.nan_to_num(levels, nan=np.nanmin(levels))
+        scores -= np.log(1.05 - correlations / max(np.nanmax(levels), FAINTEST_PULSE))
     return int(metres[scores.argmax()])

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from dsp.rhythm.sketch import TONE_HOP, Sketch, Table
+from dsp.rhythm.sketch import TONE_HOP, Sketch
 from dsp.rhythm.steps import means_between
 from dsp.solos.descriptors import GRAINS_PER_MOMENT, HOP, MOMENT_SECONDS, Descriptors
 from dsp.solos.peaks import Floats
@@ -35,13 +35,13 @@ def unlikeness(sketch: Sketch, moments: int, work: Work) -> Descriptors:
     return found
 
 
-def _directions(table: Table) -> Table:
+def _directions(table: Floats) -> Floats:
     centred = table - table.mean(axis=1, keepdims=True)
-    directions: Table = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
+    directions: Floats = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
     return directions
 
 
-def _best_repeats(rows: Table, work: Work) -> Floats:
+def _best_repeats(rows: Floats, work: Work) -> Floats:
     """Shape (widths, rows). Silence counts neither for nor against."""
     reach = min(FURTHEST, len(rows))
 

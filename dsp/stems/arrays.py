@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from dsp.core.channels import downmix_weights
 from dsp.core.stft import Spectra, Window, hann
-from dsp.rhythm.sketch import downmix_weights
 from dsp.work import Audio, Work, blocks
 
 Floats = NDArray[np.float32]

@@ -18,7 +18,7 @@ from scipy import optimize, special
 from dsp.rhythm import weights as weights_module
 from dsp.rhythm.downbeat import bar_clues, change_clues
 from dsp.rhythm.finding import exact_pulse, steps_of
-from dsp.rhythm.sketch import compressed, rises, sketch_of
+from dsp.rhythm.sketch import onset_strength, sketch_of
 from dsp.synth.random_songs import random_song
 from dsp.synth.song import Song
 from dsp.work import QUIET
@@ -38,7 +38,7 @@ class Example(NamedTuple):
 
 def examples(song: Song, rng: np.random.Generator) -> Iterator[Example]:
     sketch = sketch_of(song.mix, song.rate, QUIET)
-    onsets = rises(compressed(sketch.timbre))
+    onsets = onset_strength(sketch.timbre)
     pulse = exact_pulse(song.mix, song.rate, sketch, onsets, QUIET)
     true_bar = song.grid.bar_frames(song.rate) / song.rate
     if pulse is None or min(abs(pulse.bar / true_bar / octave - 1) for octave in (0.5, 1, 2)) > 1e-3:

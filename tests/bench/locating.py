@@ -12,7 +12,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
 from dsp.align.template import Template
 from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import Granular

@@ -63,9 +63,5 @@ def turns_of(loop: Loop) -> list[float]:
     return [round((each.position - loop.start) / PERIOD, 2) for each in loop.occurrences]
 
 
-def sdr(truth: Audio, estimate: Audio) -> float:
-    return float(10 * np.log10(np.sum(truth**2.0) / np.sum((truth - estimate) ** 2.0)))
-
-
 def _levelled(audio: Audio) -> Audio:
     return audio * np.float32(0.1 / audio.std())

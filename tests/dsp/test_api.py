@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from dsp import api
-from tests.editor.small_song import RATE, sdr, small_song, without_drums
+from dsp.core.sdr import sdr
+from tests.editor.small_song import RATE, small_song, without_drums
 
 PROMISED = {
     api.remove_loops: "song rate marks reference method balance progress",

@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import numpy as np
 import soundfile
 
 from dsp.synth.demo import demo_song
@@ -27,7 +26,3 @@ def without_drums():
 
 def read(path):
     return soundfile.read(path, dtype="float32", always_2d=True)[0]
-
-
-def sdr(truth, estimate):
-    return 10 * np.log10(np.sum(truth**2) / (np.sum((truth - estimate) ** 2) + 1e-20))

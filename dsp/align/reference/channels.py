@@ -1,34 +1,41 @@
-"""Bringing a reference to the song's channels, polarity and level."""
+"""Bringing a reference to the song's channels, polarity and level: a mixing matrix, fitted by IRLS."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import ndimage
 
-from dsp.align.fitting import advance, level_fit, spread
-from dsp.align.survey import Floats, Lens, grains_at
-from dsp.core.stft import Spectra
+from dsp.align.features import Analyser
+from dsp.align.lag import spread
+from dsp.align.match import level_fit
+from dsp.core.arrays import Doubles, Floats, Spectra, thinned
+from dsp.core.delay import delay_phasors
+from dsp.core.power import moving_average, power
+from dsp.core.robust import irls, irls_weights
+from dsp.core.stft import analyse_at
 from dsp.values import Occurrence, Span
 from dsp.work import Audio, Work, blocks
 
+# More places and grains steady the fit, and cost time.
 MOST_PLACES = 8
 MOST_GRAINS = 96
 GAINS_DB = np.arange(-36, 18, 0.5, dtype=np.float32)
-PLAIN_PULL = 1e-3  # Where the reference's channels are nearly alike, the plain routing decides.
+DAMPING = 1e-3  # Where the reference's channels are nearly alike, this holds the fit at the plain routing.
 ROUNDS = 4
 SURE_GAIN = 0.7  # A fit that finds less than this of the magnitudes' gain is not in phase.
 
 
 def plain_routing(song: Audio, reference: Audio) -> Floats:
     """Shape (the reference's channels, the song's): a first guess, at about the song's level."""
-    ours, theirs = reference.shape[1], song.shape[1]
-    routing = np.eye(ours, theirs) if min(ours, theirs) > 1 else np.ones((ours, theirs))
-    if ours > theirs > 1:
-        routing[theirs:] = 0.5
+    inputs, outputs = reference.shape[1], song.shape[1]
+    routing = np.eye(inputs, outputs) if min(inputs, outputs) > 1 else np.ones((inputs, outputs))
+    if inputs > outputs > 1:
+        routing[outputs:] = 0.5
     level = _level(_sampled(reference) @ routing)
     if level < 0.1 * _level(_sampled(reference)):
         # The channels cancel each other, so the loudest one stands for all.
-        routing = np.outer(np.eye(ours)[np.square(_sampled(reference)).sum(axis=0).argmax()], np.ones(theirs))
+        routing = np.outer(
+            np.eye(inputs)[np.square(_sampled(reference)).sum(axis=0).argmax()], np.ones(outputs)
+        )
         level = _level(_sampled(reference) @ routing)
     return np.asarray(routing * _level(_sampled(song)) / level, np.float32)
 
@@ -44,16 +51,16 @@ def routed(reference: Audio, routing: Floats, work: Work) -> Audio:
 
 
 def fitted_routing(
-    song: Audio, reference: Audio, routing: Floats, places: Sequence[Occurrence], lens: Lens
+    song: Audio, reference: Audio, routing: Floats, places: Sequence[Occurrence], analyser: Analyser
 ) -> Floats:
     """`routing`, corrected on the `places` where the reference's first frame falls at `position`."""
-    mix, own = _grains(song, reference, places, lens)
-    guess = np.tensordot(routing @ lens.downmix, own, 1)
-    heard = np.tensordot(lens.downmix, mix, 1)
-    fits = level_fit(lens.levels(np.abs(heard)), lens.levels(np.abs(guess)), lens, GAINS_DB)
+    mix, own = _grains(song, reference, places, analyser)
+    guess = np.tensordot(routing @ analyser.downmix, own, 1)
+    heard = np.tensordot(analyser.downmix, mix, 1)
+    fits = level_fit(analyser.levels(np.abs(heard)), analyser.levels(np.abs(guess)), analyser, GAINS_DB)
     plain = routing * np.float32(10 ** (GAINS_DB[fits.argmax()] / 20))
     fitted = np.stack(
-        [_least_squares(each, own, column) for each, column in zip(mix, plain.T, strict=True)], axis=1
+        [_fitted_gains(each, own, column) for each, column in zip(mix, plain.T, strict=True)], axis=1
     )
     flat = own.reshape(len(own), -1)
     strong = np.linalg.norm(fitted.T @ flat) > SURE_GAIN * np.linalg.norm(plain.T @ flat)
@@ -61,44 +68,46 @@ def fitted_routing(
 
 
 def _grains(
-    song: Audio, reference: Audio, places: Sequence[Occurrence], lens: Lens
+    song: Audio, reference: Audio, places: Sequence[Occurrence], analyser: Analyser
 ) -> tuple[Spectra, Spectra]:
-    """Shape (channels, grains, bins) for each, aligned and at the lens's unit level."""
+    """Shape (channels, grains, bins) for each, aligned with each other."""
     best = sorted(places, key=lambda each: -each.match * (each.end - each.start))[:MOST_PLACES]
     mixes, owns = [], []
     for each in best:
-        starts = spread(Span(each.start, each.end), MOST_GRAINS // len(best), lens.size)
+        starts = spread(Span(each.start, each.end), MOST_GRAINS // len(best), analyser.size)
         whole = round(each.position)
-        delay = advance(whole - each.position, lens.size // 2 + 1, lens.size)
-        mixes.append(_by_channel(song, starts, lens))
-        owns.append(_by_channel(reference, starts - whole, lens) * delay)
+        delay = delay_phasors(each.position - whole, analyser.size)
+        mixes.append(analyse_at(song, starts, analyser.window))
+        owns.append(analyse_at(reference, starts - whole, analyser.window) * delay)
     return np.concatenate(mixes, axis=1), np.concatenate(owns, axis=1)
 
 
-def _by_channel(audio: Audio, starts: np.typing.NDArray[np.intp], lens: Lens) -> Spectra:
-    rows = np.eye(audio.shape[1], dtype=np.float32)
-    return np.stack([grains_at(audio, starts, row, lens.window) for row in rows])
-
-
-def _least_squares(target: Spectra, inputs: Spectra, plain: Floats) -> np.typing.NDArray[np.float64]:
-    """Gains for the `inputs`, reweighted by what they leave: the bins that the lead leaves free decide."""
+def _fitted_gains(target: Spectra, inputs: Spectra, plain: Floats) -> Doubles:
+    """The gains at which the `inputs` are in `target`. In double precision, since the levels may be any."""
     wanted, given = target.astype(np.complex128), inputs.astype(np.complex128)
-    left, flat, gains = wanted, given.reshape(len(given), -1), plain.astype(np.float64)
-    floor = 1e-4 * float(np.mean(np.abs(wanted) ** 2)) + 1e-60
-    for _ in range(ROUNDS):
-        weighted = flat.conj() / (ndimage.uniform_filter1d(np.abs(left) ** 2, 9).clip(0) + floor).ravel()
+    flat = given.reshape(len(given), -1)
+    floor = 1e-4 * float(np.mean(power(wanted))) + 1e-60
+
+    def weigh(gains: Doubles) -> Floats:
+        residual = wanted - np.tensordot(gains, given, 1)
+        return irls_weights(residual, floor, lambda powers: moving_average(powers, 9))
+
+    def solve(gains: Doubles, weights: Floats) -> Doubles:
+        weighted = flat.conj() * weights.ravel()
         normal = (weighted @ flat.T).real
-        pull = PLAIN_PULL * np.trace(normal) / len(normal) + 1e-60
-        gains = np.linalg.solve(
-            normal + pull * np.eye(len(normal)), (weighted @ wanted.ravel()).real + pull * gains
+        damping = DAMPING * np.trace(normal) / len(normal) + 1e-60
+        return np.linalg.solve(
+            normal + damping * np.eye(len(normal)), (weighted @ wanted.ravel()).real + damping * gains
         )
-        left = wanted - np.tensordot(gains, given, 1)
-    return gains
+
+    # The first weights assume nothing of the gains, which may have the wrong sign.
+    first = solve(plain.astype(np.float64), weigh(np.zeros(len(plain))))
+    return irls(first, weigh, solve, ROUNDS - 1)
 
 
-def _sampled(audio: Audio) -> np.typing.NDArray[np.float64]:
-    return audio[:: 1 + len(audio) // 200_000].astype(np.float64)
+def _sampled(audio: Audio) -> Doubles:
+    return thinned(audio, 200_000).astype(np.float64)
 
 
-def _level(audio: np.typing.NDArray[np.float64]) -> float:
+def _level(audio: Doubles) -> float:
     return float(np.sqrt(np.mean(np.square(audio)))) + 1e-30

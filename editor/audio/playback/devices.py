@@ -12,8 +12,8 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-import soxr
 
+from dsp.core.resampling import Resampler
 from dsp.work import Audio
 from editor.audio.channels import fit_channels
 
@@ -54,7 +54,7 @@ class Output:
         self._label = f"The sound device “{name}”" if name else "The sound device"
         self._stream = self._open(self._find(name), rate, latency)
         own_rate = self._stream.samplerate
-        self._resampler = None if own_rate == rate else soxr.ResampleStream(rate, own_rate, 2, "float32")
+        self._resampler = None if own_rate == rate else Resampler(rate, own_rate, 2)
         self._room = round(self._stream.latency * own_rate)
         self._head_start: list[Audio] | None = []
         self._dry_at = 0.0
@@ -75,7 +75,7 @@ class Output:
         except self._library.PortAudioError as error:
             raise DeviceError(f"{self._label} stopped working or was unplugged.") from error
         self._dry_at = time.monotonic() + self._room / self._stream.samplerate
-        held_back = self._resampler.delay() if self._resampler else 0
+        held_back = self._resampler.held_back if self._resampler else 0
         return time.monotonic() + float((queued + held_back) / self._stream.samplerate)
 
     def close(self) -> None:
@@ -84,7 +84,7 @@ class Output:
 
     def _converted(self, audio: Audio) -> Audio:
         if self._resampler:
-            audio = self._resampler.resample_chunk(np.ascontiguousarray(audio))
+            audio = self._resampler.process(audio)
         channels = self._stream.channels
         samples = np.zeros((len(audio), channels), np.float32)
         # Some drivers wrap samples above full scale around, which is far louder than clipping them.

@@ -8,10 +8,6 @@ from dsp.work import Audio
 BEAT = 0.4871
 
 
-def sdr(truth: Audio, estimate: Audio) -> float:
-    return float(10 * np.log10(np.sum(truth**2) / np.sum((truth - estimate) ** 2)))
-
-
 def line(pitches: list[float], rate: int, length: float = BEAT) -> Audio:
     """A plucked note on each beat, in mono."""
     time = np.arange(round(len(pitches) * length * rate)) / rate

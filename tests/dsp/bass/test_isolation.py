@@ -3,9 +3,10 @@ import pytest
 
 from dsp.bass import auto, kick, low_band, model
 from dsp.bass.isolation import isolate_bass
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.work import QUIET, peak_of
-from tests.dsp.bass.music import BEAT, chords, kicks, line, sdr
+from tests.dsp.bass.music import BEAT, chords, kicks, line
 
 RATE = 8000
 PITCHES = [33, 33, 36, 40, 31, 31, 38, 43, 23, 26, 28, 35, 48, 50, 45, 29]

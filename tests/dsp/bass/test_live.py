@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from dsp.bass import live
 from dsp.bass.live import LiveBass, live_bass
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
-from tests.dsp.bass.music import chords, line, sdr
+from tests.dsp.bass.music import chords, line
 
 RATE = 8000
 BASS = line([28, 33, 40, 36], RATE) * np.float32([1, 0.5])

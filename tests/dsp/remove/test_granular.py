@@ -4,13 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dsp.align.template import Template
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.remove.granular import edge_window, shadow_factors, subtract_loop
 from dsp.remove.granular_settings import Granular
 from dsp.remove.granular_window import best_window
 from dsp.transforms.choices import TRANSFORMS
 from dsp.values import Loop, Occurrence, Span
-from tests.dsp.laid_out import FIRST, FRAMES, PERIOD, RATE, lead, sdr, track
+from tests.dsp.laid_out import FIRST, FRAMES, PERIOD, RATE, lead, track
 
 
 def told(song, turns):

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.remove.removal import remove_loops
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import Work
-from tests.dsp.laid_out import FIRST, PERIOD, RATE, cycle, lead, mark, sdr, track, turns_of
+from tests.dsp.laid_out import FIRST, PERIOD, RATE, cycle, lead, mark, track, turns_of
 
 
 @pytest.fixture(scope="module")

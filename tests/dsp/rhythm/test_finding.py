@@ -2,8 +2,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-import soxr
 
+from dsp.core.resampling import resample
 from dsp.rhythm.finding import find_grid
 from dsp.synth.random_songs import random_song
 from dsp.values import Grid
@@ -59,7 +59,7 @@ def test_slow_and_fast_songs_keep_their_octave(bpm):
     ("rate", "gains"), [(8000, [1]), (192000, [1]), (RATE, [1, -1]), (RATE, [1e20] * 6), (RATE, [1e-6, 0])]
 )
 def test_rate_channels_and_level_change_nothing(rate, gains):
-    grid = find_grid(soxr.resample(song()[:, :1], RATE, rate) * np.float32(gains), rate)
+    grid = find_grid(resample(song()[:, :1], RATE, rate) * np.float32(gains), rate)
     assert grid.bpm == pytest.approx(BPM, rel=1e-5)
     assert seconds_off(grid, 0, rate) < 0.005
 

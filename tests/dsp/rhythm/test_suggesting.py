@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from dsp.remove.removal import remove_loops
-from dsp.rhythm.containment import likely_solos
+from dsp.rhythm.containment import likely_marks
 from dsp.rhythm.suggesting import find_loops
 from dsp.synth.demo import demo_song
 from dsp.values import Grid
@@ -64,12 +64,12 @@ def layered(layout):
 
 def test_the_bare_bars_win_wherever_they_lie():
     layout = ["AXY", "BXZ", "AYZ", "BXY", "A", "B", "AX", "BY", "AZ", "BZ"]
-    assert next(likely_solos(layered(layout), QUIET))[:2] == (4, 2)
+    assert next(likely_marks(layered(layout), QUIET))[:2] == (4, 2)
 
 
 def test_identical_bars_are_one_cycle():
-    assert next(likely_solos(layered(["A"] * 4 + ["AX", "AY", "AZ", "AW"] * 2), QUIET)).bars == 1
+    assert next(likely_marks(layered(["A"] * 4 + ["AX", "AY", "AZ", "AW"] * 2), QUIET)).bars == 1
 
 
 def test_bars_that_never_come_again_are_no_loop():
-    assert list(likely_solos(layered("ABCDEFGH"), QUIET)) == []
+    assert list(likely_marks(layered("ABCDEFGH"), QUIET)) == []

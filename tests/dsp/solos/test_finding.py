@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-import soxr
 
+from dsp.core.resampling import resample
 from dsp.errors import InputError
 from dsp.solos.finding import find_solos
 from dsp.solos.soloists import SOLOISTS
@@ -89,7 +89,7 @@ def test_boundaries_snap_only_to_a_near_line_of_a_trusted_grid():
 
 @pytest.mark.parametrize(("rate", "gains"), [(8000, [1]), (192000, [1]), (RATE, [1e20] * 6), (RATE, [1, -1])])
 def test_any_rate_channels_and_level(rate, gains):
-    assert_the_solo(find_solos(soxr.resample(song()[:, :1], RATE, rate) * np.float32(gains), rate), rate)
+    assert_the_solo(find_solos(resample(song()[:, :1], RATE, rate) * np.float32(gains), rate), rate)
 
 
 @pytest.mark.parametrize("frames", [1, 100, 2973, 2 * RATE])

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.stems import extraction
 from dsp.stems.extraction import extract_stems
@@ -8,7 +9,7 @@ from dsp.synth.demo import demo_song
 from dsp.synth.random_songs import random_song
 from dsp.values import Grid, Loop
 from dsp.work import Work
-from tests.bench.stems import paired, sdr
+from tests.bench.stems import paired
 
 RATE = 11025
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from dsp.core.sdr import sdr
 from dsp.stems.looped.finding import find_layout
 from dsp.stems.looped.separation import separate_layers
 from dsp.work import QUIET
-from tests.bench.stems import sdr
 
 RATE = 8000
 BAR = 12000

@@ -1,8 +1,8 @@
 import numpy as np
 
+from dsp.core.sdr import sdr
 from dsp.samples.discovery import take_out_samples
 from dsp.work import QUIET
-from tests.bench.stems import sdr
 
 RATE = 16000
 FRAMES = 16 * RATE

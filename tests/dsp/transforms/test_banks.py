@@ -3,6 +3,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.transforms.banks import make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS
@@ -23,7 +24,7 @@ def round_trip(transform, audio, spans):
 
 
 def error_db(audio, truth):
-    return 10 * np.log10(np.sum((audio - truth) ** 2.0) / np.sum(truth**2.0) + 1e-30)
+    return -sdr(truth, audio)
 
 
 @pytest.mark.parametrize("name", TRANSFORMS)

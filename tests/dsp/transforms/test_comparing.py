@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.synth.random_songs import random_song
 from dsp.transforms import banks, comparing
@@ -16,10 +17,6 @@ RATE = 11025
 def pair():
     song = random_song(2, rate=RATE, bars=2, layers=1, layout="dense", lead="voice")
     return song.parts[0].audio, song.parts[1].audio
-
-
-def sdr(estimate, truth):
-    return 10 * np.log10(np.sum(truth**2) / np.sum((estimate - truth) ** 2))
 
 
 def figures(comparison):
@@ -39,7 +36,7 @@ def test_close_tones_want_a_long_window_and_close_clicks_a_short_one():
 def test_the_reported_sdr_is_what_refining_gives(pair, transform, mask):
     score = compare(*pair, RATE, mask=mask, transforms=[transform], windows=[1024]).best
     refined = refine(*pair, RATE, mask=mask, transform=transform, window=1024)
-    given = [sdr(refined.first, pair[0]), sdr(refined.second, pair[1])]
+    given = [sdr(pair[0], refined.first), sdr(pair[1], refined.second)]
     assert [track["sdr"] for track in score.tracks] == pytest.approx(given, abs=0.02)
     assert refined.first + refined.second == pytest.approx(pair[0] + pair[1], abs=1e-6)
 
@@ -66,7 +63,7 @@ def test_refining_lessens_bleed(pair):
     drums, voice = pair
     bleed = 0.25 * (voice - drums)
     refined = refine(drums + bleed, voice - bleed, RATE)
-    assert sdr(refined.first, drums) > sdr(drums + bleed, drums) + 3
+    assert sdr(drums, refined.first) > sdr(drums, drums + bleed) + 3
 
 
 def test_bleed_does_not_lead_refining_to_another_window(pair):

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import soundfile
 
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.work import Work
 from editor.audio.reading import read_audio
 from editor.audio.room import Room
-from tests.editor.small_song import sdr
 
 
 def sweep(rate=48000, channels=2, seconds=2):

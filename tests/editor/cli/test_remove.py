@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from dsp.core.sdr import sdr
 from editor.cli import delivery
-from tests.editor.small_song import RATE, read, sdr, small_song, without_drums
+from tests.editor.small_song import RATE, read, small_song, without_drums
 
 QUICK = ("--method", "basic", "-o", "out")
 COMMAND = [sys.executable, "-m", "editor"]

@@ -2,8 +2,8 @@ import json
 
 import numpy as np
 import pytest
-import soxr
 
+from dsp.core.resampling import resample
 from dsp.work import QUIET
 from editor.operations.catalog.remove import OPERATION
 from editor.operations.definition import Request
@@ -39,7 +39,7 @@ def test_several_loops_come_back_in_the_order_given(song):
 
 
 def test_a_reference_reports_its_speed(song):
-    result = run(song, reference=soxr.resample(cycle(), 1, 1.02))
+    result = run(song, reference=resample(cycle(), 1, 1.02))
     assert result.loops == ()
     assert result.report["loops"][0]["reference_speed"] == pytest.approx(1.02, abs=1e-4)
 

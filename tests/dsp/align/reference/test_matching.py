@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-import soxr
 
 from dsp.align.reference.matching import template_from
+from dsp.core.resampling import resample
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.remove.placing import Placed
 from dsp.values import Span
-from tests.dsp.laid_out import FIRST, FRAMES, LENGTH, PERIOD, RATE, cycle, lead, sdr, track
+from tests.dsp.laid_out import FIRST, FRAMES, LENGTH, PERIOD, RATE, cycle, lead, track
 
 
 def laid_out(song, reference):
@@ -18,7 +19,7 @@ def laid_out(song, reference):
 
 def dull(audio):
     """Without the top of the spectrum, which resampling would lose."""
-    return soxr.resample(soxr.resample(audio, RATE, 12000), 12000, RATE)[: len(audio)]
+    return resample(resample(audio, RATE, 12000), 12000, RATE)[: len(audio)]
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,7 @@ def instrumental():
     [
         lambda loop: -0.03 * loop,
         lambda loop: np.pad(loop[:, ::-1], ((400, 9000), (0, 0))),
-        lambda loop: soxr.resample(loop, 1.043, 1),
+        lambda loop: resample(loop, 1.043, 1),
     ],
     ids=["quiet and inverted", "padded and swapped", "faster"],
 )
@@ -57,7 +58,7 @@ def test_a_loops_tail_rings_on_under_the_next_cycle_unless_the_song_cuts_it(ring
 
 @pytest.mark.parametrize("speed", [1, 0.972])
 def test_an_instrumental_at_another_offset_level_and_speed(instrumental, speed):
-    reference = soxr.resample(np.pad(-3 * instrumental, ((12345, 0), (0, 0))), speed, 1)
+    reference = resample(np.pad(-3 * instrumental, ((12345, 0), (0, 0))), speed, 1)
     assert sdr(instrumental, laid_out(instrumental + lead(), reference)) > 28
 
 
@@ -70,7 +71,7 @@ def test_an_edit_moves_the_offset_part_way(instrumental):
 def test_a_mono_clip_is_found_in_a_whole_stereo_instrumental(instrumental):
     clip = slice(180_000, 250_000)
     played = instrumental[clip].mean(axis=1, keepdims=True)
-    assert sdr(played, laid_out(played + lead()[clip, :1], soxr.resample(instrumental, 1.02, 1))) > 25
+    assert sdr(played, laid_out(played + lead()[clip, :1], resample(instrumental, 1.02, 1))) > 25
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from dsp.align.template import Template
+from dsp.core.sdr import sdr
 from dsp.remove.cancel.removal import cancel_loops
 from dsp.synth import shaping
 from dsp.synth.random_songs import random_song
@@ -55,10 +56,6 @@ def lead(start: float = PLACES[1]) -> Audio:
 def loop_at(places: list[float] = PLACES, solo: int = 0, offset: float = 0) -> Loop:
     moved = [place + offset for place in places]
     return Loop(moved[solo], PERIOD, tuple(Occurrence(at, round(at), round(at + PERIOD)) for at in moved))
-
-
-def sdr(truth: Audio, estimate: Audio) -> float:
-    return float(10 * np.log10(np.square(truth).sum() / (np.square(truth - estimate).sum() + 1e-20)))
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-import soxr
 from scipy import signal
 
 from dsp.align.template import Template
+from dsp.core.resampling import resample
+from dsp.core.sdr import sdr
 from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import Granular
 from dsp.synth import shaping
@@ -21,7 +22,6 @@ from tests.dsp.remove.cancel.songs import (
     laid,
     lead,
     loop_at,
-    sdr,
     sound,
 )
 
@@ -34,7 +34,7 @@ def basic(mix: Mix) -> float:
 
 
 def test_a_period_between_samples_cancels():
-    out_of_key = np.resize(soxr.resample(lead(0), 1.04, 1), (LENGTH, 2)) * (PLACES[1] / RATE < SECONDS)
+    out_of_key = np.resize(resample(lead(0), 1.04, 1), (LENGTH, 2)) * (PLACES[1] / RATE < SECONDS)
     assert Mix(laid(band()), out_of_key).score() > 31
 
 

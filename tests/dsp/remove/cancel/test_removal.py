@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import soxr
 
 from dsp.align.template import Template
+from dsp.core.resampling import resample
+from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.remove.cancel.removal import cancel_loops
 from dsp.values import Loop, Occurrence, Span
@@ -24,7 +25,6 @@ from tests.dsp.remove.cancel.songs import (
     laid,
     lead,
     loop_at,
-    sdr,
     sound,
 )
 
@@ -96,7 +96,7 @@ def test_any_number_of_channels(mix, channels):
 
 @pytest.mark.parametrize("rate", [8000, 192_000])
 def test_any_rate(mix, rate):
-    loop, rest = (soxr.resample(part[: round(PLACES[2])], RATE, rate) for part in (mix.loop, mix.rest))
+    loop, rest = (resample(part[: round(PLACES[2])], RATE, rate) for part in (mix.loop, mix.rest))
     length = PERIOD * rate / RATE
     places = [place * rate / RATE for place in PLACES[:2]]
     marked = Loop(places[0], length, tuple(Occurrence(at, round(at), round(at + length)) for at in places))

@@ -9,9 +9,10 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from dsp.core.sdr import sdr
 from dsp.values import Span
 from editor.export.options import ExportOptions
-from tests.editor.small_song import RATE, read, sdr, small_song, without_drums
+from tests.editor.small_song import RATE, read, small_song, without_drums
 
 
 def export_to(folder, *names, format=None, what=None):

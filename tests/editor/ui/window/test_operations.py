@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QDialog
 
-from tests.editor.small_song import RATE, sdr, small_song, without_drums
+from dsp.core.sdr import sdr
+from tests.editor.small_song import RATE, small_song, without_drums
 
 
 def test_the_demo_opens_ready_to_unmix(start):

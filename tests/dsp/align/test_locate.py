@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfiltfilt
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
+from dsp.core.resampling import resample
 from dsp.errors import InputError
 from dsp.values import Loop, Span
 from tests.bench.arrangements import mastering, rephased
@@ -90,7 +90,7 @@ def test_another_loop_at_the_same_tempo_is_not_taken_for_it():
     ids=["mono", "opposed channels", "surround", "huge"],
 )
 def test_rate_channels_and_level_change_nothing(song, rate, routing):
-    audio = soxr.resample(song[: round(FIRST + 5 * PERIOD)] @ np.float32(routing), RATE, rate)
+    audio = resample(song[: round(FIRST + 5 * PERIOD)] @ np.float32(routing), RATE, rate)
     rough = Loop(mark().start * rate / RATE, mark().length * rate / RATE)
     loop = locate(audio, rate, rough)
     assert loop.length == pytest.approx(PERIOD * rate / RATE, abs=0.1)

@@ -1,14 +1,19 @@
-"""Locating a loop that plays solo in the song itself."""
+"""Locating a marked loop in the song.
+
+In order: `features` of the song, `candidates` for the lag, the `period`, the `cycle_start`, and then the
+`search` for occurrences. Occurrences that the user placed go through `corrections` instead.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dsp.align.by_hand import refined
 from dsp.align.candidates import Candidate
-from dsp.align.marks import EDGE_SECONDS, checked, cycle_start
+from dsp.align.corrections import realigned
+from dsp.align.cycle_start import EDGE_SECONDS, cycle_start
+from dsp.align.features import Analyser
+from dsp.align.marks import checked
 from dsp.align.period import find_period, slack
 from dsp.align.search import Search
-from dsp.align.survey import Lens
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio, Work
 
@@ -24,9 +29,9 @@ def locate(song: Audio, rate: int, mark: Loop, *, work: Work = QUIET) -> Loop:
     if mark.occurrences is None:
         loop = _searched(song, rate, rough, work)
     else:
-        lens = Lens.fitted(song, song, rough, rate)
+        analyser = Analyser.fitted(song, song, rough, rate)
         fitted = work.each(
-            lambda each: refined(song, mark, each, lens) if each.enabled else each, mark.occurrences
+            lambda each: realigned(song, mark, each, analyser) if each.enabled else each, mark.occurrences
         )
         loop = replace(mark, occurrences=tuple(fitted))
     return replace(loop, further_solos=_whole_cycles(loop, further, rate))
@@ -37,12 +42,14 @@ def _searched(song: Audio, rate: int, rough: Span, work: Work) -> Loop:
     core = Span(rough.start + trim, rough.end - trim)
     search = Search.prepared(song, song, core, rate, work.part(0, 0.4))
     others = [
-        each for each in search.candidates(core, work.part(0.4, 0.6)) if abs(each.lag) > search.lens.size
+        each for each in search.candidates(core, work.part(0.4, 0.6)) if abs(each.lag) > search.analyser.size
     ]
     itself = Candidate(0, max((each.strength for each in others), default=1) * 1.01, True)
     candidates = sorted([itself, *others])
-    period = find_period(candidates, rough.length, slack(rough.length, rate), search.heard, search.lens)
-    start = cycle_start(song, rough, period.frames, search.lens)
+    period = find_period(
+        candidates, rough.length, slack(rough.length, rate), search.features, search.analyser
+    )
+    start = cycle_start(song, rough, period.frames, search.analyser)
     loop = search.follow(candidates, start, period, work.part(0.6, 1))
     if len(loop.occurrences or ()) > 1:
         return loop
@@ -51,13 +58,15 @@ def _searched(song: Audio, rate: int, rough: Span, work: Work) -> Loop:
 
 
 def _whole_cycles(loop: Loop, marks: Sequence[Span], rate: int) -> tuple[Span, ...]:
-    """The whole occurrences that the rough `marks` cover, apart from the solo itself."""
-    give = slack(loop.length, rate)
+    """The whole occurrences that the rough `marks` cover, apart from the mark itself."""
+    tolerance = slack(loop.length, rate)
     return tuple(
         Span(round(each.position), round(each.position + loop.length))
         for each in loop.occurrences or ()
         if each.enabled
-        and abs(each.position - loop.start) > give
-        and each.end - each.start > loop.length - give
-        and any(mark.start - give <= each.position <= mark.end + give - loop.length for mark in marks)
+        and abs(each.position - loop.start) > tolerance
+        and each.end - each.start > loop.length - tolerance
+        and any(
+            mark.start - tolerance <= each.position <= mark.end + tolerance - loop.length for mark in marks
+        )
     )

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsp.align.solo import locate
+from dsp.align.locate import locate
 from dsp.values import Occurrence
 from tests.bench.arrangements import rephased
 from tests.dsp.laid_out import FRAMES, LENGTH, PERIOD, RATE, cycle, lead, mark, track
