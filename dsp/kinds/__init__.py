@@ -1,0 +1,1 @@
+"""Parting a song into its kinds: vocals, drums, bass and other."""
