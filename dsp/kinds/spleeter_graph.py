@@ -1,6 +1,6 @@
 """Spleeter's two U-Nets (Hennequin et al., JOSS 2020) as one ONNX model, built from their weights.
 
-It takes stereo `magnitudes` of shape (1, 2, grains, 1024), with a multiple of 64 grains. `voice` and `backing`
+It takes stereo `magnitudes` of shape (1, 2, grains, 1024), in multiples of 64 grains. `voice` and `backing`
 have that shape too, and are each network's guess at its share of them.
 """
 
