@@ -142,7 +142,7 @@ LEAD: dict[str, Any] = {
     "echo": 0.2,
     "voices": [
         {
-            "lead": {"kind": "reed", "vibrato": 0.28},
+            "lead": {"formants": (620, 1500, 2900), "hollowness": 0.7, "vibrato": 0.28},
             "first_bar": 12,
             "line": """
                 -:2 E4:2 A4:2 B4:2 C5:3 B4:3 A4:2

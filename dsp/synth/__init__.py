@@ -1,1 +1,1 @@
-"""A seeded synthesiser of songs whose parts and layout are known: the demo, and music for tests."""
+"""The synthesiser that plays the demo. `training.songs` gives it a composer and more instruments."""

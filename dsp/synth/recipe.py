@@ -1,13 +1,21 @@
 """What to play and how it sounds. Lengths of sounds are seconds, and places in the music are beats."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+from numpy.random import Generator
+
+from dsp.core.arrays import Doubles, Floats, runs_of
 from dsp.synth.song import Repeat, Role
 
-DrumKind = Literal["kick", "snare", "clap", "hat", "shaker", "tom", "rim"]
-Wave = Literal["sine", "triangle", "saw", "square", "pulse", "organ", "string", "tine", "bell"]
-LeadKind = Literal["voice", "brass", "reed", "flute", "bowed", "synth"]
+DrumModel = Callable[["Drum", Floats, int, Generator], Floats]
+"""A drum's waveform at the given times and sample rate."""
+Harmonics = Callable[[Doubles], Doubles]
+"""The amplitudes of the harmonics with these numbers."""
+Timbre = Callable[["Lead", float, Doubles, Generator], list[Doubles]]
+"""For a note of this frequency and these harmonic numbers, the two spectra that it moves between."""
 
 
 class Event(NamedTuple):
@@ -23,18 +31,27 @@ class Event(NamedTuple):
 class Drum:
     """`hz` tunes its body, or for a noisy drum the middle of its noise."""
 
-    kind: DrumKind
+    model: DrumModel
     hz: float
     decay: float
     snap: float = 0.5
     drive: float = 1.0
 
 
+class Oscillator(NamedTuple):
+    """`ratio` is its frequency over the note's."""
+
+    ratio: float = 1.0
+    level: float = 1.0
+    pan: float = 0.0
+
+
 @dataclass(frozen=True)
 class Tone:
     """A subtractive synthesiser, whose low-pass falls from `open_hz` to `closed_hz` in about `sweep`."""
 
-    wave: Wave
+    harmonics: Harmonics
+    oscillators: tuple[Oscillator, ...] = (Oscillator(),)
     open_hz: float = 5000.0
     closed_hz: float = 1000.0
     sweep: float = 0.2
@@ -43,15 +60,20 @@ class Tone:
     decay: float = 0.4
     sustain: float = 0.6
     release: float = 0.05
-    detune_cents: float = 0.0
-    width: float = 0.0
 
 
 @dataclass(frozen=True)
 class Lead:
-    """One player who slides between notes. `vibrato` is in semitones, and `size` scales the formants."""
+    """One player who slides between notes. `vibrato` is in semitones, and `size` scales the `formants`.
 
-    kind: LeadKind
+    `hollowness` weakens the even harmonics. A `sung` note may open with a consonant, and moves from its
+    first spectrum to its second, where a played one follows its swell.
+    """
+
+    timbre: Timbre
+    formants: tuple[int, ...] = ()
+    hollowness: float = 0.0
+    sung: bool = False
     glide: float = 0.05
     vibrato: float = 0.3
     vibrato_hz: float = 5.4
@@ -106,3 +128,8 @@ class Recipe:
 def swung(beat: float, swing: float) -> float:
     """Every second sixteenth comes late by this share of a sixteenth."""
     return beat + swing / 4 if (beat * 4) % 2 == 1 else beat
+
+
+def bar_runs(bars: frozenset[int]) -> list[tuple[int, int]]:
+    """The first and the end bar of each unbroken stretch."""
+    return runs_of(np.bincount(np.fromiter(bars, np.intp)) > 0)

@@ -8,10 +8,11 @@ from functools import cache
 import numpy as np
 from numpy.random import Generator
 
+from dsp.core.arrays import Doubles
 from dsp.synth import leads, shaping
 from dsp.synth.drums import drum_hit
-from dsp.synth.recipe import Drum, Event, Layer, Lead, Recipe, Tone, Voice
-from dsp.synth.song import Part, Song, runs
+from dsp.synth.recipe import Drum, Event, Layer, Lead, Recipe, Tone, Voice, bar_runs
+from dsp.synth.song import Part, Song
 from dsp.synth.tones import Keyboard
 from dsp.values import Grid, Note, Span
 from dsp.work import QUIET, Audio, add_at
@@ -86,7 +87,7 @@ def _part(stage: _Stage, index: int) -> Part:
             shaping.add_between_samples(track, positions, cycle)
     else:
         perform(track, layer.plays, stage.frame(0))
-    plays = tuple(stage.span(*run) for run in runs(layer.plays))
+    plays = tuple(stage.span(*run) for run in bar_runs(layer.plays))
     power = float(np.square(track).sum()) / sum(span.length for span in plays)
     track *= shaping.gain(layer.level_db) / max(power, 1e-12) ** 0.5
     repeat = layer.repeat if layer.bars else None
@@ -182,7 +183,7 @@ def _effect(stage: _Stage, layer: Layer, random: Generator) -> Audio:
     return response
 
 
-def _ducking(beats: shaping.Doubles, depth: float) -> Audio:
+def _ducking(beats: Doubles, depth: float) -> Audio:
     phase = (beats - np.floor(beats)).astype(np.float32)
     dip = np.minimum(phase / 0.02, 1) * np.maximum(1 - phase / DUCK_BEATS, 0) ** 2
     gains: Audio = (1 - depth * dip)[:, None]

@@ -5,10 +5,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import fft
 
+from dsp.core.arrays import Doubles, Floats
+from dsp.core.delay import delay_phasors
 from dsp.work import Audio, add_at
-
-Mono = NDArray[np.float32]
-Doubles = NDArray[np.float64]
 
 # Long enough that reading the nearest entry adds no audible noise.
 TABLE_SIZE = 1 << 14
@@ -20,18 +19,18 @@ def gain(decibels: float) -> float:
     return float(10 ** (decibels / 20))
 
 
-def clock(seconds: float, rate: int) -> Mono:
+def clock(seconds: float, rate: int) -> Floats:
     return np.arange(max(2, round(seconds * rate)), dtype=np.float32) / np.float32(rate)
 
 
-def fall(time: Mono, seconds: float) -> Mono:
+def fall(time: Floats, seconds: float) -> Floats:
     """An exponential decay, held above the tiny numbers that are slow to compute with."""
     return np.asarray(np.exp(np.maximum(time / -seconds, -30)), np.float32)
 
 
-def edges(time: Mono, attack: float, release: float) -> Mono:
-    """A gain that rises from silence and returns to it."""
-    ramps: Mono = np.minimum(time / attack, 1) * np.minimum((time[-1] - time) / release, 1) ** 2
+def edges(time: Floats, attack: float, release: float) -> Floats:
+    """A gain that rises from silence and recycles to it."""
+    ramps: Floats = np.minimum(time / attack, 1) * np.minimum((time[-1] - time) / release, 1) ** 2
     return ramps
 
 
@@ -39,16 +38,16 @@ def harmonic_numbers(hz: float, rate: int) -> Doubles:
     return np.arange(1.0, min(min(HIGHEST_HZ, 0.45 * rate) // hz, TABLE_SIZE // 16) + 1)
 
 
-def wavetable(amplitudes: Doubles) -> Mono:
+def wavetable(amplitudes: Doubles) -> Floats:
     """One period of the sum of sines with these amplitudes, from the fundamental up."""
     spectrum = np.zeros(TABLE_SIZE // 2 + 1, np.complex64)
     spectrum[1 : len(amplitudes) + 1] = -0.5j * TABLE_SIZE * amplitudes
-    table: Mono = fft.irfft(spectrum)
+    table: Floats = fft.irfft(spectrum)
     return table
 
 
-def table_places(turns: Doubles) -> NDArray[np.int64]:
-    return (turns * TABLE_SIZE).astype(np.int64) & (TABLE_SIZE - 1)
+def table_places(cycles: Doubles) -> NDArray[np.int64]:
+    return (cycles * TABLE_SIZE).astype(np.int64) & (TABLE_SIZE - 1)
 
 
 def low_pass(hz: Doubles, cutoff: float, resonance: float = 0.0) -> Doubles:
@@ -57,18 +56,18 @@ def low_pass(hz: Doubles, cutoff: float, resonance: float = 0.0) -> Doubles:
     return response
 
 
-def noise(frames: int, rate: int, low_hz: float, high_hz: float, random: Generator) -> Mono:
+def noise(frames: int, rate: int, low_hz: float, high_hz: float, random: Generator) -> Floats:
     """A band of noise with an RMS of 1."""
     size = fft.next_fast_len(frames + 64, real=True)
     hz = fft.rfftfreq(size, 1 / rate)
     band = low_pass(hz, high_hz) * low_pass(low_hz / (hz + 1), 1.0)
     spectrum = random.standard_normal(2 * len(hz), np.float32).view(np.complex64) * band.astype(np.float32)
-    sound: Mono = fft.irfft(spectrum, size)
+    sound: Floats = fft.irfft(spectrum, size)
     sound /= sound.std()
     return sound[:frames]
 
 
-def panned(sound: Mono, pan: float) -> Audio:
+def panned(sound: Floats, pan: float) -> Audio:
     angle = (pan + 1) * np.pi / 4
     return np.stack([sound * np.float32(np.cos(angle)), sound * np.float32(np.sin(angle))], axis=1)
 
@@ -107,6 +106,7 @@ def add_effect(track: Audio, response: Audio) -> None:
 
 
 def add_between_samples(track: Audio, positions: list[float], sound: Audio) -> None:
+    """Adds `sound` at each fractional frame. Its spectrum is taken once, and delayed for each."""
     margin = 256
     size = fft.next_fast_len(len(sound) + 2 * margin, real=True)
     spectrum = fft.rfft(np.pad(sound.T, ((0, 0), (margin, 0))), size)
@@ -115,5 +115,4 @@ def add_between_samples(track: Audio, positions: list[float], sound: Audio) -> N
         if abs(position - start) < 1e-6:
             add_at(track, start, sound)
         else:
-            angle = np.arange(spectrum.shape[1], dtype=np.float32) * (2 * np.pi * (start - position) / size)
-            add_at(track, start - margin, fft.irfft(spectrum * (np.cos(angle) + 1j * np.sin(angle)), size).T)
+            add_at(track, start - margin, fft.irfft(spectrum * delay_phasors(position - start, size), size).T)

@@ -71,11 +71,3 @@ class Song:
 
     def bars(self, first: int, end: int) -> Span:
         return Span(round(self.bar_lines[first]), round(self.bar_lines[end]))
-
-
-def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
-    """The first and the end of each run of consecutive numbers."""
-    present = set(numbers)
-    firsts = sorted(number for number in present if number - 1 not in present)
-    ends = sorted(number + 1 for number in present if number + 1 not in present)
-    return list(zip(firsts, ends, strict=True))

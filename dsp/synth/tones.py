@@ -1,38 +1,33 @@
-"""Pitched notes for basses, chords and arpeggios."""
+"""Pitched notes for basses and chords: subtractive synthesis from band-limited wavetables."""
 
 import numpy as np
 from numpy.random import Generator
 
+from dsp.core.arrays import Doubles
 from dsp.synth import shaping
-from dsp.synth.recipe import Tone, Wave
-from dsp.synth.shaping import Doubles
+from dsp.synth.recipe import Oscillator, Tone
 from dsp.values import hertz
 from dsp.work import Audio
 
 # A free note is cut from anywhere in this much steady tone: time for detuned oscillators to drift apart.
 FREE_SECONDS = 0.6
-DRAWBARS = (1.0, 0.8, 0.6, 0.45, 0.0, 0.3, 0.0, 0.25)
-BELL_PARTIALS = ((1.0, 1.0), (2.76, 0.5), (5.4, 0.25))
 
 
-def harmonics(wave: Wave, numbers: Doubles) -> Doubles:
-    match wave:
-        case "saw":
-            return 1 / numbers
-        case "square":
-            return numbers % 2 / numbers
-        case "triangle":
-            return np.sin(np.pi * numbers / 2) / numbers**2
-        case "pulse":
-            return np.sin(np.pi * numbers * 0.22) / numbers
-        case "string":
-            return np.sin(np.pi * numbers * 0.13) / numbers**1.6
-        case "organ":
-            return np.interp(numbers, np.arange(1, len(DRAWBARS) + 1), DRAWBARS, right=0)
-        case "tine":
-            return np.asarray(1 / numbers**1.7 + 0.07 * np.exp(-((numbers - 9) ** 2) / 4))
-        case _:
-            return np.where(numbers == 1, 1.0, 0.0)
+def saw(numbers: Doubles) -> Doubles:
+    return 1 / numbers
+
+
+def tine(numbers: Doubles) -> Doubles:
+    """An electric piano."""
+    return np.asarray(1 / numbers**1.7 + 0.07 * np.exp(-((numbers - 9) ** 2) / 4))
+
+
+def unison(detune_cents: float, width: float) -> tuple[Oscillator, ...]:
+    """One oscillator in the middle and, if they are detuned, a quieter one to each side."""
+    sides = (0, -1, 1) if detune_cents else (0,)
+    return tuple(
+        Oscillator(2 ** (side * detune_cents / 1200), 0.6 ** abs(side), side * width) for side in sides
+    )
 
 
 class Keyboard:
@@ -58,26 +53,16 @@ class Keyboard:
         ) * level
         return sound.T
 
-    def _oscillators(self) -> list[tuple[float, float, float]]:
-        """The pitch ratio, level and pan of each."""
-        tone = self._tone
-        if tone.wave == "bell":
-            return [(ratio, level, tone.width * (level - 0.6)) for ratio, level in BELL_PARTIALS]
-        sides = (0, -1, 1) if tone.detune_cents else (0,)
-        return [
-            (2 ** (side * tone.detune_cents / 1200), 0.6 ** abs(side), side * tone.width) for side in sides
-        ]
-
     def _steady_tone(self, hz: float) -> tuple[Audio, Audio]:
         """The sound with the filter closed, and what opening it adds. Both are (channels, frames)."""
         tone = self._tone
         closed, opened = both = np.zeros((2, 2, self._frames), np.float32)
-        for ratio, level, pan in self._oscillators():
+        for ratio, level, pan in tone.oscillators:
             numbers = shaping.harmonic_numbers(hz * ratio, self._rate)
             start = self._random.random() if ratio != 1 else 0.0
             places = shaping.table_places(start + np.arange(self._frames) * (hz * ratio / self._rate))
             for sound, cutoff in zip(both, (tone.closed_hz, tone.open_hz), strict=True):
                 response = shaping.low_pass(numbers * hz * ratio, max(cutoff, 1.2 * hz), tone.resonance)
-                table = shaping.wavetable(level * harmonics(tone.wave, numbers) * response)
+                table = shaping.wavetable(level * tone.harmonics(numbers) * response)
                 sound += shaping.panned(table[places], pan).T
         return closed, opened - closed

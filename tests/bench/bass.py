@@ -10,11 +10,12 @@ is better. The last column is the plain SDR of all channels, with no gain or fil
 from collections import defaultdict
 
 import numpy as np
-import soxr
 from fast_bss_eval.numpy import bss_eval_sources
 from scipy import signal
 
 from dsp.bass.isolation import isolate_bass
+from dsp.core.resampling import resample
+from dsp.core.sdr import sdr
 from dsp.work import Audio
 from tests.bench import songs
 
@@ -44,17 +45,13 @@ def estimates(mix: Audio, bass: Audio, rate: int) -> dict[str, Audio]:
 def bss_eval(mix: Audio, bass: Audio, estimate: Audio, rate: int) -> list[float]:
     """SAR, SIR and SDR of the bass, in the paper's order."""
     mix, bass, estimate = (
-        soxr.resample(audio @ np.ones(audio.shape[1]), rate, MEASURED_RATE) for audio in (mix, bass, estimate)
+        resample(audio @ np.ones(audio.shape[1]), rate, MEASURED_RATE) for audio in (mix, bass, estimate)
     )
     # Both rows hold the bass's estimate, so no pairing can swap it for the rest's.
-    sdr, sir, sar, _ = bss_eval_sources(
+    sdrs, sirs, sars, _ = bss_eval_sources(
         np.stack([bass, mix - bass]), np.stack([estimate, estimate]), TAPS, load_diag=1e-9, clamp_db=80
     )
-    return [sar[0], sir[0], sdr[0]]
-
-
-def plain_sdr(bass: Audio, estimate: Audio) -> float:
-    return float(10 * np.log10(np.sum(bass**2) / np.sum((bass - estimate) ** 2)))
+    return [sars[0], sirs[0], sdrs[0]]
 
 
 def main() -> None:
@@ -70,7 +67,7 @@ def main() -> None:
             name: bss_eval(song.mix, bass, audio, song.rate) for name, audio in found.items() if audio.any()
         }
         for name, audio in found.items():
-            plain[name].append(plain_sdr(bass, audio))
+            plain[name].append(sdr(bass, audio))
             if name in measured:
                 shortfalls[name].append(np.subtract(measured[ORACLE], measured[name]))
         print(

@@ -9,6 +9,7 @@ With --suggestions, the removed loop is held against the parts that sound in its
 
 import numpy as np
 
+from dsp.core.sdr import sdr
 from dsp.remove.removal import remove_loops
 from dsp.rhythm.finding import find_grid
 from dsp.rhythm.suggesting import find_loops
@@ -46,9 +47,9 @@ def removal_sdr(song: Song, loop: Loop) -> float:
     energies = np.array([np.sum(part.audio[solo] ** 2) for part in song.parts])
     sounding = energies > SOUNDING * energies.sum()
     truth = song.sum_of(part for part, sounds in zip(song.parts, sounding, strict=True) if sounds)
-    error = remove_loops(song.mix, song.rate, [loop]).loops[0].audio - truth
-    truth[solo] = error[solo] = 0
-    return float(np.clip(10 * np.log10((np.sum(truth**2) + 1e-12) / (np.sum(error**2) + 1e-12)), -50, 50))
+    estimate = remove_loops(song.mix, song.rate, [loop]).loops[0].audio
+    truth[solo] = estimate[solo] = 0
+    return sdr(truth, estimate, limit_db=50)
 
 
 def suggestion_marks(song: Song) -> dict[str, float]:

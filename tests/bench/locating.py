@@ -18,8 +18,8 @@ from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import Granular
 from dsp.values import Loop
 from dsp.work import Audio
-from tests.bench.arrangements import CONDITIONS, Arrangement, arranged
 from tests.bench.songs import parser, songs
+from training.songs.arrangements import CONDITIONS, Arrangement, arranged
 
 SAME_SECONDS = 0.01
 METHODS = {
@@ -40,7 +40,9 @@ def lags(loop: Loop, frames: int) -> np.ndarray:
 
 
 def score(case: Arrangement, mix: Audio, loop: Loop, settings: Granular, advanced: bool) -> float:
-    return case.sdr(mix - subtract_loop(mix, case.rate, Template(mix, loop), settings, advanced=advanced))
+    return case.residual_sdr(
+        mix - subtract_loop(mix, case.rate, Template(mix, loop), settings, advanced=advanced)
+    )
 
 
 def measured(case: Arrangement, methods: bool) -> dict[str, float]:

@@ -10,13 +10,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-import soxr
 
+from dsp.core.resampling import resample
 from dsp.errors import InputError
 from dsp.remove.removal import remove_loops
 from dsp.work import Audio
-from tests.bench.arrangements import Arrangement, arranged
 from tests.bench.songs import parser, songs
+from training.songs.arrangements import Arrangement, arranged
 
 
 def references(case: Arrangement, seed: int) -> Iterator[tuple[str, Audio]]:
@@ -25,10 +25,10 @@ def references(case: Arrangement, seed: int) -> Iterator[tuple[str, Audio]]:
     gain = np.float32(-(10 ** random.uniform(-1, 0.5)))
     yield "Loop", case.cycle
     yield "Loop: other level, inverted, padded", np.pad(case.cycle * gain, ((rate // 40, rate // 2), (0, 0)))
-    yield "Loop: other speed", soxr.resample(case.cycle, speed, 1)
+    yield "Loop: other speed", resample(case.cycle, speed, 1)
     late = np.pad(case.unmastered_loop * gain, ((int(random.integers(3 * rate)), 0), (0, 0)))
     yield "Instrumental: other offset and level, inverted", late
-    yield "Instrumental: other speed, sides swapped", soxr.resample(late[:, ::-1].copy(), speed, 1)
+    yield "Instrumental: other speed, sides swapped", resample(late[:, ::-1].copy(), speed, 1)
     cut = round(random.uniform(0.3, 0.7) * len(late))
     yield "Instrumental: edited", np.concatenate([late[:cut], late[: round(1.37 * rate)][::-1], late[cut:]])
 
@@ -43,12 +43,14 @@ def main() -> None:
             continue
         mix = case.mix
         row = {
-            "Marked solo": case.sdr(remove_loops(mix, case.rate, [case.mark], method=call.method).residual)
+            "Marked solo": case.residual_sdr(
+                remove_loops(mix, case.rate, [case.mark], method=call.method).residual
+            )
         }
         for name, reference in references(case, seed):
             residual = attempt(mix, case.rate, reference, call.method)
             refused[name] += residual is None
-            row[name] = case.sdr(mix if residual is None else residual)
+            row[name] = case.residual_sdr(mix if residual is None else residual)
         if stranger:
             strangers += [
                 attempt(mix, case.rate, each, "basic") is None for each in (stranger.cycle, stranger.mix)

@@ -8,24 +8,23 @@ solo. The mark is up to 30 ms off, and the loop is located as it is for a user. 
 
 import numpy as np
 
+from dsp.core.sdr import sdr
 from dsp.core.stft import analyse, hann, synthesis_window, synthesise
 from dsp.remove.removal import remove_loops
 from dsp.values import Loop
 from dsp.work import Audio, excerpt
 from tests.bench import songs
 from tests.bench.removal_cases import Case, case_of
-from tests.bench.training import effects
+from training.songs import effects
 
 CEILING_DB = 50.0
 MARK_SECONDS = 0.03
 COLUMNS = ("basic", "ideal mask", "auto")
 
 
-def sdr(case: Case, residual: Audio) -> float:
-    rows = [slice(*span) for span in case.scored]
-    wanted = sum(float(np.square(case.rest[each]).sum()) for each in rows)
-    error = sum(float(np.square(case.rest[each] - residual[each]).sum()) for each in rows)
-    return min(CEILING_DB, 10 * np.log10(wanted / (error + 1e-20)))
+def scored_sdr(case: Case, residual: Audio) -> float:
+    rows = np.concatenate([np.arange(*span) for span in case.scored])
+    return sdr(case.rest[rows], residual[rows], limit_db=CEILING_DB)
 
 
 def ideal_mask(case: Case) -> Audio:
@@ -50,7 +49,7 @@ def scores(case: Case, rate: int, random: np.random.Generator) -> list[float]:
     start, end = np.clip(case.solo + random.uniform(-1, 1, 2) * MARK_SECONDS * rate, 0, len(case.song))
     marks = [Loop(float(start), float(end - start))]
     basic, auto = (remove_loops(case.song, rate, marks, method=each).residual for each in ("basic", "auto"))
-    return [sdr(case, residual) for residual in (basic, ideal_mask(case), auto)]
+    return [scored_sdr(case, residual) for residual in (basic, ideal_mask(case), auto)]
 
 
 def main() -> None:

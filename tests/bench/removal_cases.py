@@ -1,18 +1,15 @@
 """Finds a loop in a song with known parts, and gives it a solo."""
 
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.core.stft import analyse, hann
 from dsp.synth.song import Song
 from dsp.values import Span
 from dsp.work import Audio
+from training.songs.cycles import alike_cycles
 
-# Two cycles of a part play the same notes if their magnitudes differ by less than this.
-ALIKE_DB = 7.0
 LOOP_SECONDS = (1.0, 8.5)
 # The loop has between these shares of the energy wherever it is scored.
 LOOP_SHARES = (0.1, 0.9)
@@ -27,17 +24,6 @@ class Case:
     rest: Audio
     solo: Span
     scored: list[Span]
-
-
-def likeness(audio: Audio, lines: Sequence[int]) -> np.ndarray:
-    """For each two cycles between `lines`, the first's magnitudes over their difference, in dB."""
-    count = max(1, int(min(np.diff(lines))) // 2048)
-    sizes = np.stack(
-        [np.abs(analyse(audio[:, :1], line, count, hann(2048), 2048)).ravel() for line in lines[:-1]]
-    )
-    products = (sizes @ sizes.T).astype(np.float64)
-    energy = products.diagonal()
-    return 10 * np.log10((energy[:, None] + 1e-9) / (np.abs(energy[:, None] + energy - 2 * products) + 1e-9))
 
 
 def case_of(song: Song) -> Case | None:
@@ -57,7 +43,7 @@ def _choices(song: Song, bars: int) -> list[tuple[float, list[int], Span, list[S
     if len(lines) < 4 or not LOOP_SECONDS[0] < (lines[1] - lines[0]) / song.rate < LOOP_SECONDS[1]:
         return []
     cycles = [Span(*pair) for pair in itertools.pairwise(lines)]
-    alike = np.stack([likeness(part.audio, lines) > ALIKE_DB for part in song.parts])
+    alike = np.stack([alike_cycles(part.audio, lines) for part in song.parts])
     energy = np.array(
         [[np.square(part.audio[slice(*cycle)]).sum() for cycle in cycles] for part in song.parts]
     )

@@ -3,7 +3,7 @@
     python -m tests.bench.solos [BANDS] [--soloists FOLDER] [--songs N]
 
 Sections last 5 to 20 s, and the soloist is -5 to 13 dB above the band. Some songs are all solo, and each
-band also plays alone. Without folders, both are synthesised; tests.bench.players renders others.
+band also plays alone. Without folders, both are synthesised; training.songs.players renders others.
 """
 
 from collections import defaultdict
@@ -14,8 +14,9 @@ from pathlib import Path
 import numpy as np
 
 from dsp.solos.finding import find_solos
-from tests.bench.solo_songs import RATE, SoloSong, bands_of, players_in, solo_song, synthesised
-from tests.bench.songs import FIRST_SEED, SYNTHESISED_SONGS, parser, songs
+from tests.bench.songs import SYNTHESISED_SONGS, parser, songs
+from training.songs.random_songs import FIRST_HELD_OUT_SEED
+from training.songs.solo_songs import RATE, SoloSong, bands_of, players_in, solo_song, synthesised
 
 CLEARLY_IN_FRONT_DB = 3
 
@@ -43,7 +44,7 @@ def main() -> None:
     options.add_argument("--songs", type=int, default=80, help="how many songs to put together")
     arguments = options.parse_args()
     if not (arguments.folder and arguments.soloists):
-        bands, players = synthesised(range(FIRST_SEED, FIRST_SEED + SYNTHESISED_SONGS))
+        bands, players = synthesised(range(FIRST_HELD_OUT_SEED, FIRST_HELD_OUT_SEED + SYNTHESISED_SONGS))
     if arguments.folder:
         bands = bands_of(songs(arguments.folder, arguments.limit))
     if arguments.soloists:

@@ -12,8 +12,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from dsp.core.power import energy_of
+from dsp.core.sdr import decibels, sdr
 from dsp.core.stft import analyse, hann, size_at_rate
-from dsp.stems.arrays import energy_of
 from dsp.stems.extraction import extract_stems
 from dsp.synth.song import Song
 from dsp.work import Audio
@@ -29,14 +30,10 @@ NAMES_OF_ROLE = {
 }
 
 
-def sdr(truth: Audio, estimate: Audio) -> float:
-    return float(np.clip(10 * np.log10(energy_of(truth) / (energy_of(truth - estimate) + 1e-20)), 0, BEST_DB))
-
-
 def paired(song: Song, stems: Sequence[Audio]) -> dict[str, tuple[int | None, float]]:
     """For each part that is loud enough, the index of its stem and the SDR."""
     parts = [part for part in song.parts if energy_of(part.audio) > LEAST_SHARE * energy_of(song.mix)]
-    table = np.array([[sdr(part.audio, stem) for stem in stems] for part in parts])
+    table = np.array([[sdr(part.audio, stem) for stem in stems] for part in parts]).clip(0, BEST_DB)
     pairs = dict(zip(*linear_sum_assignment(table, maximize=True), strict=True))
     return {
         part.name: (int(pairs[row]), float(table[row, pairs[row]])) if row in pairs else (None, 0.0)
@@ -50,7 +47,7 @@ def ideal_mask_sdr(song: Song) -> float:
     spectra = [analyse(part.audio, 0, song.frames // size, hann(size), size) for part in song.parts]
     mix, total = sum(spectra), sum(np.abs(each) ** 2 for each in spectra) + 1e-20
     scores = [
-        10 * np.log10(np.sum(power) / (np.sum(np.abs(each - mix * power / total) ** 2) + 1e-20))
+        decibels(np.sum(power), np.sum(np.abs(each - mix * power / total) ** 2))
         for each in spectra
         if np.sum(power := np.abs(each) ** 2) > LEAST_SHARE * np.sum(total)
     ]

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from dsp.synth.random_songs import random_song
 from dsp.values import Loop
 from dsp.work import Audio
+from tests.dsp.band import band_song, melody
 
 RATE = 16000
 LENGTH = 2 * RATE
@@ -17,24 +17,23 @@ FRAMES = round(FIRST + 8 * PERIOD)
 
 
 @cache
-def _parts(seed: int) -> tuple[Audio, Audio]:
-    song = random_song(
-        seed, rate=RATE, bars=16, bpm=120, beats_per_bar=4, layers=2, layout="dense", lead="voice"
-    )
-    band = song.sum_of(part for part in song.parts if part.role != "lead")
-    (lead,) = song.with_role("lead")
-    sung = np.concatenate([lead.audio[slice(*span)] for span in lead.plays])
-    return _levelled(band[:LENGTH]), _levelled(np.resize(sung, (FRAMES, 2)))
+def _cycle(tune: int) -> Audio:
+    return _levelled(band_song(tune, rate=RATE, bars=1, layers=2).mix)
 
 
-def cycle(seed: int = 3) -> Audio:
+@cache
+def _lead() -> Audio:
+    return _levelled(melody(rate=RATE, seconds=FRAMES / RATE))
+
+
+def cycle(tune: int = 0) -> Audio:
     """One bar of drums and bass."""
-    return _parts(seed)[0].copy()
+    return _cycle(tune).copy()
 
 
-def lead(seed: int = 3) -> Audio:
+def lead() -> Audio:
     """As loud as the loop, from the end of the first cycle on."""
-    sung = _parts(seed)[1].copy()
+    sung = _lead().copy()
     sung[: round(FIRST + PERIOD)] = 0
     return sung
 

@@ -5,13 +5,13 @@ import pytest
 
 from dsp.align.locate import locate
 from dsp.values import Occurrence
-from tests.bench.arrangements import rephased
+from tests.dsp.effects import dispersed
 from tests.dsp.laid_out import FRAMES, LENGTH, PERIOD, RATE, cycle, lead, mark, track
 
 
 @pytest.fixture(scope="module")
 def located():
-    free = track([6], rephased(cycle(), RATE, np.random.default_rng(1)))
+    free = track([6], dispersed(cycle(), RATE, np.random.default_rng(1)))
     song = track([0, 1, 2, 4.3]) + free + lead()
     return song, locate(song, RATE, mark())
 

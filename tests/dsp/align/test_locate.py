@@ -10,7 +10,7 @@ from dsp.align.locate import locate
 from dsp.core.resampling import resample
 from dsp.errors import InputError
 from dsp.values import Loop, Span
-from tests.bench.arrangements import mastering, rephased
+from tests.dsp.effects import compressor_gain, dispersed
 from tests.dsp.laid_out import FIRST, FRAMES, PERIOD, RATE, cycle, lead, mark, track, turns_of
 
 TURNS = [0, 1, 2, 4, 5, 7]
@@ -56,7 +56,7 @@ def test_the_song_may_begin_and_end_inside_a_cycle(song):
 
 def test_holds_under_a_far_louder_lead_and_mastering():
     mix = track(TURNS) + 5 * lead()
-    assert turns_of(locate(mix * mastering(mix, RATE), RATE, mark())) == TURNS
+    assert turns_of(locate(mix * compressor_gain(mix, RATE), RATE, mark())) == TURNS
 
 
 def test_a_loop_that_fades_is_still_found():
@@ -66,7 +66,7 @@ def test_a_loop_that_fades_is_still_found():
 
 def test_a_loop_that_repeats_only_in_magnitude_is_found_and_rated_lower():
     random = np.random.default_rng(0)
-    free = sum(track([turn], rephased(cycle(), RATE, random)) for turn in TURNS)
+    free = sum(track([turn], dispersed(cycle(), RATE, random)) for turn in TURNS)
     loop = locate(free + lead(), RATE, mark())
     assert turns_of(loop) == TURNS
     assert all(0.45 < each.match < 0.8 for each in loop.occurrences[1:])

@@ -5,17 +5,17 @@ import pytest
 
 from dsp.core.resampling import resample
 from dsp.rhythm.finding import find_grid
-from dsp.synth.random_songs import random_song
 from dsp.values import Grid
 from dsp.work import Audio
+from tests.dsp.band import band_song
 
 RATE = 16000
 BPM = 123.45
 
 
 @cache
-def song(seed: int = 0, bpm: float = BPM, beats: int = 4, repeat: str = "exact") -> Audio:
-    mix = random_song(seed, rate=RATE, bars=16, bpm=bpm, beats_per_bar=beats, repeat=repeat, layers=3).mix
+def song(tune: int = 0, bpm: float = BPM, beats: int = 4, repeat: str = "exact") -> Audio:
+    mix = band_song(tune, rate=RATE, bars=16, bpm=bpm, beats_per_bar=beats, repeat=repeat, apart=4).mix
     mix.flags.writeable = False
     return mix
 

@@ -9,8 +9,8 @@ from dsp.core.resampling import resample
 from dsp.errors import InputError
 from dsp.solos.finding import find_solos
 from dsp.solos.soloists import SOLOISTS
-from dsp.synth.random_songs import random_song
 from dsp.values import Grid
+from tests.dsp.band import band_song, melody
 
 RATE = 16000
 GRID = Grid(120)
@@ -19,15 +19,12 @@ START, END = 10 * RATE, 20 * RATE
 
 @cache
 def band():
-    return random_song(2_000_000, rate=RATE, bars=16, bpm=120, beats_per_bar=4, layers=3, lead="none").mix[
-        : 30 * RATE
-    ]
+    return band_song(rate=RATE, bars=15).mix
 
 
 @cache
 def lead(style="voice"):
-    part = random_song(2_000_001, rate=RATE, bars=24, bpm=110, layers=1, lead=style).with_role("lead")[0]
-    played = np.concatenate([part.audio[slice(*span)] for span in part.plays])[: END - START]
+    played = melody(rate=RATE, seconds=(END - START) / RATE, style=style)
     return played * 2 * band().std() / played.std()
 
 

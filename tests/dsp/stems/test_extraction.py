@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.stems import extraction
 from dsp.stems.extraction import extract_stems
 from dsp.synth.demo import demo_song
-from dsp.synth.random_songs import random_song
 from dsp.values import Grid, Loop
 from dsp.work import Work
-from tests.bench.stems import paired
+from tests.dsp.band import band_song, melody
 
 RATE = 11025
 
@@ -27,9 +27,17 @@ def demo_stems(demo):
 @pytest.fixture(scope="module")
 def free_song():
     """Nothing in it repeats in phase."""
-    return random_song(
-        1_000_003, rate=RATE, bars=12, bpm=140, beats_per_bar=4, layers=3, repeat="free", lead="none"
-    )
+    return band_song(rate=RATE, bars=12, bpm=140, repeat="free", apart=2)
+
+
+def paired(song, stems):
+    """For each part, the index of the stem that is paired with it, and their SDR."""
+    table = np.array([[sdr(part.audio, stem) for stem in stems] for part in song.parts])
+    rows, columns = linear_sum_assignment(table, maximize=True)
+    assert len(rows) == len(song.parts)
+    return {
+        song.parts[row].name: (index, table[row, index]) for row, index in zip(rows, columns, strict=True)
+    }
 
 
 def check_contract(found, song, most=12):
@@ -103,9 +111,7 @@ def test_a_corrected_grid_is_used_and_kept(demo):
 
 
 def test_three_four_time():
-    song = random_song(
-        1_000_001, rate=RATE, bars=20, beats_per_bar=3, layers=3, repeat="exact", lead="none", dry=True
-    )
+    song = band_song(rate=RATE, bars=24, beats_per_bar=3, apart=8)
     pairs = paired(song, [stem.audio for stem in extract_stems(song.mix, RATE).stems])
     assert min(score for _, score in pairs.values()) > 15
 
@@ -125,8 +131,7 @@ def test_the_same_song_gives_the_same_stems(free_song):
 
 
 def test_a_song_without_loops_says_so():
-    song = random_song(1_000_002, rate=RATE, bars=10, lead="speech")
-    speech = song.with_role("lead")[0].audio
+    speech = melody(rate=RATE, seconds=10, style="speech")
     found = extract_stems(speech, RATE)
     check_contract(found, speech, most=3)
     assert max(found.stems, key=lambda stem: stem.share).name == "Lead"

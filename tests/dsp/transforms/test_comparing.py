@@ -3,20 +3,20 @@ import pytest
 
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
-from dsp.synth.random_songs import random_song
 from dsp.transforms import banks, comparing
 from dsp.transforms.choices import MEASURES, TRANSFORMS
 from dsp.transforms.comparing import compare
 from dsp.transforms.refining import refine
 from dsp.values import Span
+from tests.dsp.band import band_song, melody
 
 RATE = 11025
 
 
 @pytest.fixture(scope="module")
 def pair():
-    song = random_song(2, rate=RATE, bars=2, layers=1, layout="dense", lead="voice")
-    return song.parts[0].audio, song.parts[1].audio
+    drums = band_song(rate=RATE, bars=2, layers=1).mix
+    return drums, 0.3 * melody(rate=RATE, seconds=len(drums) / RATE)
 
 
 def figures(comparison):

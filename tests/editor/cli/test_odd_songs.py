@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from dsp.synth.random_songs import random_song
 from editor.audio.conforming import resample
+from tests.dsp.band import band_song
 from tests.editor.small_song import read
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -21,7 +21,7 @@ SECONDS = 4
 @cache
 def music():
     """Half-second bars, so that a few seconds hold many cycles."""
-    bar = random_song(3, rate=RATE, bars=4, bpm=120, layers=2, lead="none").mix[RATE : RATE + RATE // 2]
+    bar = band_song(rate=RATE, bars=1, layers=2).mix[: RATE // 2]
     tone = 0.1 * np.sin(0.3 * np.arange(SECONDS * RATE) ** 1.02) * (np.arange(SECONDS * RATE) > 2 * RATE)
     return np.tile(bar, (2 * SECONDS, 1)) + tone[:, None].astype(np.float32)
 

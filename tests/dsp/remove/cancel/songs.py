@@ -9,9 +9,9 @@ from dsp.align.template import Template
 from dsp.core.sdr import sdr
 from dsp.remove.cancel.removal import cancel_loops
 from dsp.synth import shaping
-from dsp.synth.random_songs import random_song
 from dsp.values import Loop, Occurrence
 from dsp.work import Audio
+from tests.dsp.band import band_song, melody
 
 RATE = 22050
 FRAMES = 30_000
@@ -25,10 +25,8 @@ AFTER_SOLO = slice(round(PLACES[1]), LENGTH)
 
 @cache
 def _parts() -> dict[str, Audio]:
-    song = random_song(
-        2_000_001, rate=RATE, bars=12, bpm=176.4, beats_per_bar=4, layers=3, lead="voice", dry=True
-    )
-    return {part.role: part.audio[part.plays[0].start :] for part in reversed(song.parts)}
+    parts = band_song(rate=RATE, bars=2, bpm=176.4).parts
+    return {part.role: part.audio for part in parts} | {"lead": melody(rate=RATE, seconds=3)}
 
 
 def sound(role: str, frames: int = FRAMES) -> Audio:

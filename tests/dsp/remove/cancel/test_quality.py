@@ -10,7 +10,7 @@ from dsp.core.sdr import sdr
 from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import Granular
 from dsp.synth import shaping
-from tests.bench.training import effects
+from tests.dsp.effects import compressor_gain, dispersed, wow
 from tests.dsp.remove.cancel.songs import (
     AFTER_SOLO,
     FRAMES,
@@ -31,6 +31,12 @@ SECONDS = np.arange(LENGTH)[:, None] / RATE
 def basic(mix: Mix) -> float:
     removed = subtract_loop(mix.song, RATE, Template(mix.song, loop_at()), Granular())
     return sdr(mix.rest[AFTER_SOLO], (mix.song - removed)[AFTER_SOLO])
+
+
+def out_of_phase(cycle):
+    """The loop with new phases each time round."""
+    random = np.random.default_rng(0)
+    return sum(laid(dispersed(cycle, RATE, random), [place]) for place in PLACES)
 
 
 def test_a_period_between_samples_cancels():
@@ -66,13 +72,13 @@ def test_level_and_eq_are_followed():
 
 def test_a_compressor_that_worked_on_the_solo_too_is_followed():
     loop, rest = laid(band()), lead()
-    gain = effects.mastering_gain(np.random.default_rng(1), loop + rest)
+    gain = compressor_gain(loop + rest, RATE)
     assert Mix(loop * gain, rest * gain).score() > 25
 
 
 def test_wow_is_followed():
     late = 0.001 * RATE / 2 * np.sin(2 * SECONDS)
-    mix = Mix(effects.delayed(laid(band()), late), lead())
+    mix = Mix(wow(laid(band()), late), lead())
     assert mix.score() > max(20, basic(mix) + 5)
 
 
@@ -108,13 +114,13 @@ def test_a_tail_is_followed_past_the_last_occurrence():
 
 
 def test_free_running_synths_come_out_better_than_by_magnitudes_alone():
-    chords = effects.unsteady(np.random.default_rng(0), laid(sound("chords")), FRAMES / 4, phase=3, level=0)
+    chords = out_of_phase(sound("chords"))
     mix = Mix(laid(sound("drums")) + chords, lead())
     assert mix.score() > basic(mix)
 
 
 def test_balance_trades_leftover_loop_against_damage():
-    loop = effects.unsteady(np.random.default_rng(0), laid(band()), FRAMES / 4, phase=2, level=0.2)
+    loop = out_of_phase(band())
     mix = Mix(loop, lead())
     residuals = [(mix.song - mix.estimate(balance=balance))[AFTER_SOLO] for balance in (-1, 0, 1)]
     rest = mix.rest[AFTER_SOLO]

@@ -7,19 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 import soundfile
-import soxr
 from numpy.random import Generator
 from scipy import signal
 
-from dsp.synth.random_songs import random_song
+from dsp.core.arrays import Flags
+from dsp.core.resampling import resample
 from dsp.synth.song import Song
 from dsp.work import Audio
+from training.songs.effects import rms
+from training.songs.random_songs import LeadStyle, random_song
 
 RATE = 22050
 SECONDS = 50
 LAYOUTS = {"alternating": 0.76, "no solo": 0.12, "all solo": 0.12}
 # How far the soloist is above the band, in dB.
 LEVELS = (-5, 13)
+STYLES: tuple[LeadStyle, ...] = ("voice", "speech", "instrument")
 
 
 class Player(NamedTuple):
@@ -29,14 +32,14 @@ class Player(NamedTuple):
 
 class SoloSong(NamedTuple):
     audio: Audio
-    solo: np.ndarray
+    solo: Flags
     layout: str
     kind: str
     level_db: float
 
 
 def mono(audio: Audio, rate: int) -> Audio:
-    return soxr.resample(audio @ np.ones(audio.shape[1], np.float32), rate, RATE, "LQ")
+    return resample(audio @ np.ones(audio.shape[1], np.float32), rate, RATE, "LQ")
 
 
 def bands_of(songs: Iterable[Song]) -> list[Audio]:
@@ -46,7 +49,7 @@ def bands_of(songs: Iterable[Song]) -> list[Audio]:
 
 
 def players_in(folder: Path) -> list[Player]:
-    """A file's name begins with its kind of soloist, as in `voice-anna.wav`."""
+    """A file's name begins with its kind of soloist, as in `voice-slt-speaks.wav`."""
     return [
         Player(path.stem.split("-")[0], mono(*soundfile.read(path, dtype="float32", always_2d=True)))
         for path in sorted(folder.iterdir())
@@ -56,7 +59,7 @@ def players_in(folder: Path) -> list[Player]:
 def synthesised(seeds: range) -> tuple[list[Audio], list[Player]]:
     bands, players = [], []
     for seed in seeds:
-        style = ("voice", "speech", "instrument")[seed % 3]
+        style = STYLES[seed % len(STYLES)]
         song = random_song(seed, rate=RATE, lead=style)
         bands += bands_of([song])
         lead = song.with_role("lead")[0]
@@ -74,14 +77,14 @@ def solo_song(rng: Generator, bands: list[Audio], players: list[Player]) -> Solo
     frames = min(SECONDS * RATE, len(band), len(lead) if layout == "all solo" else len(band))
     audio, solo = band[-frames:].copy(), np.zeros(frames, bool)
     level_db = 40 if layout == "all solo" and rng.random() < 0.4 else rng.uniform(*LEVELS)
-    even, usual, played = rng.random() < 0.5, _rms(audio), 0
+    even, usual, played = rng.random() < 0.5, rms(audio), 0
     for start, end in _solos(rng, layout, frames):
         end = min(end, start + len(lead) - played)
         if end - start > 3 * RATE:
             section, part = audio[start:end], lead[played : played + end - start]
-            before = max(_rms(section), 0.3 * usual)
-            section += part * (10 ** (level_db / 20) * before / _rms(part))
-            section *= before / _rms(section) if even else 1
+            before = max(rms(section), 0.3 * usual)
+            section += part * (10 ** (level_db / 20) * before / rms(part))
+            section *= before / rms(section) if even else 1
             solo[start:end], played = True, played + len(part)
     return SoloSong(audio[:, None], solo, layout, player.kind, level_db)
 
@@ -89,16 +92,16 @@ def solo_song(rng: Generator, bands: list[Audio], players: list[Player]) -> Solo
 def _solos(rng: Generator, layout: str, frames: int) -> list[tuple[int, int]]:
     if layout != "alternating":
         return [(0, frames)] if layout == "all solo" else []
-    edges = np.cumsum([0, *(RATE * 5 * 4 ** rng.random(12)).astype(int)])
-    edges = [*edges[edges < frames - 4 * RATE].tolist(), frames]
+    ends = np.cumsum([0, *(RATE * 5 * 4 ** rng.random(12)).astype(int)])
+    edges = [*ends[ends < frames - 4 * RATE].tolist(), frames]
     return list(pairwise(edges))[int(rng.random() < 0.75) :: 2]
 
 
 def _varied(rng: Generator, audio: Audio, octaves: float) -> Audio:
     """At another speed, and brighter or duller."""
-    moved = soxr.resample(audio, RATE, round(RATE * 2 ** rng.uniform(-octaves, octaves)), "LQ")
+    moved = resample(audio, RATE, round(RATE * 2 ** rng.uniform(-octaves, octaves)), "LQ")
     lows = signal.lfilter(*signal.butter(1, 150 * 20 ** rng.random(), fs=RATE), moved)
-    return (moved + (2 ** rng.uniform(-1.5, 1.5) - 1) * lows).astype(np.float32)
+    return np.asarray(moved + (2 ** rng.uniform(-1.5, 1.5) - 1) * lows, np.float32)
 
 
 def _phrased(rng: Generator, audio: Audio) -> Audio:
@@ -116,8 +119,4 @@ def _in_a_room(rng: Generator, audio: Audio) -> Audio:
     length = int(rng.uniform(0.3, 2) * RATE)
     room = (rng.normal(size=length) * np.exp(-6.9 * np.arange(length) / length)).astype(np.float32)
     room *= rng.uniform(0.1, 0.6) / np.linalg.norm(room)
-    return audio + signal.oaconvolve(audio, room)[: len(audio)]
-
-
-def _rms(audio: Audio) -> float:
-    return float(np.sqrt(np.mean(audio**2))) + 1e-9
+    return np.asarray(audio + signal.oaconvolve(audio, room)[: len(audio)])

@@ -58,7 +58,7 @@ class Player:
         """Instruments count from 1, as in the patterns. A module without any has samples in their place."""
         table = (c_void_p * INTERACTIVE_FUNCTIONS)()
         library().openmpt_module_ext_get_interface(self.handle, b"interactive", table, ctypes.sizeof(table))
-        mute = ctypes.CFUNCTYPE(ctypes.c_int, c_void_p, c_int32, ctypes.c_int)(table[MUTE_INSTRUMENT])
+        mute = ctypes.CFUNCTYPE(ctypes.c_int, c_void_p, c_int32, ctypes.c_int)(table[MUTE_INSTRUMENT] or 0)
         for index in range(self.get("num_instruments") or self.get("num_samples")):
             mute(self.handle, index, index + 1 not in instruments)
 

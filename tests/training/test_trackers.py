@@ -4,7 +4,7 @@ import struct
 import numpy as np
 import pytest
 
-from tests.bench import songs, trackers
+from training.songs import folders, trackers
 
 TEMPO = 122
 FRAMES_PER_BAR = 16 * 6 * 903  # A tick at this tempo would be 903.7 frames, and is rounded down.
@@ -38,7 +38,7 @@ def module():
 def test_a_module_becomes_a_song_with_its_true_bars_and_its_bass(tmp_path):
     (tmp_path / "tune.mod").write_bytes(module())
     assert trackers.convert(tmp_path / "tune.mod", tmp_path / "tune") is None
-    song = songs.load(tmp_path / "tune")
+    song = folders.load(tmp_path / "tune")
     assert song.grid.bar_frames(song.rate) == pytest.approx(FRAMES_PER_BAR)
     assert song.pattern_starts == tuple(range(0, 16 * FRAMES_PER_BAR, 4 * FRAMES_PER_BAR))
     assert [part.role for part in song.parts] == ["unknown", "bass"]

@@ -5,7 +5,7 @@ import pytest
 import soundfile
 
 from dsp.values import Span
-from tests.bench.songs import songs
+from training.songs.folders import songs_in
 
 
 def test_a_folder_of_uneven_parts_loads_as_one_song(tmp_path):
@@ -14,7 +14,7 @@ def test_a_folder_of_uneven_parts_loads_as_one_song(tmp_path):
     soundfile.write(folder / "low.flac", np.full(16000, 0.25), 8000)
     soundfile.write(folder / "bassdrum.wav", np.full((32000, 2), 0.5), 8000)
     (folder / "song.json").write_text(json.dumps({"bpm": 120, "bass": ["low"]}))
-    (song,) = songs(tmp_path)
+    (song,) = songs_in(tmp_path)
     (bass,) = song.with_role("bass")
     assert (bass.name, bass.plays) == ("low", (Span(0, 16000),))
     assert song.bar_lines == (0, 16000, 32000)
@@ -23,4 +23,4 @@ def test_a_folder_of_uneven_parts_loads_as_one_song(tmp_path):
 
 def test_a_folder_without_songs_says_so(tmp_path):
     with pytest.raises(SystemExit, match="has no songs"):
-        songs(tmp_path)
+        songs_in(tmp_path)

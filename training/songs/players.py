@@ -1,7 +1,7 @@
 """Renders music that is not made of loops: General MIDI bands, and soloists to put in front of any band.
 
     apt install fluidsynth fluid-soundfont-gm timgm6mb-soundfont openttd-openmsx flite espeak-ng
-    python -m tests.bench.players OUT
+    python -m training.songs.players OUT
 
 Every fourth one goes to OUT/*/held, which is only for reporting figures, and the others to OUT/*/train.
 """
@@ -16,8 +16,9 @@ from pathlib import Path
 import mido
 import numpy as np
 import soundfile
-import soxr
 
+from dsp.core.resampling import resample
+from dsp.values import hertz
 from dsp.work import Audio
 
 RATE = 44100
@@ -46,7 +47,7 @@ def play(midi: mido.MidiFile, font: Path, reverb: bool) -> Audio:
         midi.save(score)
         options = ["-ni", "-C0", f"-R{int(reverb)}", "-O", "float", "-o", "synth.dynamic-sample-loading=1"]
         subprocess.run(["fluidsynth", *options, "-F", sound, font, score], check=True, capture_output=True)
-        return soundfile.read(sound, dtype="float32")[0]
+        return np.asarray(soundfile.read(sound, dtype="float32")[0])
 
 
 def timed(events: list[tuple[float, mido.Message]]) -> mido.MidiFile:
@@ -78,11 +79,11 @@ def band(path: Path) -> tuple[Audio, dict[str, float]] | None:
     return play(timed(events), FONTS[0], reverb=True)[: BAND_SECONDS * RATE], facts
 
 
-def melody(rng: np.random.Generator, lowest: int, pace: float) -> Iterator[tuple[float, float, int]]:
+def melody(rng: np.random.Generator, lowest: int, note_seconds: float) -> Iterator[tuple[float, float, int]]:
     """Start, length and pitch of notes that wander through a scale, in phrases."""
     now, degree = 0.0, 6
     while now < SOLOIST_SECONDS:
-        unit = pace * rng.choice([0.5, 1, 1, 2])
+        unit = note_seconds * rng.choice([0.5, 1, 1, 2])
         for _ in range(rng.integers(4, 14)):
             length = unit * rng.choice([1, 1, 1, 2, 2, 4]) * rng.uniform(0.9, 1.1)
             degree = int(np.clip(degree + rng.choice([-3, -2, -1, -1, 0, 1, 1, 2, 3]), 0, 13))
@@ -95,10 +96,15 @@ def instrument(rng: np.random.Generator, program: int, lowest: int, font: Path, 
     """A player who scoops into notes and uses vibrato; or a `plain` one, who may play slower and higher."""
     events = [(0.0, mido.Message("program_change", program=program))]
     vibrato, scoop, speed = rng.uniform(0, 0.5), rng.uniform(0, 0.8), rng.uniform(4.5, 6.5)
-    pace = rng.uniform(0.14, 0.5)
+    note_seconds = rng.uniform(0.14, 0.5)
     if plain:
-        vibrato, scoop, pace, lowest = 0, 0, pace * rng.uniform(1, 2), lowest + int(rng.integers(10))
-    for start, length, pitch in melody(rng, lowest, pace):
+        vibrato, scoop, note_seconds, lowest = (
+            0,
+            0,
+            note_seconds * rng.uniform(1, 2),
+            lowest + int(rng.integers(10)),
+        )
+    for start, length, pitch in melody(rng, lowest, note_seconds):
         events.append((start, mido.Message("note_on", note=pitch, velocity=int(rng.integers(80, 120)))))
         events.append((start + length * rng.uniform(0.85, 0.99), mido.Message("note_off", note=pitch)))
         tuning, slide, swell = rng.normal(0, 0.08), scoop * rng.uniform(-1, 0.3), rng.uniform(-20, 20)
@@ -117,7 +123,7 @@ def say(command: list[str]) -> Audio:
         subprocess.run([*command, Path(folder, "out.wav")], check=True, capture_output=True)
         audio, rate = soundfile.read(Path(folder, "out.wav"), dtype="float32")
     heard = np.flatnonzero(np.abs(audio) > 0.02 * np.abs(audio).max())
-    return soxr.resample(audio[heard[0] : heard[-1]], rate, RATE)
+    return resample(audio[heard[0] : heard[-1]], rate, RATE)
 
 
 def speaker(rng: np.random.Generator, voice: str) -> Audio:
@@ -134,8 +140,7 @@ def singer(rng: np.random.Generator, voice: str, lowest: int) -> Audio:
     """A word to a note, drawn out, with vibrato from a wavering playback speed."""
     pieces: list[Audio] = []
     for _, length, pitch in melody(rng, lowest, 0.4):
-        hertz = 440 * 2 ** ((pitch - 69) / 12)
-        settings = {"int_f0_target_mean": hertz, "int_f0_target_stddev": 0.03 * hertz}
+        settings = {"int_f0_target_mean": hertz(pitch), "int_f0_target_stddev": 0.03 * hertz(pitch)}
         settings["duration_stretch"] = float(np.clip(3 * length, 1.2, 4))
         options = [part for name, value in settings.items() for part in ("--setf", f"{name}={value}")]
         pieces.append(say(["flite", "-voice", voice, *options, "-t", rng.choice(WORDS.split()), "-o"]))
@@ -143,9 +148,9 @@ def singer(rng: np.random.Generator, voice: str, lowest: int) -> Audio:
         if sum(map(len, pieces)) > SOLOIST_SECONDS * RATE:
             break
     sung = np.concatenate(pieces)
-    frames, turn = np.arange(len(sung)), 2 * np.pi * rng.uniform(4.8, 6.2) / RATE
-    wavering = frames + rng.uniform(0.004, 0.035) / turn * np.sin(turn * frames)
-    return np.interp(wavering, frames, sung).astype(np.float32)[:, None]
+    frames, radians = np.arange(len(sung)), 2 * np.pi * rng.uniform(4.8, 6.2) / RATE
+    wavering = frames + rng.uniform(0.004, 0.035) / radians * np.sin(radians * frames)
+    return np.asarray(np.interp(wavering, frames, sung), np.float32)[:, None]
 
 
 def soloists(rng: np.random.Generator) -> Iterator[tuple[str, Audio]]:

@@ -10,9 +10,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft, ndimage, signal
 
+from dsp.core.delay import delayed
+from dsp.core.sdr import sdr
 from dsp.synth.song import Song
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import Audio, excerpt
+from training.songs.effects import rms
 
 CONDITIONS = ("plain", "buried", "mastered", "drift", "free")
 SECONDS = 32
@@ -42,10 +45,9 @@ class Arrangement:
     def mix(self) -> Audio:
         return self.loop + self.rest
 
-    def sdr(self, residual: Audio) -> float:
-        """Of a residual, in dB, over the whole song."""
-        error = np.square(residual - self.rest, dtype=np.float64).sum()
-        return min(50.0, float(10 * np.log10(np.square(self.rest, dtype=np.float64).sum() / (error + 1e-20))))
+    def residual_sdr(self, residual: Audio) -> float:
+        """Over the whole song."""
+        return sdr(self.rest, residual, limit_db=50)
 
 
 def arranged(song: Song, seed: int, condition: str = "plain") -> Arrangement | None:
@@ -64,7 +66,7 @@ def arranged(song: Song, seed: int, condition: str = "plain") -> Arrangement | N
         loop[each.start : each.end] = excerpt(
             played, each.start - int(each.position), each.end - int(each.position)
         )
-    rest = others[:frames] * np.float32(_rms(loop) / _rms(others) * (3.2 if condition == "buried" else 1))
+    rest = others[:frames] * np.float32(rms(loop) / rms(others) * (3.2 if condition == "buried" else 1))
     rest[slice(*truth.span)] = 0
     unmastered = loop
     if condition == "mastered":
@@ -80,15 +82,19 @@ def mastering(mix: Audio, rate: int) -> Audio:
     """The gain of a 4:1 compressor that works on the louder half of the song."""
     level = np.sqrt(ndimage.uniform_filter1d(np.mean(mix**2, axis=1), rate // 20).clip(1e-12))
     gain = np.maximum(level / np.median(level), 1) ** -0.75
-    return ndimage.uniform_filter1d(gain, rate // 100)[:, None]
+    smoothed: Audio = ndimage.uniform_filter1d(gain, rate // 100)
+    return smoothed[:, None]
 
 
 def rephased(cycle: Audio, rate: int, random: Generator) -> Audio:
     """The same magnitudes with new phases, which turn slowly enough to keep each hit within 10 ms."""
     hertz = fft.rfftfreq(len(cycle), 1 / rate)
     knots = np.arange(0, rate / 2 + 100, 100)
-    turn = np.exp(1j * np.interp(hertz, knots, random.uniform(-np.pi, np.pi, len(knots))))
-    return fft.irfft(fft.rfft(cycle, axis=0) * turn[:, None].astype(np.complex64), len(cycle), axis=0)
+    phasor = np.exp(1j * np.interp(hertz, knots, random.uniform(-np.pi, np.pi, len(knots))))
+    moved: Audio = fft.irfft(
+        fft.rfft(cycle, axis=0) * phasor[:, None].astype(np.complex64), len(cycle), axis=0
+    )
+    return moved
 
 
 def _choose(song: Song, random: Generator) -> tuple[Audio, Audio] | None:
@@ -104,9 +110,9 @@ def _choose(song: Song, random: Generator) -> tuple[Audio, Audio] | None:
         parts = [playing[index] for index in random.permutation(len(playing))[:count]]
         if not parts or not 0.8 * song.rate < span.length < 8 * song.rate:
             continue
-        cycle = sum(part.audio[slice(*span)] for part in parts)
+        cycle = np.sum([part.audio[slice(*span)] for part in parts], axis=0)
         others = song.sum_of(part for part in song.parts if part not in parts)
-        if min(_rms(cycle), _rms(others[: SECONDS * song.rate])) > 1e-3:
+        if min(rms(cycle), rms(others[: SECONDS * song.rate])) > 1e-3:
             return cycle, others
     return None
 
@@ -126,9 +132,7 @@ def _plan(period: float, frames: int, random: Generator) -> Loop:
 
 
 def _delayed(audio: Audio, fraction: float) -> Audio:
-    size = fft.next_fast_len(len(audio) + 256, real=True)
-    delay = np.exp(-2j * np.pi * fraction * fft.rfftfreq(size)).astype(np.complex64)
-    return fft.irfft(fft.rfft(audio, size, axis=0) * delay[:, None], size, axis=0)
+    return delayed(audio.T, fraction, fft.next_fast_len(len(audio) + 256, real=True)).T
 
 
 def _drifted(loop: Audio, rest: Audio, truth: Loop, rate: int) -> tuple[Audio, Audio, Loop]:
@@ -150,7 +154,3 @@ def _drifted(loop: Audio, rest: Audio, truth: Loop, rate: int) -> tuple[Audio, A
         for each in truth.occurrences or ()
     )
     return played(loop), played(rest), Loop(moved(truth.start), truth.length, occurrences)
-
-
-def _rms(audio: Audio) -> float:
-    return float(np.sqrt(np.mean(np.square(audio))))

@@ -1,12 +1,15 @@
 """Random sounds, each within the range of the instrument that it stands for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
-from dsp.synth.recipe import Drum, DrumKind, Lead, LeadKind, Tone, Wave
+from dsp.synth.recipe import Drum, Lead, Tone
+from dsp.synth.tones import unison
+from training.songs.instruments import DRUMS, SINGER, SOLOISTS, WAVES, DrumKind, bell
 
 Option = TypeVar("Option")
 
@@ -20,10 +23,9 @@ DRUM_RANGES: dict[DrumKind, tuple[tuple[float, float], tuple[float, float]]] = {
     "tom": ((85, 330), (0.04, 0.18)),
     "rim": ((400, 1800), (0.008, 0.06)),
 }
-BASS_WAVES: tuple[Wave, ...] = ("sine", "triangle", "saw", "saw", "square", "pulse", "string", "organ")
-PAD_WAVES: tuple[Wave, ...] = ("saw", "saw", "square", "pulse", "organ", "triangle")
-KEY_WAVES: tuple[Wave, ...] = ("saw", "square", "pulse", "organ", "string", "tine", "bell")
-INSTRUMENTS: tuple[LeadKind, ...] = ("brass", "reed", "flute", "bowed", "synth")
+BASS_WAVES = ("sine", "triangle", "saw", "saw", "square", "pulse", "string", "organ")
+PAD_WAVES = ("saw", "saw", "square", "pulse", "organ", "triangle")
+KEY_WAVES = ("saw", "square", "pulse", "organ", "string", "tine", "bell")
 
 
 def pick(random: Generator, options: Sequence[Option]) -> Option:
@@ -43,14 +45,18 @@ def sometimes(random: Generator, chance: float, low: float, high: float) -> floa
 def drum(random: Generator, kind: DrumKind) -> Drum:
     tuning, decay = DRUM_RANGES[kind]
     return Drum(
-        kind, between(random, *tuning), between(random, *decay), random.random(), between(random, 0.5, 4)
+        DRUMS[kind],
+        between(random, *tuning),
+        between(random, *decay),
+        random.random(),
+        between(random, 0.5, 4),
     )
 
 
 def bass(random: Generator) -> Tone:
     closed = between(random, 120, 900)
     return Tone(
-        pick(random, BASS_WAVES),
+        WAVES[pick(random, BASS_WAVES)],
         open_hz=closed * between(random, 1, 10),
         closed_hz=closed,
         sweep=between(random, 0.03, 0.4),
@@ -59,15 +65,15 @@ def bass(random: Generator) -> Tone:
         decay=between(random, 0.1, 1),
         sustain=random.uniform(0.15, 1),
         release=between(random, 0.015, 0.1),
-        detune_cents=sometimes(random, 0.25, 5, 22),
-        width=sometimes(random, 0.4, 0.1, 0.6),
+        oscillators=unison(sometimes(random, 0.25, 5, 22), sometimes(random, 0.4, 0.1, 0.6)),
     )
 
 
 def keys(random: Generator, *, pad: bool) -> Tone:
     closed = between(random, 600, 5000)
-    return Tone(
-        pick(random, PAD_WAVES if pad else KEY_WAVES),
+    wave = pick(random, PAD_WAVES if pad else KEY_WAVES)
+    tone = Tone(
+        WAVES["sine" if wave == "bell" else wave],
         open_hz=closed * between(random, 1, 6),
         closed_hz=closed,
         sweep=between(random, 0.3, 2) if pad else between(random, 0.03, 0.4),
@@ -76,14 +82,14 @@ def keys(random: Generator, *, pad: bool) -> Tone:
         decay=between(random, 0.08, 0.8),
         sustain=random.uniform(0.7, 1) if pad else random.uniform(0, 0.5),
         release=between(random, 0.1, 0.6) if pad else between(random, 0.03, 0.3),
-        detune_cents=sometimes(random, 0.9 if pad else 0.5, 3, 20),
-        width=random.random(),
     )
+    detune_cents, width = sometimes(random, 0.9 if pad else 0.5, 3, 20), random.random()
+    return replace(tone, oscillators=bell(width) if wave == "bell" else unison(detune_cents, width))
 
 
 def lead(random: Generator, *, sung: bool) -> Lead:
-    return Lead(
-        "voice" if sung else pick(random, INSTRUMENTS),
+    return replace(
+        SINGER if sung else pick(random, list(SOLOISTS.values())),
         glide=between(random, 0.015, 0.12),
         vibrato=random.uniform(0.03, 0.6),
         vibrato_hz=random.uniform(4.5, 6.5),

@@ -1,7 +1,7 @@
 """Renders tracker modules as multitrack songs, which every benchmark can take as its folder.
 
     apt install libopenmpt0 pingus-data tecnoballz-data ironseed-data pekka-kana-2-data
-    python -m tests.bench.trackers OUT [MODULES...]
+    python -m training.songs.trackers OUT [MODULES...]
 
 Every fourth song goes to OUT/held, which is only for reporting figures, and the others to OUT/train.
 The bass labels are automatic (see `is_bass`), and so is the choice of how many rows make a beat.
@@ -11,15 +11,17 @@ import argparse
 import json
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
 from scipy import fft
 
-from dsp.work import Audio
-from tests.bench import openmpt
+from dsp.core.arrays import Doubles, Flags, Floats
+from dsp.work import Audio, peak_of
+from training.songs import openmpt
+from training.songs.folders import RESTING_SHARE
 
 GAMES = ("ironseed", "pekka-kana-2", "pingus", "tecnoballz")
 SUFFIXES = {".it", ".mod", ".s3m", ".xm"}
@@ -29,8 +31,6 @@ LONGEST_SECONDS, SHORTEST_SECONDS = 64, 24
 USUAL_BPM = 120
 MOST_PARTS = 10
 QUIETEST_SHARE = 1e-3
-# A part rests in a bar that has under this share of its loudest bar's energy.
-RESTING_SHARE = 0.02
 PEAK = 0.9
 
 
@@ -51,12 +51,12 @@ class Timing:
 @dataclass(frozen=True)
 class Part:
     instruments: tuple[int, ...]
-    bar_energy: NDArray[np.float64]
+    bar_energy: Doubles
     bass: bool
 
     @property
-    def plays(self) -> NDArray[np.bool_]:
-        return self.bar_energy > RESTING_SHARE * self.bar_energy.max()
+    def plays(self) -> Flags:
+        return self.bar_energy > RESTING_SHARE * float(self.bar_energy.max())
 
 
 def meter(rows: list[openmpt.Row]) -> tuple[int, int]:
@@ -104,7 +104,7 @@ def render(data: bytes, rate: int, timing: Timing, instruments: tuple[int, ...])
     return openmpt.render(data, rate, skipped + kept, instruments)[skipped:]
 
 
-def is_bass(sketch: NDArray[np.float32], notes: Counter[int]) -> bool:
+def is_bass(sketch: Floats, notes: Counter[int]) -> bool:
     """Written on several notes (a kick is not), periodic under 135 Hz, with half its energy under 350 Hz."""
     if len(notes) < 2 or max(notes.values()) > 0.92 * notes.total():
         return False
@@ -114,11 +114,11 @@ def is_bass(sketch: NDArray[np.float32], notes: Counter[int]) -> bool:
     energy = power.sum(axis=1)
     if power[:, : 350 * 2 * size // SKETCH_RATE].sum() < 0.5 * energy.sum():
         return False
-    likeness = fft.irfft(power)[:, :longest]
-    likeness = likeness / (likeness[:, :1] + 1e-12)
-    likeness[np.minimum.accumulate(likeness, axis=1) > 0] = 0
-    period = shortest + likeness[:, shortest:].argmax(axis=1)
-    low_and_pitched = (likeness.max(axis=1) > 0.45) & (period > SKETCH_RATE / 135)
+    autocorrelation = fft.irfft(power)[:, :longest]
+    autocorrelation = autocorrelation / (autocorrelation[:, :1] + 1e-12)
+    autocorrelation[np.minimum.accumulate(autocorrelation, axis=1) > 0] = 0
+    period = shortest + autocorrelation[:, shortest:].argmax(axis=1)
+    low_and_pitched = (autocorrelation.max(axis=1) > 0.45) & (period > SKETCH_RATE / 135)
     return bool(energy[low_and_pitched].sum() > 0.5 * energy.sum())
 
 
@@ -154,7 +154,7 @@ def merged(parts: list[Part]) -> list[Part]:
 
 def write_song(folder: Path, tracks: dict[str, Audio], bass: list[str], timing: Timing) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    peak = max(max(audio.max(), -audio.min()) for audio in [*tracks.values(), sum(tracks.values())])
+    peak = max(map(peak_of, [*tracks.values(), reduce(np.add, tracks.values())]))
     for name, audio in tracks.items():
         audio *= 32767 * PEAK / peak
         soundfile.write(folder / f"{name}.wav", np.rint(audio, out=audio).astype(np.int16), RATE)

@@ -1,4 +1,4 @@
-"""Songs by the thousand, for tests, tuning and training."""
+"""Songs by the thousand, for training, tuning and the benchmarks."""
 
 from dataclasses import replace
 from typing import Literal
@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from dsp.synth import patches
-from dsp.synth.composer import PROGRESSIONS, SCALES, Composer
-from dsp.synth.patches import pick, sometimes
-from dsp.synth.recipe import DrumKind, Layer, Recipe, Voice
+from dsp.synth.recipe import Layer, Recipe, Voice, bar_runs
 from dsp.synth.render import render
-from dsp.synth.song import Repeat, Role, Song, runs
+from dsp.synth.song import Repeat, Role, Song
+from training.songs import patches
+from training.songs.composer import PROGRESSIONS, SCALES, Composer
+from training.songs.instruments import DrumKind
+from training.songs.patches import pick, sometimes
 
 Layout = Literal["build", "breakdown", "dense"]
 """The solo loop opens the song, or comes in the middle, or there is none."""
@@ -30,6 +31,8 @@ KITS: tuple[tuple[DrumKind, ...], ...] = (
 )
 PERCUSSION: tuple[tuple[DrumKind, ...], ...] = (("hat", "shaker"), ("tom", "tom", "rim"), ("clap", "hat"))
 EXTRAS = ("Pad", "Keys", "Arpeggio", "Percussion")
+# Seeds from here up are for reporting figures: nothing is tuned or trained on them.
+FIRST_HELD_OUT_SEED = 1_000_000
 MOST_LAYERS = 2 + len(EXTRAS)
 
 
@@ -170,7 +173,7 @@ def _lead(composer: Composer, style: LeadStyle, bars: int, solo: range) -> Layer
     lowest, highest = {"speech": (44, 58), "voice": (52, 72)}.get(style, (55, 79))
     centre = int(random.integers(lowest, highest))
     events = [
-        event for run in runs(plays) for event in composer.melody(*run, centre, spoken=style == "speech")
+        event for run in bar_runs(plays) for event in composer.melody(*run, centre, spoken=style == "speech")
     ]
     sound = patches.lead(random, sung=style != "instrument")
     if style == "speech":

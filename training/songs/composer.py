@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from dsp.synth.patches import pick
-from dsp.synth.recipe import DrumKind, Event, swung
+from dsp.synth.recipe import Event, swung
+from training.songs.instruments import DrumKind
+from training.songs.patches import pick
 
 SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10), (0, 2, 3, 5, 7, 9, 10), (0, 2, 4, 5, 7, 9, 10))
 PROGRESSIONS = (

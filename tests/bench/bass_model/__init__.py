@@ -1,1 +1,0 @@
-"""Trains the weights of the bass model. See `__main__`."""

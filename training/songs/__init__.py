@@ -1,0 +1,1 @@
+"""Makers of songs whose parts are known, for training and for the benchmarks."""
