@@ -4,7 +4,9 @@ A song is a floating-point array of shape (frames, channels), or (frames,) for m
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -23,6 +25,18 @@ from dsp.work import QUIET, Audio, Work
 __all__ = ["Grid", "InputError", "extract_stems", "find_loops", "find_solos", "isolate_bass", "remove_loops"]
 
 Progress = Callable[[float], None] | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NamedStem(extraction.Stem):
+    """`name` is the role with a capital, numbered from the second stem of that role on: "Chords 2"."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class NamedStems(extraction.Stems):
+    stems: tuple[NamedStem, ...]
 
 
 def remove_loops(
@@ -64,9 +78,9 @@ def extract_stems(
     most_stems: int = USUAL_STEMS,
     grid: Grid | None = None,
     progress: Progress = None,
-) -> extraction.Stems:
+) -> NamedStems:
     """Layers that add up to the song. `marks` are loops that are known to play solo."""
-    return extraction.extract_stems(
+    found = extraction.extract_stems(
         _audio(song, rate),
         rate,
         grid=_checked(grid),
@@ -74,6 +88,7 @@ def extract_stems(
         most_stems=most_stems,
         work=_work(progress),
     )
+    return NamedStems(**{**vars(found), "stems": tuple(_named(found.stems))})
 
 
 def isolate_bass(
@@ -90,6 +105,14 @@ def find_solos(
     return finding.find_solos(
         _audio(song, rate), rate, soloist=soloist, sensitivity=sensitivity, work=_work(progress)
     ).sections
+
+
+def _named(stems: Sequence[extraction.Stem]) -> Iterator[NamedStem]:
+    counts: Counter[str] = Counter()
+    for stem in stems:
+        counts[stem.role] += 1
+        number = f" {counts[stem.role]}" if counts[stem.role] > 1 else ""
+        yield NamedStem(**vars(stem), name=stem.role.capitalize() + number)
 
 
 def _audio(samples: ArrayLike, rate: int) -> Audio:

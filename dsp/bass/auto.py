@@ -1,8 +1,9 @@
 """The method auto: masks find the kick drum, its repetition cancels it, and masks then take the bass."""
 
-from dsp.bass.kick import low_kick
+from dsp.bass.low_band import LOW_RATE
 from dsp.bass.model import masked_parts
 from dsp.core.network import Network
+from dsp.samples.kick import kick_track
 from dsp.work import QUIET, Audio, Work
 
 
@@ -14,4 +15,4 @@ def low_bass(low: Audio, cutoff_hz: float, work: Work = QUIET) -> Audio:
 
 def cancelled_kick(low: Audio, work: Work = QUIET, network: Network | None = None) -> Audio:
     masked = masked_parts(low, None, work=work.part(0, 0.7), network=network)
-    return low_kick(low, masked.kick, work.part(0.7, 1))
+    return kick_track(low, masked.kick, LOW_RATE, work.part(0.7, 1))

@@ -1,4 +1,4 @@
-"""From a song to its named stems."""
+"""From a song to its stems."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,14 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from dsp.core.power import energy_of
 from dsp.errors import InputError
 from dsp.rhythm.finding import find_grid
-from dsp.stems.arrays import energy_of
-from dsp.stems.gathering import Gathered, Gathering, fewer_tracks, without_fragments
-from dsp.stems.known import take_out_known
 from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
-from dsp.stems.naming import COLOURS, REST, names_and_colours
+from dsp.stems.marked import take_out_marked
+from dsp.stems.merging import Draft, Stitcher, fewer_tracks, without_fragments
 from dsp.stems.passage import LEAST_SHARE, Passage
+from dsp.stems.roles import ROLES, Role
 from dsp.values import Grid, Loop, Span, joined
 from dsp.work import QUIET, Audio, Work, peak_of
 
@@ -39,8 +39,7 @@ class Stem:
     A layer that repeats has a `cycle` that loops without a click and lasts `beats`.
     """
 
-    name: str
-    colour: str
+    role: Role
     audio: Audio
     share: float
     plays: tuple[Span, ...]
@@ -50,7 +49,7 @@ class Stem:
 
 @dataclass(frozen=True, eq=False)
 class Stems:
-    """The `stems` add up to the song. `loops` are the known loops, located. `remarks` are for the user."""
+    """The `stems` add up to the song, and are in order of role. `loops` are the known loops, located."""
 
     stems: tuple[Stem, ...]
     grid: Grid | None
@@ -78,7 +77,7 @@ def extract_stems(
     peak = peak_of(song)
     if peak < 1e-20 or len(song) < SHORTEST_SECONDS * rate:
         whole = _scaled(song, 1.0, work)
-        stem = Stem(REST, COLOURS[REST], whole, 1.0, (Span(0, len(song)),) if peak else ())
+        stem = Stem("rest", whole, 1.0, (Span(0, len(song)),) if peak else ())
         return Stems((stem,), grid, False, tuple(known_loops), (TOO_SHORT if peak >= 1e-20 else SILENT,))
     if 0.1 < peak < 4:
         return _extract(song, rate, grid, known_loops, most_stems, work)
@@ -102,41 +101,38 @@ def _extract(
         for start, end in spans
     ]
     grid = grid or _main_grid(grids, spans)
-    known = take_out_known(song, rate, marks, grid, work.part(0.05, 0.25))
-    most = max(1, most - len(known.stems))
-    gathering = Gathering(song.shape, most, round(OVERLAP_SECONDS * rate), work)
+    marked = take_out_marked(song, rate, marks, grid, work.part(0.05, 0.25))
+    most = max(1, most - len(marked.stems))
+    stitcher = Stitcher(song.shape, most, round(OVERLAP_SECONDS * rate), work)
     separating = work.part(0.25 if marks else 0.05, 1)
     for index, (span, own_grid) in enumerate(zip(spans, grids, strict=True)):
         step = separating.part(index / len(spans), (index + 1) / len(spans))
         passage = Passage(rate, span.length, own_grid, energy_of(song[span.start : span.end]))
         if passage.energy > 0:
-            tracks = passage.separate(known.rest[span.start : span.end], most, step.part(0, 0.97))
+            tracks = passage.separate(marked.rest[span.start : span.end], most, step.part(0, 0.97))
             tracks = fewer_tracks(tracks, passage, most, step.part(0.97, 0.97))
-            gathering.add(tracks, passage, span, _same_tempo(own_grid, grid))
-    found = _assembled(known.stems, gathering.stems, grid, rate, keep_fragments=most > USUAL_STEMS)
+            stitcher.add(tracks, passage, span, _same_tempo(own_grid, grid))
+    found = _assembled(marked.stems, stitcher.stems, grid, rate, keep_fragments=most > USUAL_STEMS)
     work.report(1)
-    return replace(found, loops=known.loops, remarks=(*known.remarks, *found.remarks))
+    return replace(found, loops=marked.loops, remarks=(*marked.remarks, *found.remarks))
 
 
 def _assembled(
-    known: list[Gathered], found: list[Gathered], grid: Grid | None, rate: int, *, keep_fragments: bool
+    marked: list[Draft], found: list[Draft], grid: Grid | None, rate: int, *, keep_fragments: bool
 ) -> Stems:
-    total = sum(stem.energy for stem in (*known, *found))
-    if known and sum(stem.energy for stem in found) < LEAST_SHARE * total:
+    total = sum(stem.energy for stem in (*marked, *found))
+    if marked and sum(stem.energy for stem in found) < LEAST_SHARE * total:
         for stem in found:
-            known[0].audio += stem.audio
+            marked[0].audio += stem.audio
         found = []
-    loop_based = sum(stem.repeating_energy for stem in (*known, *found)) >= LEAST_REPEATING * total
+    loop_based = sum(stem.repeating_energy for stem in (*marked, *found)) >= LEAST_REPEATING * total
     found = found if keep_fragments else without_fragments(found, loop_based)
-    kinds = list(COLOURS)
-    ordered = sorted((*known, *found), key=lambda stem: (kinds.index(stem.kind), -stem.energy))
+    ordered = sorted((*marked, *found), key=lambda stem: (ROLES.index(stem.role), -stem.energy))
     stems = []
-    for stem, (name, colour) in zip(ordered, names_and_colours([stem.kind for stem in ordered]), strict=True):
-        cycle = stem.cycle if loop_based or stem in known else None
+    for stem in ordered:
+        cycle = stem.cycle if loop_based or stem in marked else None
         beats = None if cycle is None else _beats(len(cycle), grid, rate)
-        stems.append(
-            Stem(name, colour, stem.audio, stem.energy / total, tuple(joined(stem.plays)), cycle, beats)
-        )
+        stems.append(Stem(stem.role, stem.audio, stem.energy / total, joined(stem.plays), cycle, beats))
     return Stems(tuple(stems), grid, loop_based, remarks=() if loop_based else (NOT_LOOPS,))
 
 

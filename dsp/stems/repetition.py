@@ -1,11 +1,12 @@
-"""Where a stem plays, how soon it comes round, and one clean cycle of it."""
+"""Where a stem plays, its period from the self-similarity matrix of its bars, and one clean cycle of it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.stems.arrays import TINY, Doubles, Flags, Floats, runs_of
+from dsp.core.arrays import TINY, Doubles, Flags, Floats, running_sum, runs_of
 from dsp.stems.looped.search import PERIODS
+from dsp.stems.timbral.spectrogram import Spectrogram
 from dsp.values import Span
 from dsp.work import Audio, excerpt
 
@@ -16,6 +17,7 @@ RESTING_SHARE = 0.04
 MOST_DIFFERENCE = 0.4
 # A longer period must cut the difference to this share of a shorter one's.
 LONGER_PERIOD = 0.6
+# Long enough not to click, and too short to hear as a fade.
 SEAM_SECONDS = 0.005
 
 
@@ -29,7 +31,7 @@ class Repetition:
 
 def playing_bars(envelope: Floats, lines: Doubles) -> Flags:
     """`lines` are in grains, and include the last bar's end."""
-    so_far = np.concatenate([[0], np.cumsum(envelope, dtype=np.float64)])
+    so_far = running_sum(envelope)
     energy = np.diff(np.interp(lines + 0.5, np.arange(len(so_far)), so_far))
     plays: Flags = energy > RESTING_SHARE * float(energy @ energy / (energy.sum() + TINY)) + TINY
     return plays
@@ -41,26 +43,24 @@ def spans_of(plays: Flags, lines: Doubles, frames: int) -> list[Span]:
 
 
 def find_repetition(
-    table: Floats, hop: int, lines: Doubles, plays: Flags, period: int | None = None
+    spectrogram: Spectrogram, hop: int, lines: Doubles, plays: Flags, period: int | None = None
 ) -> Repetition | None:
-    """From a `Bands.table`. `lines` are in frames. A known `period` is taken on trust."""
-    differences = _bar_differences(np.sqrt(table[0] + table[1]), lines / hop, plays)
-    whole = plays & (lines[:-1] > -hop) & (lines[1:] < (table.shape[1] + 1) * hop)
+    """`lines` are in frames. A known `period` is taken on trust."""
+    differences = _bar_differences(np.sqrt(spectrogram.power), lines / hop, plays)
+    whole = plays & (lines[:-1] > -hop) & (lines[1:] < (len(spectrogram.mid) + 1) * hop)
     best, least = None, np.inf if period else MOST_DIFFERENCE
     for bars in (period,) if period else PERIODS:
         starts = [bar for first, end in runs_of(whole) for bar in range(first, end - bars + 1, bars)]
         if len(starts) < (1 if period else 2):
             continue
         between = np.mean([differences[np.ix_(*[np.add(starts, bar)] * 2)] for bar in range(bars)], axis=0)
-        # Against the likest third of the others, since a layer may have two or three patterns.
+        # Against the nearest third of the others, since a layer may have two or three patterns.
         nearest = np.sort(between, axis=1)[:, 1 : 2 + len(starts) // 3]
         typical = nearest.mean(axis=1) if len(starts) > 1 else np.zeros(1)
         in_turn = np.median(np.diagonal(between, 1)) if len(starts) > 1 else 0.0
         if in_turn < least:
-            best, least = (
-                Repetition(bars, float(lines[starts[int(typical.argmin())]])),
-                LONGER_PERIOD * in_turn - 0.01,
-            )
+            best = Repetition(bars, float(lines[starts[int(typical.argmin())]]))
+            least = LONGER_PERIOD * in_turn - 0.01
     return best
 
 

@@ -22,11 +22,11 @@ from tests.bench import songs
 
 LEAST_SHARE = 0.02
 BEST_DB = 50
-NAMES_OF_ROLE = {
-    "drums": ("Drums", "Kick", "Snare", "Hats", "Percussion"),
-    "bass": ("Bass",),
-    "chords": ("Chords", "Pad", "Melody"),
-    "lead": ("Lead",),
+STEM_ROLES = {
+    "drums": ("drums", "kick", "snare", "hats", "percussion"),
+    "bass": ("bass",),
+    "chords": ("chords", "pad", "melody"),
+    "lead": ("lead",),
 }
 
 
@@ -64,12 +64,12 @@ def main() -> None:
         pairs = paired(song, [stem.audio for stem in stems])
         for part in song.parts:
             index, score = pairs.get(part.name, (None, 0))
-            if score > 3 and part.role in NAMES_OF_ROLE:
-                named.append(stems[index].name.split()[0] in NAMES_OF_ROLE[part.role])
+            if score > 3 and part.role in STEM_ROLES:
+                named.append(stems[index].role in STEM_ROLES[part.role])
         mean = np.mean([score for _, score in pairs.values()])
         rows.append((mean, ideal_mask_sdr(song), len(stems), len(song.parts), seconds_a_minute))
         found = (
-            f"{name} as {stems[index].name} {score:.1f}" for name, (index, score) in pairs.items() if score
+            f"{name} as {stems[index].role} {score:.1f}" for name, (index, score) in pairs.items() if score
         )
         print(f"{song.name}: {mean:.1f} dB;", ", ".join(found), flush=True)
     print("\n| Songs | Mean SDR | Median | Ideal mask | Stems | True parts | Named right | CPU s a minute |")

@@ -7,6 +7,7 @@ import pytest
 
 from dsp import api
 from dsp.core.sdr import sdr
+from dsp.stems import extraction
 from tests.editor.small_song import RATE, small_song, without_drums
 
 PROMISED = {
@@ -43,6 +44,13 @@ def test_the_example_removes_the_best_suggestion(song):
     assert all(o.position - 1 <= o.start < o.end and o.match > 0.5 for o in removal.loops[0].loop.occurrences)
     assert removal.remarks == ()
     assert heard[-1] == pytest.approx(1)
+
+
+def test_stems_keep_their_released_names(song, monkeypatch):
+    stems = tuple(extraction.Stem(role, song, 0.25, ()) for role in ("kick", "chords", "chords", "lead"))
+    monkeypatch.setattr(extraction, "extract_stems", lambda *_, **__: extraction.Stems(stems, None, False))
+    names = [stem.name for stem in api.extract_stems(song, RATE).stems]
+    assert names == ["Kick", "Chords", "Chords 2", "Lead"]
 
 
 def test_stems_bass_and_solos_have_their_fields(song):

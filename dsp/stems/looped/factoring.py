@@ -1,16 +1,17 @@
-"""Guessing layers from the products between cycles.
+"""Guessing layers from the products between cycles, by a non-negative tensor factorisation.
 
 In each patch of time and frequency, two cycles' product is the energy of the layers that both hold. The
-layers' energies differ from patch to patch while their levels in each cycle do not, which makes the
-factors unique even where no layer plays solo.
+layers' energies differ from patch to patch while their levels in each cycle do not, which makes the factors
+unique even where no layer plays alone. This is the symmetric PARAFAC model (INDSCAL), fitted one factor at a
+time by hierarchical alternating least squares (HALS).
 """
 
 import numpy as np
 
-from dsp.stems.arrays import TINY, Doubles, Flags, Floats
+from dsp.core.arrays import TINY, Doubles, Flags, Floats
 
-MOST_FACTORS = 7
-ROUNDS = 25
+# More of either costs time, and the search mends what a rough guess gets wrong.
+MOST_FACTORS, ROUNDS = 7, 25
 # A further factor must remove this share of the misfit, and none is sought once this little is left.
 LEAST_GAIN, LEAST_MISFIT = 0.06, 0.002
 
@@ -22,14 +23,14 @@ def level_guesses(products: Floats) -> list[Floats]:
     levels, energies = np.zeros((0, cycles), np.float32), np.zeros((0, len(products)), np.float32)
     guesses: list[Floats] = []
     while len(levels) < min(MOST_FACTORS, cycles - 2) and misfit > LEAST_MISFIT * total:
-        left = _left(products, levels, energies)
-        levels = np.vstack([levels, _strongest_factor(left)])
+        residual = _residual(products, levels, energies)
+        levels = np.vstack([levels, _strongest_factor(residual)])
         energies = np.pad(energies, ((0, 1), (0, 0)))
         for _ in range(ROUNDS):
             _fit_energies(products, levels, energies)
             _fit_levels(products, levels, energies)
-        left = _left(products, levels, energies)
-        before, misfit = misfit, float(np.vdot(left, left))
+        residual = _residual(products, levels, energies)
+        before, misfit = misfit, float(np.vdot(residual, residual))
         if guesses and misfit > (1 - LEAST_GAIN) * before:
             break
         guesses.append(levels.copy())
@@ -48,23 +49,23 @@ def switches_and_gains(levels: Floats) -> tuple[Flags, Doubles]:
     return plays, gains
 
 
-def _left(products: Floats, levels: Floats, energies: Floats) -> Floats:
+def _residual(products: Floats, levels: Floats, energies: Floats) -> Floats:
     cycles = products.shape[1]
     pairs = levels[:, :, None] * levels[:, None, :] * (1 - np.eye(cycles, dtype=np.float32))
-    left: Floats = products - (energies.T @ pairs.reshape(len(levels), cycles**2)).reshape(products.shape)
-    return left
+    residual: Floats = products - (energies.T @ pairs.reshape(len(levels), cycles**2)).reshape(products.shape)
+    return residual
 
 
-def _strongest_factor(left: Floats) -> Floats:
+def _strongest_factor(residual: Floats) -> Floats:
     """The best of a few factors, each grown from one of the patches that are worst explained."""
-    excess = np.maximum(left, 0)
+    excess = np.maximum(residual, 0)
     seeds = np.argsort(-np.einsum("pij,pij->p", excess, excess), kind="stable")[:8]
     levels = excess[seeds].sum(axis=2)
-    flat = left.reshape(len(left), -1)
+    flat = residual.reshape(len(residual), -1)
     for _ in range(4):
         levels /= np.linalg.norm(levels, axis=1, keepdims=True) + TINY
         energies = np.maximum((levels[:, :, None] * levels[:, None, :]).reshape(len(seeds), -1) @ flat.T, 0)
-        pooled = (energies @ flat).reshape(len(seeds), *left.shape[1:])
+        pooled = (energies @ flat).reshape(len(seeds), *residual.shape[1:])
         levels = np.maximum(np.einsum("sij,sj->si", pooled, levels), 0)
     best: Floats = levels[np.square(energies).sum(axis=1).argmax()]
     best /= best.max() + TINY

@@ -1,4 +1,8 @@
-"""Choosing the simplest layers that explain the products between bars."""
+"""Choosing the simplest layers that explain the products between bars: a greedy local search.
+
+A choice of layers is a linear model of the song's bars. Its cost is its leave-one-out error and what still
+repeats in its residual, plus a price for its size.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,14 +10,12 @@ from itertools import combinations
 
 import numpy as np
 
-from dsp.stems.arrays import TINY, Doubles
-from dsp.stems.looped.layout import Layer, design_of
-
-Layers = tuple[Layer, ...]
+from dsp.core.arrays import TINY, Doubles
+from dsp.stems.looped.layout import Layer, Layers, columns_of, design_of, pseudo_inverse
 
 PERIODS = (1, 2, 4, 8)
-MOST_LAYERS, MOST_LOOP_BARS = 8, 40
-MOST_STEPS = 24
+# These bound the time that the search takes.
+MOST_LAYERS, MOST_LOOP_BARS, MOST_STEPS = 8, 40, 24
 # Loops that are together longer than this share of the song would explain anything, and pay for the excess.
 MOST_OF_SONG, EXCESS_COST = 0.55, 15.0
 # What each must save to be worth having, in the logarithm of what is left unexplained.
@@ -25,8 +27,8 @@ CHANCE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Judge:
-    """Weighs layers by least squares, which needs only the bars' `products` with one another."""
+class BarModel:
+    """Fits layers by least squares, which needs only the Gram matrix of the bars: their inner `products`."""
 
     products: Doubles
     gains: Doubles
@@ -34,50 +36,46 @@ class Judge:
     def cost(self, layers: Layers) -> float:
         loop_bars = sum(layer.period for layer in layers)
         whole = np.diag(self.products)
-        heard = int(np.count_nonzero(whole > 0.01 * whole.mean()))
-        if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, heard - 2):
+        sounding = int(np.count_nonzero(whole > 0.01 * whole.mean()))
+        if not 0 < len(layers) <= MOST_LAYERS or loop_bars > min(MOST_LOOP_BARS, sounding - 2):
             return np.inf
-        outside = self.outside(layers)
-        left, freedom = np.einsum("ij,ij->i", outside @ self.products, outside), np.diag(outside)
+        projection = self.residual_projection(layers)
+        left, freedom = np.einsum("ij,ij->i", projection @ self.products, projection), np.diag(projection)
         errors = np.where(freedom > 0.05, left / np.maximum(freedom, 0.05), whole)
         switches = sum(np.count_nonzero(np.diff(layer.plays)) for layer in layers)
-        size = LAYER_COST * len(layers) + LOOP_BARS_COST * loop_bars / heard + SWITCH_COST * switches
-        size += EXCESS_COST * max(0.0, loop_bars / heard - MOST_OF_SONG)
+        size = LAYER_COST * len(layers) + LOOP_BARS_COST * loop_bars / sounding + SWITCH_COST * switches
+        size += EXCESS_COST * max(0.0, loop_bars / sounding - MOST_OF_SONG)
         energy_left = max(errors.sum(), 0) / (whole.sum() + TINY) + ENOUGH_ENERGY
-        repetition_left = self._repeating_share(outside) + ENOUGH_REPETITION + CHANCE * energy_left
+        repetition_left = self._repeating_share(projection) + ENOUGH_REPETITION + CHANCE * energy_left
         return float(np.log(energy_left * repetition_left) + size)
 
-    def outside(self, layers: Layers) -> Doubles:
-        """The projection that takes the layers out of the bars."""
-        design = design_of(layers) * self.gains[:, None]
-        normal = design.T @ design + 1e-6 * np.eye(design.shape[1])
-        return np.eye(len(design)) - design @ np.linalg.solve(normal, design.T)
+    def residual_projection(self, layers: Layers) -> Doubles:
+        """The matrix that takes the layers out of the bars."""
+        design = self._design(layers)
+        return np.eye(len(design)) - design @ pseudo_inverse(design, 1e-6)
 
     def unexplained(self, layers: Layers) -> float:
         """How much repeats in what the layers leave, against how much does in the song."""
-        return self._repeating_share(self.outside(layers))
+        return self._repeating_share(self.residual_projection(layers))
 
     def overlap(self, layers: Layers) -> float:
         """The strongest correlation between two layers' loops, of either sign."""
-        design = design_of(layers) * self.gains[:, None]
-        outside = self.outside(layers)
-        unmix = np.linalg.solve(design.T @ design + 1e-3 * np.eye(design.shape[1]), design.T)
-        once = _played_once(outside, outside @ self.products @ outside)
+        projection, unmix = self.residual_projection(layers), pseudo_inverse(self._design(layers), 1e-3)
+        once = _played_once(projection, projection @ self.products @ projection)
         products = unmix @ (self.products - np.diag(once)) @ unmix.T
-        firsts = np.cumsum([0, *(layer.period for layer in layers)])
-        bars = [
-            first + np.arange(max(PERIODS)) % layer.period
-            for first, layer in zip(firsts, layers, strict=False)
-        ]
+        bars = [np.resize(columns, max(PERIODS)) for columns in columns_of(layers)]
         sums = np.array([[products[one, other].sum() for other in bars] for one in bars])
         sizes = np.sqrt(np.maximum(np.diag(sums), TINY))
         return float(np.abs(np.triu(sums / sizes / sizes[:, None], 1)).max())
 
-    def _repeating_share(self, outside: Doubles) -> float:
-        left = outside @ self.products @ outside
-        still = np.linalg.norm(left - (outside * _played_once(outside, left)) @ outside)
+    def _design(self, layers: Layers) -> Doubles:
+        return design_of(layers) * self.gains[:, None]
+
+    def _repeating_share(self, projection: Doubles) -> float:
+        left = projection @ self.products @ projection
+        still = np.linalg.norm(left - (projection * _played_once(projection, left)) @ projection)
         repeating = np.linalg.norm(self.products - np.diag(np.diag(self.products)))
-        return float(still * len(outside) / np.trace(outside) / (repeating + TINY))
+        return float(still * len(projection) / np.trace(projection) / (repeating + TINY))
 
     def shortened(self, layers: Layers) -> Layers:
         """Halves each layer's period while that is better."""
@@ -102,7 +100,7 @@ class Judge:
     def _mended(self, layers: Layers) -> Layers:
         """Switches a layer in those bars where its loop is plainly missing or plainly there."""
         cost = self.cost(layers)
-        for index, bar in self._doubtful_bars(layers):
+        for index, bar in self._suspect_bars(layers):
             plays = layers[index].plays.copy()
             plays[bar] ^= True
             changed = _with(layers, index, replace(layers[index], plays=plays))
@@ -110,27 +108,24 @@ class Judge:
                 layers, cost = changed, new_cost
         return layers
 
-    def _doubtful_bars(self, layers: Layers) -> list[tuple[int, int]]:
-        design = design_of(layers) * self.gains[:, None]
-        unmix = np.linalg.solve(design.T @ design + 1e-3 * np.eye(design.shape[1]), design.T)
-        outside = self.outside(layers)
-        left_in_loops = outside @ self.products @ unmix.T / np.maximum(np.diag(outside), 0.1)[:, None]
+    def _suspect_bars(self, layers: Layers) -> list[tuple[int, int]]:
+        """Layers and bars, worst first, where the residual holds much of a loop, with either sign."""
+        projection, unmix = self.residual_projection(layers), pseudo_inverse(self._design(layers), 1e-3)
+        left_in_loops = projection @ self.products @ unmix.T / np.maximum(np.diag(projection), 0.1)[:, None]
         loop_energies = np.einsum("ij,ij->i", unmix @ self.products, unmix) + TINY
-        bars, first = np.arange(len(design)), 0
-        doubts = []
-        for layer in layers:
-            places = first + bars % layer.period
+        bars, misfits = np.arange(len(projection)), []
+        for layer, columns in zip(layers, columns_of(layers), strict=True):
+            places = columns[bars % layer.period]
             excess = left_in_loops[bars, places] / loop_energies[places]
-            doubts.append(np.where(layer.plays, -excess, excess))
-            first += layer.period
-        flat = np.concatenate(doubts)
+            misfits.append(np.where(layer.plays, -excess, excess))
+        flat = np.concatenate(misfits)
         worst = np.argsort(-flat, kind="stable")[:32]
         return [divmod(int(index), len(bars)) for index in worst if flat[index] > 0.35]
 
 
-def _played_once(outside: Doubles, left: Doubles) -> Doubles:
+def _played_once(projection: Doubles, left: Doubles) -> Doubles:
     """Each bar's energy that is in no other bar, fitted to the products of what the layers leave."""
-    return np.linalg.solve(outside**2 + 1e-6 * np.eye(len(left)), np.diag(left)).astype(np.float64)
+    return np.linalg.solve(projection**2 + 1e-6 * np.eye(len(left)), np.diag(left)).astype(np.float64)
 
 
 def _with(layers: Layers, index: int, *new: Layer) -> Layers:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from dsp.core.stft import analyse, size_at_rate, synthesise
-from dsp.stems.arrays import delay_turns, sine_window
+from dsp.core.delay import delay_phasors
+from dsp.core.stft import analyse, root_hann, size_at_rate, synthesise
 from dsp.stems.looped.layout import Layout
 from dsp.stems.looped.solving import solve_layers
 from dsp.values import Span
 from dsp.work import Audio, Work, add_at, blocks, excerpt
 
+# At 44.1 kHz. Longer grains part a loop from a voice's partials, and shorter ones follow a compressor.
 GRAIN = 2048
 # Neighbouring bars cross over in this long: enough not to click, and too short to blur a switch.
 CROSSING_SECONDS = 0.0005
@@ -18,9 +19,9 @@ VALUES_IN_BLOCK = 1 << 18
 def separate_layers(song: Audio, rate: int, layout: Layout, work: Work) -> list[Audio]:
     """A track for each layer of the layout. What they leave of the song does not repeat with them."""
     size = size_at_rate(GRAIN, rate)
-    hop, window = size // 2, sine_window(size)
+    hop, window = size // 2, root_hann(size)
     starts = np.rint(layout.lines).astype(int)
-    turns = delay_turns(starts - layout.lines, size)[:, None, None]
+    alignment = delay_phasors(starts - layout.lines, size)[:, None, None]
     ends = np.append(layout.lines[1:], layout.lines[-1] + layout.bar)
     crossing = CROSSING_SECONDS * rate
 
@@ -36,13 +37,13 @@ def separate_layers(song: Audio, rate: int, layout: Layout, work: Work) -> list[
     def solve(grains: Span) -> list[list[tuple[int, Audio]]]:
         firsts = starts + grains.start * hop
         bars = [bar_alone(bar, first, (grains.length + 1) * hop) for bar, first in enumerate(firsts)]
-        heard = np.stack([analyse(bar, 0, grains.length, window, hop) for bar in bars]) * turns
-        solved = solve_layers(np.ascontiguousarray(heard.transpose(2, 3, 0, 1)), layout)
+        observed = np.stack([analyse(bar, 0, grains.length, window, hop) for bar in bars]) * alignment
+        solved = solve_layers(np.ascontiguousarray(observed.transpose(2, 3, 0, 1)), layout)
         return [
             [
                 (
                     firsts[bar],
-                    synthesise(spectra[:, :, bar].transpose(2, 0, 1) * turns[bar].conj(), window, hop),
+                    synthesise(spectra[:, :, bar].transpose(2, 0, 1) * alignment[bar].conj(), window, hop),
                 )
                 for bar in np.flatnonzero(layer.plays)
             ]

@@ -1,63 +1,73 @@
-"""Factoring a spectrogram into components, each with one spectrum that comes and goes."""
+"""Components of a spectrogram by non-negative matrix factorisation (NMF), and their soft masks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.stems.arrays import TINY, Floats
+from dsp.core.arrays import TINY, Floats, Indices
+from dsp.core.nmf import fit_activations, learn_spectra
+from dsp.core.stft import hann, synthesis_window, synthesise
+from dsp.stems.timbral.spectrogram import BANDS, GRAINS_IN_BLOCK, Bands, Spectrogram
 from dsp.values import Span
-from dsp.work import Work, blocks
+from dsp.work import Audio, Work, blocks
 
 # More components mix fewer instruments each, but are harder to group.
 COMPONENTS = 32
-LEARNING_ROUNDS, FITTING_ROUNDS = 60, 25
-MOST_GRAINS_LEARNED = 1400
+# More of each fits a little closer, and costs time in proportion.
+LEARNING_ROUNDS, FITTING_ROUNDS, MOST_GRAINS_LEARNED = 60, 25, 1400
 
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`levels` (grains, components) times `spectra` (components, 2 * bands) is near the magnitudes.
+    """`activations` (grains, components) times `spectra` (components, 2 * bands) is near the magnitudes.
 
-    A spectrum holds the middle's bands and then those of the sides.
+    A spectrum holds the bands of the mid and then those of the side.
     """
 
-    levels: Floats
+    activations: Floats
     spectra: Floats
 
+    def masks(self, members: Sequence[int], grains: slice | Indices = slice(None)) -> tuple[Floats, Floats]:
+        """The members' share of the mid and of the side, each (grains, bands)."""
+        activations, chosen = self.activations[grains], list(members)
+        shares = (activations[:, chosen] @ self.spectra[chosen]) / (activations @ self.spectra)
+        return shares[:, :BANDS], shares[:, BANDS:]
 
-def factor(table: Floats, work: Work) -> Components:
-    """Factors of a `Bands.table`, by multiplicative steps on the Kullback-Leibler divergence."""
-    magnitudes = np.sqrt(np.hstack([table[0], table[1]]))
+
+def factor(spectrogram: Spectrogram, work: Work) -> Components:
+    magnitudes = np.sqrt(np.hstack([spectrogram.mid, spectrogram.side]))
     magnitudes /= magnitudes.mean() + TINY
     magnitudes += 1e-6
     chosen = np.linspace(0, len(magnitudes) - 1, min(len(magnitudes), MOST_GRAINS_LEARNED)).astype(int)
-    spectra = _learn_spectra(magnitudes[chosen])
+    spectra = learn_spectra(magnitudes[chosen], COMPONENTS, LEARNING_ROUNDS)
 
     def fit(grains: Span) -> Floats:
-        heard = magnitudes[grains.start : grains.end]
-        levels = np.repeat(heard.sum(axis=1, keepdims=True), len(spectra), axis=1)
-        for _ in range(FITTING_ROUNDS):
-            _step_levels(heard, levels, spectra)
-        return levels
+        return fit_activations(magnitudes[grains.start : grains.end], spectra, FITTING_ROUNDS)
 
     return Components(np.vstack(list(work.each(fit, blocks(0, len(magnitudes), 256)))), spectra)
 
 
-def _learn_spectra(heard: Floats) -> Floats:
-    random = np.random.default_rng(0)
-    spectra: Floats = random.uniform(0.2, 1, (COMPONENTS, heard.shape[1])).astype(np.float32) * heard.mean(
-        axis=0
-    )
-    levels = random.uniform(0.2, 1, (len(heard), COMPONENTS)).astype(np.float32)
-    for _ in range(LEARNING_ROUNDS):
-        spectra /= spectra.sum(axis=1, keepdims=True)
-        _step_levels(heard, levels, spectra)
-        spectra *= levels.T @ (heard / (levels @ spectra)) / levels.sum(axis=0)[:, None]
-        np.maximum(spectra, 1e-9, out=spectra)
-    spectra /= spectra.sum(axis=1, keepdims=True)
-    return spectra
+def add_masked(
+    audio: Audio,
+    bands: Bands,
+    components: Components,
+    groups: Sequence[tuple[Sequence[int], Audio]],
+    work: Work,
+) -> None:
+    """Adds to each group's track the share of `audio` that its components take."""
+    window = synthesis_window(hann(bands.size), hann(bands.size), bands.hop)
 
+    def share_out(block: Span) -> None:
+        grains = Span(block.start // bands.hop - 1, -(-block.end // bands.hop) + 2)
+        spectra = bands.spectra(audio, grains)
+        mid = spectra.mean(axis=0)
+        rows = np.clip(np.arange(*grains), 0, len(components.activations) - 1)
+        lead_in = bands.hop + bands.size // 2
+        for members, track in groups:
+            of_mid, of_side = components.masks(members, rows)
+            taken = spectra * bands.spread(of_side)
+            taken += mid * bands.spread(of_mid - of_side)
+            track[block.start : block.end] += synthesise(taken, window, bands.hop)[lead_in:][: block.length]
 
-def _step_levels(heard: Floats, levels: Floats, spectra: Floats) -> None:
-    levels *= (heard / (levels @ spectra)) @ spectra.T
-    np.maximum(levels, 1e-9, out=levels)
+    work.run(share_out, blocks(0, len(audio), GRAINS_IN_BLOCK * bands.hop))

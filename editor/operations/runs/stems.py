@@ -8,6 +8,7 @@ from dsp.stems.extraction import Stem, Stems, extract_stems
 from dsp.values import Grid
 from dsp.work import Work
 from editor.operations.definition import Cycle, Output, Request, Result
+from editor.operations.stem_names import Label, labels_for
 
 
 def run(request: Request, work: Work) -> Result:
@@ -20,13 +21,14 @@ def run(request: Request, work: Work) -> Result:
         most_stems=request.settings["most_stems"],
         work=work,
     )
+    labelled = list(zip(found.stems, labels_for([stem.role for stem in found.stems]), strict=True))
     return Result(
-        outputs=tuple(_output(stem) for stem in found.stems),
+        outputs=tuple(_output(stem, label) for stem, label in labelled),
         grid=found.grid,
         loops=found.loops,
         remarks=found.remarks,
-        report=_report(found, rate),
-        text="\n".join(_line(stem, found.grid, len(song)) for stem in found.stems),
+        report=_report(found, labelled, rate),
+        text="\n".join(_line(stem, label.name, found.grid, len(song)) for stem, label in labelled),
     )
 
 
@@ -45,12 +47,12 @@ def listed_files(data: bytes) -> set[str]:
         return set()
 
 
-def _output(stem: Stem) -> Output:
+def _output(stem: Stem, label: Label) -> Output:
     cycle = Cycle(stem.cycle, stem.beats) if stem.cycle is not None and stem.beats else None
-    return Output(stem.name, stem.audio, stem.colour, stem.plays, cycle=cycle)
+    return Output(label.name, stem.audio, label.colour, stem.plays, cycle=cycle)
 
 
-def _report(found: Stems, rate: int) -> dict[str, Any]:
+def _report(found: Stems, labelled: Sequence[tuple[Stem, Label]], rate: int) -> dict[str, Any]:
     grid = found.grid
     return {
         "bpm": round(float(grid.bpm), 6) if grid else None,
@@ -59,8 +61,8 @@ def _report(found: Stems, rate: int) -> dict[str, Any]:
         "loop_based": found.loop_based,
         "stems": [
             {
-                "name": stem.name,
-                "colour": stem.colour,
+                "name": label.name,
+                "colour": label.colour,
                 "share": round(stem.share, 4),
                 "loop_beats": stem.beats,
                 "plays": [
@@ -68,14 +70,14 @@ def _report(found: Stems, rate: int) -> dict[str, Any]:
                     for start, end in stem.plays
                 ],
             }
-            for stem in found.stems
+            for stem, label in labelled
         ],
     }
 
 
-def _line(stem: Stem, grid: Grid | None, frames: int) -> str:
+def _line(stem: Stem, name: str, grid: Grid | None, frames: int) -> str:
     heard = sum(span.length for span in stem.plays) / max(frames, 1)
-    line = f"{stem.name:<13}plays in {heard:4.0%} of the song"
+    line = f"{name:<13}plays in {heard:4.0%} of the song"
     if stem.beats is None or grid is None:
         return line
     bars = stem.beats / grid.beats_per_bar

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 
-from dsp.bass import auto, kick, low_band, model
+from dsp.bass import auto, low_band, model
 from dsp.bass.isolation import isolate_bass
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
+from dsp.samples import kick
 from dsp.work import QUIET, peak_of
 from tests.dsp.bass.music import BEAT, chords, kicks, line
 

@@ -42,19 +42,14 @@ def paired(song, stems):
 
 def check_contract(found, song, most=12):
     assert 1 <= len(found.stems) <= most
-    assert (
-        len({stem.name for stem in found.stems})
-        == len({stem.colour for stem in found.stems})
-        == len(found.stems)
-    )
     assert all(stem.audio.shape == song.shape and stem.audio.dtype == np.float32 for stem in found.stems)
     assert all(0 <= start < end <= len(song) for stem in found.stems for start, end in stem.plays)
     np.testing.assert_allclose(sum(stem.audio for stem in found.stems), song, atol=1e-5 * np.abs(song).max())
 
 
-def test_the_demo_gives_its_layers_by_name(demo, demo_stems):
+def test_the_demo_gives_its_layers_by_role(demo, demo_stems):
     check_contract(demo_stems, demo.mix)
-    assert [stem.name for stem in demo_stems.stems] == ["Drums", "Bass", "Chords", "Lead"]
+    assert [stem.role for stem in demo_stems.stems] == ["drums", "bass", "chords", "lead"]
     assert [stem.beats for stem in demo_stems.stems] == [8, 16, 16, None]
     assert demo_stems.loop_based
     assert demo_stems.remarks == ()
@@ -99,7 +94,7 @@ def test_a_roughly_marked_loop_is_a_stem_and_a_useless_mark_is_passed_over(demo)
     assert ["outside the song" in remark for remark in found.remarks] == [True]
     check_contract(found, demo.mix)
     assert found.loops[0].length == pytest.approx(demo.solo.length, abs=1)
-    assert (found.stems[0].name, found.stems[0].beats) == ("Drums", 8)
+    assert (found.stems[0].role, found.stems[0].beats) == ("drums", 8)
     assert min(score for _, score in paired(demo, [stem.audio for stem in found.stems]).values()) > 8
 
 
@@ -121,7 +116,7 @@ def test_layers_that_repeat_out_of_phase_are_parted_by_sound(free_song):
     check_contract(found, free_song.mix, most=8)
     pairs = paired(free_song, [stem.audio for stem in found.stems])
     assert np.mean([score for _, score in pairs.values()]) > 4
-    assert found.stems[pairs["Bass"][0]].name == "Bass"
+    assert found.stems[pairs["Bass"][0]].role == "bass"
 
 
 def test_the_same_song_gives_the_same_stems(free_song):
@@ -134,7 +129,7 @@ def test_a_song_without_loops_says_so():
     speech = melody(rate=RATE, seconds=10, style="speech")
     found = extract_stems(speech, RATE)
     check_contract(found, speech, most=3)
-    assert max(found.stems, key=lambda stem: stem.share).name == "Lead"
+    assert max(found.stems, key=lambda stem: stem.share).role == "lead"
     assert not found.loop_based
     assert found.remarks == (extraction.NOT_LOOPS,)
     assert all(stem.cycle is None for stem in found.stems)
@@ -146,7 +141,7 @@ def test_a_long_song_goes_on_with_its_stems_from_passage_to_passage(demo, monkey
     heard = []
     found = extract_stems(twice, RATE, work=Work(report=heard.append))
     check_contract(found, twice)
-    assert [stem.name for stem in found.stems] == ["Drums", "Bass", "Chords", "Lead"]
+    assert [stem.role for stem in found.stems] == ["drums", "bass", "chords", "lead"]
     assert sdr(np.vstack([demo.parts[1].audio] * 2), found.stems[1].audio) > 15
     assert heard[-1] == 1
     assert min(np.diff(heard)) > -0.01
@@ -182,7 +177,7 @@ def test_sounds_that_are_no_music(demo, kind):
 
 def test_silence_is_one_stem_and_a_remark():
     found = extract_stems(np.zeros((3 * RATE, 2), np.float32), RATE)
-    assert [(stem.name, stem.plays) for stem in found.stems] == [("Rest", ())]
+    assert [(stem.role, stem.plays) for stem in found.stems] == [("rest", ())]
     assert found.remarks == (extraction.SILENT,)
 
 

@@ -1,28 +1,29 @@
-"""Collecting the tracks of all passages as song-long stems."""
+"""Joining tracks that belong together: within a passage, and from passage to passage into song-long stems."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from dsp.stems.arrays import TINY, Floats
-from dsp.stems.naming import DRUM_KINDS
+from dsp.core.arrays import Floats
 from dsp.stems.passage import LEAST_SHARE, Passage, Track
 from dsp.stems.repetition import cut_cycle
+from dsp.stems.roles import DRUM_ROLES, Role
 from dsp.stems.timbral.grouping import group_parts
+from dsp.stems.timbral.sound import spectral_similarity
 from dsp.values import Span, joined
 from dsp.work import Audio, Work, blocks
 
-# A track goes on with a stem whose spectrum is this like its own, where being of one kind counts this much.
-SAME_STEM, SAME_KIND = 0.9, 0.6
+# A track continues a stem from this spectral similarity on, to which having the same role adds this much.
+SAME_STEM, SAME_ROLE = 0.9, 0.6
 # A stem under this share of the energy is a fragment of one with which it shares this much of its time.
 FRAGMENT_SHARE, SAME_BARS = 0.025, 0.95
 
 
 @dataclass(eq=False)
-class Gathered:
+class Draft:
     """A stem so far. Its cycle is from the passage in which it is loudest, `cycle_energy`."""
 
-    kind: str
+    role: Role
     audio: Audio
     spectrum: Floats
     plays: list[Span] = field(default_factory=list)
@@ -36,11 +37,15 @@ class Gathered:
 
 
 def fewer_tracks(tracks: list[Track], passage: Passage, most: int, work: Work) -> list[Track]:
-    """Joins the likest while there are too many, and any that is near silence to its likest."""
+    """Joins the most alike while there are too many, and any that is near silence to its nearest."""
     total = sum(track.sound.energy for track in tracks)
     sounds = [track.sound for track in tracks]
     groups = group_parts(
-        sounds, passage.scale, least_chance=2, most=most, least_share=LEAST_SHARE * passage.energy / total
+        sounds,
+        passage.axes,
+        least_affinity=np.inf,
+        most=most,
+        least_share=LEAST_SHARE * passage.energy / total,
     )
     kept = []
     for group in groups:
@@ -50,28 +55,28 @@ def fewer_tracks(tracks: list[Track], passage: Passage, most: int, work: Work) -
         for other in others:
             np.add(loudest.audio, other.audio, out=loudest.audio)
         if loudest.sound.energy < 0.95 * group.sound.energy:
-            loudest = passage.described(loudest.audio, passage.bands.table(loudest.audio, work))
+            loudest = passage.described(loudest.audio, passage.bands.spectrogram(loudest.audio, work))
         kept.append(loudest)
     return kept
 
 
-def without_fragments(stems: list[Gathered], loop_based: bool) -> list[Gathered]:
-    """Joins faint stems to a louder one of their kind that plays when they do.
+def without_fragments(stems: list[Draft], loop_based: bool) -> list[Draft]:
+    """Joins faint stems to a louder one of their role that plays when they do.
 
-    With no loops to tell layers apart by, all of a kind are joined, and so are all drums.
+    With no loops to tell layers apart by, all of a role are joined, and so are all drums.
     """
     faint = FRAGMENT_SHARE * sum(stem.energy for stem in stems)
 
-    def belongs(stem: Gathered, host: Gathered) -> bool:
+    def belongs(stem: Draft, host: Draft) -> bool:
         if not loop_based:
-            return stem.kind == host.kind or {stem.kind, host.kind} <= set(DRUM_KINDS)
+            return stem.role == host.role or {stem.role, host.role} <= DRUM_ROLES
         own, hosts, either = (
             sum(span.length for span in joined(plays))
             for plays in (stem.plays, host.plays, stem.plays + host.plays)
         )
-        return stem.kind == host.kind and stem.energy < faint and min(own, hosts) > SAME_BARS * either
+        return stem.role == host.role and stem.energy < faint and min(own, hosts) > SAME_BARS * either
 
-    kept: list[Gathered] = []
+    kept: list[Draft] = []
     for stem in sorted(stems, key=lambda each: -each.energy):
         host = next((each for each in kept if belongs(stem, each)), None)
         if host is None:
@@ -80,27 +85,27 @@ def without_fragments(stems: list[Gathered], loop_based: bool) -> list[Gathered]
         host.audio += stem.audio
         host.spectrum += stem.spectrum
         host.plays += stem.plays
-        host.kind = host.kind if host.kind == stem.kind else "Percussion"
+        host.role = host.role if host.role == stem.role else "percussion"
     return kept
 
 
-class Gathering:
+class Stitcher:
     """Passages overlap by `overlap` frames, over which one fades into the next."""
 
     def __init__(self, shape: tuple[int, ...], most: int, overlap: int, work: Work) -> None:
-        self.stems: list[Gathered] = []
+        self.stems: list[Draft] = []
         self._shape, self._most, self._overlap, self._work = shape, most, overlap, work
 
     def add(self, tracks: list[Track], passage: Passage, span: Span, keeps_tempo: bool = True) -> None:
-        """A track goes on with the stem of its kind that sounds most like it. Its audio is used up."""
-        taken: list[Gathered] = []
+        """A track continues the stem of its role that sounds most like it. Its audio is used up."""
+        taken: list[Draft] = []
         for track in sorted(tracks, key=lambda each: -each.sound.energy):
             stem = self._stem_for(track, taken)
             cycle = self._cycle(track, passage) if keeps_tempo else None
             if stem is None:
                 whole = span.length == self._shape[0]
                 audio = track.audio if whole else self._work.allocate(self._shape)
-                stem = Gathered(track.kind, audio, np.zeros_like(track.sound.spectrum))
+                stem = Draft(track.role, audio, np.zeros_like(track.sound.spectrum))
                 self.stems.append(stem)
             if stem.audio is not track.audio:
                 self._fade_into(stem.audio, track.audio, span)
@@ -111,16 +116,15 @@ class Gathering:
             if cycle is not None and track.sound.energy > stem.cycle_energy:
                 stem.cycle, stem.cycle_energy = cycle, track.sound.energy
 
-    def _stem_for(self, track: Track, taken: list[Gathered]) -> Gathered | None:
-        def likeness(stem: Gathered) -> float:
-            shared = np.sqrt(stem.spectrum / (stem.energy + TINY)) @ np.sqrt(
-                track.sound.spectrum / track.sound.energy
+    def _stem_for(self, track: Track, taken: list[Draft]) -> Draft | None:
+        def similarity(stem: Draft) -> float:
+            return spectral_similarity(stem.spectrum, track.sound.spectrum) + SAME_ROLE * (
+                stem.role == track.role
             )
-            return float(shared) + (stem.kind == track.kind) * SAME_KIND
 
-        free = [stem for stem in self.stems if stem not in taken and likeness(stem) > SAME_STEM]
+        free = [stem for stem in self.stems if stem not in taken and similarity(stem) > SAME_STEM]
         full = len(self.stems) >= self._most
-        return max(free or (self.stems if full else []), key=likeness, default=None)
+        return max(free or (self.stems if full else []), key=similarity, default=None)
 
     def _cycle(self, track: Track, passage: Passage) -> Audio | None:
         if track.repetition is None:

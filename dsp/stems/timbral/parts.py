@@ -1,51 +1,55 @@
-"""Parting audio by its sound: samples are cancelled, the rest is factored, and all parts are grouped."""
+"""Cutting audio into parts, which are its samples and the NMF components of what they leave."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.arrays import TINY, Floats
+from dsp.core.channels import downmix
 from dsp.samples.discovery import take_out_samples
 from dsp.samples.sample import Sample
-from dsp.stems.arrays import TINY, Floats, downmix
-from dsp.stems.timbral.bands import Bands
-from dsp.stems.timbral.components import Components, factor
+from dsp.stems.timbral.components import Components, add_masked, factor
 from dsp.stems.timbral.low_end import low_end_shares
-from dsp.stems.timbral.masking import add_masked, mask_of, masked_table
-from dsp.stems.timbral.sound import Scale, Sound, sound_of
+from dsp.stems.timbral.sound import Axes, Clues, Sound, sound_of
+from dsp.stems.timbral.spectrogram import Bands, Spectrogram
 from dsp.work import Audio, Work, remainder
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """The samples come first, and then the components of what they leave, whose `Bands.table` is `table`.
+    """Parts are numbered: first the samples, then the components of what they leave, the `residual`.
 
-    `low_end` holds the `low_end_shares` of all together.
+    `bass` and `kick` are the `low_end_shares` of all together.
     """
 
     bands: Bands
     samples: Sequence[Sample]
-    table: Floats
+    residual: Spectrogram
     components: Components
-    low_end: Floats
+    bass: Floats
+    kick: Floats
 
-    def sounds(self, scale: Scale, work: Work) -> list[Sound]:
+    def sounds(self, axes: Axes, work: Work) -> list[Sound]:
         def sound(part: int) -> Sound:
-            table = self.table_of([part])
-            power = (table[0] + table[1]).reshape(-1)
-            bass, kick = self.low_end.reshape(2, -1) @ power / (power.sum() + TINY)
-            return sound_of(table, scale, (part < len(self.samples), bass, kick))
+            spectrogram = self.spectrogram_of([part])
+            power = spectrogram.power
+            bass, kick = (
+                float(np.vdot(each, power) / (power.sum() + TINY)) for each in (self.bass, self.kick)
+            )
+            return sound_of(spectrogram, axes, Clues(part < len(self.samples), bass, kick))
 
         return list(work.each(sound, range(len(self.samples) + len(self.components.spectra))))
 
-    def table_of(self, members: Sequence[int]) -> Floats:
+    def spectrogram_of(self, members: Sequence[int]) -> Spectrogram:
         samples, components = self.split(members)
-        table = (
-            masked_table(self.table, mask_of(self.components, components)) if components else 0 * self.table
-        )
+        if components:
+            spectrogram = self.residual.masked(*self.components.masks(components))
+        else:
+            spectrogram = Spectrogram(np.zeros_like(self.residual.planes))
         for sample in samples:
-            _add_hits(table, sample, self.bands)
-        return table
+            _add_hits(spectrogram.planes, sample, self.bands)
+        return spectrogram
 
     def split(self, members: Sequence[int]) -> tuple[list[Sample], list[int]]:
         count = len(self.samples)
@@ -58,15 +62,16 @@ def take_apart(audio: Audio, rate: int, bands: Bands, work: Work) -> tuple[Parts
     rest = work.allocate(audio.shape)
     rest[:] = audio
     samples = take_out_samples(rest, downmix(audio, work), rate, work.part(0, 0.7))
-    table = bands.table(rest, work.part(0.7, 0.75))
-    components = factor(table, work.part(0.75, 0.82))
-    return Parts(bands, samples, table, components, low_end_shares(audio, rate, work.part(0.82, 1))), rest
+    residual = bands.spectrogram(rest, work.part(0.7, 0.75))
+    components = factor(residual, work.part(0.75, 0.82))
+    bass, kick = low_end_shares(audio, rate, work.part(0.82, 1))
+    return Parts(bands, samples, residual, components, bass, kick), rest
 
 
 def tracks_of(
     audio: Audio, rest: Audio, parts: Parts, groups: Sequence[Sequence[int]], work: Work
 ) -> list[Audio]:
-    """A track for each group of parts. They add up to `audio`."""
+    """A track for each group of parts. The first is what the others leave, so they add up to `audio`."""
     members = [parts.split(group) for group in groups[1:]]
 
     def play(samples: list[Sample]) -> Audio:
@@ -83,12 +88,12 @@ def tracks_of(
     return [remainder(audio, tracks, work.part(0.95, 1)), *tracks]
 
 
-def _add_hits(table: Floats, sample: Sample, bands: Bands) -> None:
+def _add_hits(planes: Floats, sample: Sample, bands: Bands) -> None:
     """To the nearest grain, which spares analysing a track of them."""
     before = 2
-    own = bands.table(np.pad(sample.wave, ((before * bands.hop, bands.size // 2), (0, 0))))
+    own = bands.spectrogram(np.pad(sample.wave, ((before * bands.hop, bands.size // 2), (0, 0)))).planes
     firsts = np.rint(sample.hits.positions / bands.hop).astype(int) - before
     for first, gain, length in zip(firsts, sample.hits.gains, sample.lengths, strict=True):
-        start, end = max(first, 0), min(first + before + length // bands.hop + 1, table.shape[1])
+        start, end = max(first, 0), min(first + before + length // bands.hop + 1, planes.shape[1])
         if start < end:
-            table[:, start:end] += gain**2 * own[:, start - first : end - first]
+            planes[:, start:end] += gain**2 * own[:, start - first : end - first]
