@@ -49,7 +49,7 @@ def remove_loops(
     balance: float = 0.0,
     progress: Progress = None,
 ) -> removal.Removal:
-    """Each mark is roughly the start and end of one cycle that plays solo. A reference is at `rate` too."""
+    """Each mark is roughly the start and end of one cycle that plays alone. A reference is at `rate` too."""
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must be from -1 to 1, not {balance}.")
     return removal.remove_loops(
@@ -79,7 +79,7 @@ def extract_stems(
     grid: Grid | None = None,
     progress: Progress = None,
 ) -> NamedStems:
-    """Layers that add up to the song. `marks` are loops that are known to play solo."""
+    """Layers that add up to the song. `marks` are loops that are known to play alone."""
     found = extraction.extract_stems(
         _audio(song, rate),
         rate,

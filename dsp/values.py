@@ -46,7 +46,7 @@ class Occurrence:
     """One place where a loop plays, whole or in part.
 
     `position` is where the loop's first frame falls, which may be between samples or outside the song.
-    `start` and `end` bound the part that is heard. `match` runs from 0 (unlike the solo) to 1 (identical).
+    `start` and `end` bound the part that is heard. `match` runs from 0 (unlike the mark) to 1 (identical).
     """
 
     position: float
@@ -62,10 +62,10 @@ class Occurrence:
 
 @dataclass(frozen=True)
 class Loop:
-    """One cycle that plays solo, and where it plays: `occurrences` includes the solo itself.
+    """One cycle that plays alone, its mark, and where it plays: `occurrences` includes the mark itself.
 
     With `occurrences` None this is only a rough mark, which has yet to be located.
-    `further_solos` are other rough marks where the same loop plays alone.
+    `further_solos` are other rough marks where the same loop plays alone. Saved projects use that name.
     """
 
     start: float

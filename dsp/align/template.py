@@ -1,6 +1,6 @@
 """A located loop together with the audio that holds it alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dsp.values import Loop, Occurrence
 from dsp.work import Audio
@@ -28,3 +28,7 @@ class Template:
         return [
             each for each in self.occurrences if not self.in_song or abs(each.position - self.loop.start) > 1
         ]
+
+    def within(self, rest: Audio) -> "Template":
+        """With its mark read from `rest`, which is the song without some other loops."""
+        return replace(self, source=rest) if self.in_song else self

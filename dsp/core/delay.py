@@ -1,14 +1,11 @@
-"""Fractional delay: moving a sound by less than a frame, as a phase ramp over its spectrum."""
+"""Fractional delay: a phase ramp for spectra and short waves, and a windowed sinc for excerpts of a song."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
+from scipy import fft, ndimage
 
 from dsp.core.arrays import Floats, Spectra
 from dsp.work import Audio, excerpt
-
-# Frames read beyond each end of an excerpt. More lowers the error near the Nyquist frequency.
-MARGIN = 256
 
 
 def phasors(angles: Floats) -> Spectra:
@@ -38,8 +35,13 @@ def delayed(waves: Floats, delays: ArrayLike, size: int | None = None) -> Floats
     return moved
 
 
-def fractional_excerpt(audio: Audio, start: float, length: int) -> Audio:
-    """`length` frames from a `start` that may lie between two frames. Outside is silence."""
-    first = round(start) - MARGIN
-    size = fft.next_fast_len(length + 2 * MARGIN, real=True)
-    return delayed(excerpt(audio, first, first + size).T, round(start) - start).T[MARGIN : MARGIN + length]
+def fractional_excerpt(audio: Audio, start: float, length: int, *, reach: int = 128) -> Audio:
+    """`length` frames from a `start` that may lie between two frames. Outside is silence.
+
+    The sinc has `reach` taps on each side. More keep the top octave flatter, and cost time.
+    """
+    first = round(start)
+    taps = np.arange(-reach, reach + 1) + (start - first)
+    sinc = np.sinc(taps) * np.cos(np.pi * taps / (2 * reach + 2)) ** 2
+    moved: Audio = ndimage.convolve1d(excerpt(audio, first - reach, first + length + reach), sinc, axis=0)
+    return moved[reach:-reach]

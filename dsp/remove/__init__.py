@@ -1,1 +1,1 @@
-"""Taking loops out of a song: the granular methods of the paper, and auto, which cancels."""
+"""Removing loops. `removal` is the entry; `granular` is basic and advanced, and `cancel` is auto."""

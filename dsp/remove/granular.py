@@ -1,14 +1,17 @@
-"""Granular resynthesis with spectral subtraction, after Eisenberg and Sikora."""
+"""Methods basic and advanced: spectral subtraction of the loop's magnitudes from the mix's.
+
+After Eisenberg and Sikora, "Granular Resynthesis for Sound Unmixing". The equations' numbers are theirs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
 from dsp.align.template import Template
-from dsp.core.stft import REFERENCE_RATE, Window, hann, size_at_rate
+from dsp.core.arrays import Floats
+from dsp.core.stft import REFERENCE_RATE, hann, size_at_rate
 from dsp.remove.granular_settings import MOST_OVERLAP, Granular
 from dsp.remove.granular_window import best_window
 from dsp.remove.placing import Placed
@@ -60,17 +63,17 @@ class _Subtraction:
     song: Audio
     loop: Placed
     transform: Transform
-    shadow: NDArray[np.float32]
+    shadow: Floats
     amount: float
 
     def taken(self, block: Span) -> Audio:
         """The mix less equation 7's residual: the loop's magnitude, at most the mix's, in the mix's phase."""
         start, count = self.transform.covering(block)
         mix = self.transform.analyse(self.song, start, count)
-        known, size = self._magnitudes(start, count), _envelope(mix)
-        np.minimum(known, size, out=known)
-        size += np.finfo(np.float32).tiny
-        known /= size
+        known, magnitudes = self._magnitudes(start, count), _envelope(mix)
+        np.minimum(known, magnitudes, out=known)
+        magnitudes += np.finfo(np.float32).tiny
+        known /= magnitudes
         mix *= known
         return self.transform.invert(mix, block)
 
@@ -106,13 +109,13 @@ def _transform(settings: Granular, window: int, rate: int) -> Transform:
     return Stft(hann(size), max(1, round(share * size)), fade=edge_window(size))
 
 
-def edge_window(size: int) -> Window:
+def edge_window(size: int) -> Floats:
     """Equation 10: flat, but for a fade over the first and last tenth."""
     distance = np.minimum(np.arange(size), size - np.arange(size)) / (EDGE_SHARE * size)
     return (np.sin(np.pi / 2 * np.minimum(distance, 1)) ** 2).astype(np.float32)
 
 
-def shadow_factors(hops: float) -> NDArray[np.float32]:
+def shadow_factors(hops: float) -> Floats:
     """Equation 8's g(m): a Hann window `hops` wide that sums to 1. Eight hops give seven factors."""
     reach = max(0, int(np.ceil(hops / 2 - 0.05)) - 1)
     factors = np.cos(np.pi * np.arange(-reach, reach + 1) / max(hops, 1)) ** 2

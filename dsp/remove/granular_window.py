@@ -21,12 +21,11 @@ MOST_PIECES = 16
 
 def best_window(song: Audio, rate: int, template: Template) -> int:
     """In frames at 44.1 kHz."""
-    others = [
-        each
-        for each in template.occurrences
-        if not template.in_song or abs(each.position - template.loop.start) > 1
+    pieces = [
+        piece
+        for each in template.repeats
+        for piece in blocks(each.start, each.end, round(PIECE_SECONDS * rate))
     ]
-    pieces = [piece for each in others for piece in blocks(each.start, each.end, round(PIECE_SECONDS * rate))]
     if not pieces:
         return USUAL
     placed, margin = Placed(template), size_at_rate(SIZES[-1], rate)
@@ -34,12 +33,12 @@ def best_window(song: Audio, rate: int, template: Template) -> int:
     for index in np.unique(np.linspace(0, len(pieces) - 1, MOST_PIECES).round().astype(int)):
         wider = Span(pieces[index].start - margin, pieces[index].end + margin)
         mix, loop = excerpt(song, *wider), placed.audio(wider)
-        sums += [_clash(mix, loop, margin, size_at_rate(size, rate)) for size in SIZES]
+        sums += [_mismatch(mix, loop, margin, size_at_rate(size, rate)) for size in SIZES]
     costs = 10 * np.log10(sums[:, 0] / sums[:, 1] + 1e-6) + CAUTION_DB * np.log2(np.array(SIZES) / USUAL) ** 2
     return SIZES[int(costs.argmin())]
 
 
-def _clash(mix: Audio, loop: Audio, margin: int, size: int) -> tuple[float, float]:
+def _mismatch(mix: Audio, loop: Audio, margin: int, size: int) -> tuple[float, float]:
     """The loop's energy, weighted by how far the mix's magnitudes lie from its own, and unweighted."""
     count = max(1, round((len(mix) - 2 * margin) / (size // 2)))
     both, alone = (

@@ -1,14 +1,13 @@
 """A template laid out along the song, as a sequencer would play it."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
 
 from dsp.align.template import Template
+from dsp.core.delay import fractional_excerpt
 from dsp.values import Span, joined
 from dsp.work import Audio, excerpt
 
-SINC_REACH = 16  # Taps on each side. More would keep the top octave flatter, and cost time.
+SINC_REACH = 16  # Short, since the whole song goes through it and only magnitudes are kept.
 
 
 class Placed:
@@ -39,11 +38,4 @@ class Placed:
         whole = round(lag)
         if not self._between_frames or abs(lag - whole) < 1e-3:
             return excerpt(self._source, span.start - whole, span.end - whole)
-        wider = excerpt(self._source, span.start - whole - SINC_REACH, span.end - whole + SINC_REACH)
-        delayed: Audio = ndimage.convolve1d(wider, _sinc(lag - whole), axis=0)[SINC_REACH:-SINC_REACH]
-        return delayed
-
-
-def _sinc(fraction: float) -> NDArray[np.float64]:
-    taps = np.arange(-SINC_REACH, SINC_REACH + 1) - fraction
-    return np.asarray(np.sinc(taps) * np.cos(np.pi * taps / (2 * SINC_REACH + 2)) ** 2)
+        return fractional_excerpt(self._source, span.start - lag, span.length, reach=SINC_REACH)

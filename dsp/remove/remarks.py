@@ -7,7 +7,7 @@ import numpy as np
 from dsp.align.template import Template
 from dsp.values import Loop
 
-POOR_MATCH = 0.45  # Below this, much of what the solo holds is not found in an occurrence.
+POOR_MATCH = 0.45  # Below this, much of what the mark holds is not found in an occurrence.
 
 
 def loop_names(count: int) -> list[str]:
@@ -22,16 +22,13 @@ def remarks_on(templates: Sequence[Template], marks: Sequence[Loop]) -> tuple[st
         remarks += _on_occurrences(name if template.in_song else "The reference", template)
         if index < len(marks) and len(template.loop.further_solos) < len(marks[index].further_solos):
             remarks.append(
-                f"{name} was not found as a whole cycle in every further solo; those were left out."
+                f"{name} was not found as a whole cycle in every further mark; those were left out."
             )
     return tuple(remarks)
 
 
 def _on_occurrences(name: str, template: Template) -> Iterator[str]:
-    loop = template.loop
-    others = [
-        each for each in template.occurrences if not template.in_song or abs(each.position - loop.start) > 1
-    ]
+    loop, others = template.loop, template.repeats
     if not template.occurrences:
         yield f"{name} has every occurrence switched off, so nothing was removed."
     elif len(loop.occurrences or ()) == 1 and not others:

@@ -1,4 +1,8 @@
-"""Removing loops from a song."""
+"""Removing loops from a song.
+
+Each mark or reference is located by `dsp.align` and becomes a `Template`. `nesting` orders the templates,
+`cancel` or `granular` estimates each loop's audio, and the residual is the song less those estimates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,7 +33,7 @@ class RemovedLoop:
 
 @dataclass(frozen=True)
 class Removal:
-    """The loops' audio and the `residual` add up to the song. `remarks` say what to doubt, in plain words."""
+    """The loops' audio and the `residual` add up to the song. `remarks` are warnings for the user."""
 
     loops: tuple[RemovedLoop, ...]
     residual: Audio
@@ -50,7 +54,7 @@ def remove_loops(
 ) -> Removal:
     """Take the marked loops, or a `reference`, out of `song`, which is float32 of shape (frames, channels).
 
-    Each mark is roughly one cycle that plays solo. A reference holds a loop or an instrumental, at the
+    Each mark is roughly one cycle that plays alone. A reference holds a loop or an instrumental, at the
     song's rate. `balance` is for the method "auto": -1 spares the rest of the song, and 1 leaves least of
     the loop. `granular` is for "basic" and "advanced". With a `span`, the outputs are valid only there.
     """

@@ -7,22 +7,20 @@ audio = transform.invert(coefficients, block)
 
 from abc import ABC, abstractmethod
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft
 
-from dsp.core import stft as grains
-from dsp.core.stft import Window
+from dsp.core.arrays import AnyArray, Doubles, Floats
+from dsp.core.stft import analyse, hann, sine_window, synthesis_window, synthesise
 from dsp.errors import InputError
 from dsp.transforms.choices import TRANSFORMS, TransformName
 from dsp.transforms.prototype import prototype
 from dsp.values import Span
 from dsp.work import Audio, blocks, excerpt
 
-Coefficients = NDArray[Any]
+Coefficients = AnyArray
 """Shape (channels, grains, bins): complex64 for the STFT, float32 for the others."""
 
 SMALLEST_SIZE = 16
@@ -63,16 +61,16 @@ class Transform(ABC):
 class Stft(Transform):
     """`fade` shapes each grain again before it is added back. By default it is the window."""
 
-    def __init__(self, window: Window, hop: int, fade: Window | None = None) -> None:
+    def __init__(self, window: Floats, hop: int, fade: Floats | None = None) -> None:
         super().__init__(len(window), hop)
         self._window = window
-        self._fade = grains.synthesis_window(window, window if fade is None else fade, hop)
+        self._fade = synthesis_window(window, window if fade is None else fade, hop)
 
     def analyse(self, audio: Audio, start: int, count: int) -> Coefficients:
-        return grains.analyse(audio, start, count, self._window, self.hop)
+        return analyse(audio, start, count, self._window, self.hop)
 
     def synthesise(self, coefficients: Coefficients) -> Audio:
-        return grains.synthesise(coefficients, self._fade, self.hop)
+        return synthesise(coefficients, self._fade, self.hop)
 
 
 class CosineBank(Transform):
@@ -81,7 +79,7 @@ class CosineBank(Transform):
     The cosines mirror themselves, so a windowed grain folds down to N values and one DCT-IV does the rest.
     """
 
-    def __init__(self, window: NDArray[np.float64], bands: int) -> None:
+    def __init__(self, window: Floats | Doubles, bands: int) -> None:
         super().__init__(len(window), bands)
         rows = window.reshape(-1, bands)
         signs = np.resize([1, 1, -1, -1], len(rows))
@@ -125,6 +123,6 @@ def make_transform(name: TransformName, size: int) -> Transform:
     if size < SMALLEST_SIZE or size % 4:
         raise InputError(f"A window must be a multiple of 4 and at least {SMALLEST_SIZE}, not {size}.")
     if name == "stft":
-        return Stft(grains.hann(size), size // 4)
-    window = np.sin(np.pi * (np.arange(size) + 0.5) / size) if name == "mdct" else prototype(size // 2)
+        return Stft(hann(size), size // 4)
+    window = sine_window(size) if name == "mdct" else prototype(size // 2)
     return CosineBank(window, size // 2)

@@ -1,10 +1,11 @@
-"""Which transform and window part two tracks best, given an ideal mask."""
+"""Which transform and window separate two tracks best, given an ideal mask."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.power import energy_of, power
 from dsp.core.stft import size_at_rate
 from dsp.errors import InputError
 from dsp.transforms import masks, measures
@@ -70,7 +71,7 @@ class Trial:
         transform = self._transform
         start, count = transform.covering(block)
         a, b = transform.analyse(first, start, count), transform.analyse(second, start, count)
-        power_a, power_b = masks.power(a), masks.power(b)
+        power_a, power_b = power(a), power(b)
         mask = masks.ideal_mask(self._mask, power_a, power_b)
         error = transform.invert(masks.moved(mask, a, b), block)
         self._products += measures.products(first[slice(*block)], second[slice(*block)], error)
@@ -102,7 +103,7 @@ def compare(
 
     After Mimilakis and Schuller, and Simpson. `windows` are frames at 44.1 kHz.
     """
-    spans, level = _survey(first, second, rate, work.part(0, 0.05))
+    spans, level = _excerpts(first, second, rate, work.part(0, 0.05))
     tried = [(name, window) for name in transforms for window in windows]
     banks = [make_transform(name, size_at_rate(window, rate)) for name, window in tried]
     trials = [Trial(bank, mask) for bank in banks]
@@ -128,13 +129,13 @@ def _run_trials(trials: list[Trial], first: Audio, second: Audio, span: Span, wo
     work.run(lambda trial: trial.add(first, second, span), trials)
 
 
-def _survey(first: Audio, second: Audio, rate: int, work: Work) -> tuple[list[Span], float]:
+def _excerpts(first: Audio, second: Audio, rate: int, work: Work) -> tuple[list[Span], float]:
     """What to measure, and a level to divide by so that powers stay within the range of float32."""
     check_pair(first, second)
     excerpts = blocks(0, len(first), EXCERPT_SECONDS * rate)
 
     def energies(span: Span) -> list[float]:
-        return [np.square(track[slice(*span)], dtype=np.float64).sum() for track in (first, second)]
+        return [energy_of(track[slice(*span)]) for track in (first, second)]
 
     energy = np.array(list(work.each(energies, excerpts))).reshape(-1, 2)
     for which, total in zip(("first", "second"), energy.sum(axis=0), strict=True):

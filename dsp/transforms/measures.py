@@ -1,34 +1,29 @@
-"""How well a mask parts two sounds. Each measure comes from sums, so it can be gathered block by block."""
+"""Measures of separation: BSS Eval, W-disjoint orthogonality and the Gini index.
+
+Each comes from sums, so it can be gathered block by block.
+"""
 
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dsp.transforms.masks import Powers
+from dsp.core.arrays import Doubles, Floats
+from dsp.core.sdr import decibels
 from dsp.work import Audio
 
-Doubles = NDArray[np.float64]
-
-MOST_DECIBELS = 100.0
+LIMIT_DB = 100.0
 # The sparsity of a grain this far under full scale is that of its rounding errors.
 QUIETEST_MAGNITUDE = 1e-6
 
 
-def decibels(signal: float, noise: float) -> float:
-    if signal <= 0 or noise <= 0:
-        return MOST_DECIBELS if signal > 0 else -MOST_DECIBELS
-    return float(np.clip(10 * np.log10(signal / noise), -MOST_DECIBELS, MOST_DECIBELS))
-
-
-def gini(magnitudes: Powers) -> Powers:
+def gini(magnitudes: Floats) -> Floats:
     """The Gini index of each grain that is not silent: 0 if flat, and near 1 for a single coefficient."""
     bins = magnitudes.shape[-1]
     ranked = np.sort(magnitudes.reshape(-1, bins))
     weights = np.stack([np.ones(bins), (2 * np.arange(bins) + 1 - bins) / bins]).astype(np.float32)
-    total, leaning = ranked @ weights[0], ranked @ weights[1]
+    total, moment = ranked @ weights[0], ranked @ weights[1]
     heard = total > QUIETEST_MAGNITUDE
-    indices: Powers = leaning[heard] / total[heard]
+    indices: Floats = moment[heard] / total[heard]
     return indices
 
 
@@ -40,7 +35,7 @@ class Disjointness:
     kept: Doubles = field(default_factory=lambda: np.zeros((2, 2)))
     """The energy that each sound's mask (rows) keeps of each sound (columns)."""
 
-    def add(self, mask: Powers, first: Powers, second: Powers) -> None:
+    def add(self, mask: Floats, first: Floats, second: Floats) -> None:
         """`mask` is the first sound's, and the second has the rest."""
         shares = np.square(mask), np.square(1 - mask)
         self.whole += [first.sum(), second.sum()]
@@ -52,7 +47,7 @@ class Disjointness:
         return {
             "wdo": float(np.clip((own - other) / whole, 0, 1)),
             "psr": float(min(own / whole, 1)),
-            "mask_sir": decibels(own, other),
+            "mask_sir": decibels(own, other, LIMIT_DB),
         }
 
 
@@ -69,14 +64,14 @@ def separation(sums: Doubles, sound: int) -> dict[str, float]:
     what is like the other sound is interference, and what is like neither is artefact.
     """
     sign = -1 if sound else 1
-    sounds, likeness, error = sums[:2, :2], sign * sums[:2, 2], sums[2, 2]
+    sounds, overlaps, error = sums[:2, :2], sign * sums[:2, 2], sums[2, 2]
     norms = np.sqrt(sounds.diagonal()) + 1e-300
-    gains = np.linalg.lstsq(sounds / norms / norms[:, None], likeness / norms, rcond=1e-6)[0] / norms
+    gains = np.linalg.lstsq(sounds / norms / norms[:, None], overlaps / norms, rcond=1e-6)[0] / norms
     own = sounds[sound, sound]
-    target = (own + likeness[sound]) ** 2 / own if own else 0.0
-    explained = own + 2 * likeness[sound] + gains @ likeness
+    target = (own + overlaps[sound]) ** 2 / own if own else 0.0
+    explained = own + 2 * overlaps[sound] + gains @ overlaps
     return {
-        "sdr": decibels(own, error),
-        "sir": decibels(target, explained - target),
-        "sar": decibels(explained, error - gains @ likeness),
+        "sdr": decibels(own, error, LIMIT_DB),
+        "sir": decibels(target, explained - target, LIMIT_DB),
+        "sar": decibels(explained, error - gains @ overlaps, LIMIT_DB),
     }

@@ -3,9 +3,8 @@
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
+from dsp.core.arrays import Doubles
 
 OVERLAP = 8
 """Taps for each band."""

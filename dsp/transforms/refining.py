@@ -1,9 +1,10 @@
-"""Parting the sum of two tracks again, with a mask made from the tracks themselves."""
+"""Separating the sum of two tracks again, with a mask made from the tracks themselves."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.core.power import power
 from dsp.core.stft import size_at_rate
 from dsp.transforms import masks
 from dsp.transforms.banks import make_transform
@@ -56,7 +57,7 @@ def refine(
             tracks = [excerpt(track[:, channel : channel + 1], start, end) for track in (first, second)]
             level = max(float(np.abs(track).max()) for track in tracks) or 1.0
             a, b = (bank.analyse(track / level, 0, count) for track in tracks)
-            shares = masks.ideal_mask(mask, masks.power(a), masks.power(b))
+            shares = masks.ideal_mask(mask, power(a), power(b))
             change = bank.invert(masks.moved(shares, a, b), block)[:, 0] * level
             place = slice(*block), channel
             refined.first[place] = first[place] + change

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from dsp.remove.cancel.evidence import FITTED
+from dsp.remove.cancel.candidates import FITTED
 from dsp.remove.cancel.scales import Scale
 from training.export import Provenance, export
 

@@ -95,7 +95,7 @@ def _as_loop(search: Search, work: Work) -> Loop:
 
 
 def _commonest_gap(candidates: list[Candidate], shortest: float, longest: float, reach: int) -> float | None:
-    """The gap that separates strong candidates most often, tolerance or take `reach`."""
+    """The gap that separates strong candidates most often, give or take `reach`."""
     strongest = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
     lags, strengths = np.array([each[:2] for each in strongest]).reshape(-1, 2).T
     gaps, weights = lags[:, None] - lags, np.outer(strengths, strengths) ** 2

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft
 
+from dsp.align.cycle_start import exact_start
 from dsp.align.template import Template
+from dsp.core.delay import fractional_excerpt
+from dsp.core.power import energy_of
 from dsp.remove.cancel.fitting import context
-from dsp.remove.cancel.seam import REACH_SECONDS, seam_margin, seam_shift
 from dsp.values import Span
-from dsp.work import Audio, blocks, excerpt
+from dsp.work import Audio, excerpt
 
 # Occurrences this close are taken to follow one another, and bounds this close to an end to lie on it.
 TOUCHING_SECONDS = 0.01
-SINC_MARGIN = 256
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Cycle:
-    """`audio` is the solo. `before` and `after` continue it as if it were looped. `gain` makes its RMS 1."""
+    """`audio` is the mark. `before` and `after` continue it as if it were looped. `gain` makes its RMS 1."""
 
     audio: Audio
     before: Audio
@@ -47,23 +47,11 @@ class Cycle:
         return audio
 
 
-def between(audio: Audio, start: float, length: int) -> Audio:
-    """An excerpt that may begin between two samples."""
-    first = round(start)
-    size = fft.next_fast_len(length + 2 * SINC_MARGIN, real=True)
-    spectrum = fft.rfft(excerpt(audio, first - SINC_MARGIN, first - SINC_MARGIN + size), axis=0)
-    spectrum *= np.exp(2j * np.pi * fft.rfftfreq(size) * (start - first))[:, None]
-    moved: Audio = fft.irfft(spectrum, size, axis=0)[SINC_MARGIN : SINC_MARGIN + length]
-    return moved
-
-
-def solo_span(template: Template, rate: int) -> Span:
+def mark_span(template: Template, rate: int) -> Span:
     """The frames of the source that hold one cycle, with a mark's ends moved to the bar line."""
     start, length = round(template.loop.start), template.loop.length
-    if template.in_song and length > 4 * REACH_SECONDS * rate:
-        margin = seam_margin(rate)
-        opening = excerpt(template.source, start - margin, start + margin)
-        start += seam_shift(opening, between(template.source, start + length - margin, 2 * margin), rate)
+    if template.in_song:
+        start = exact_start(template.source, start, length, rate)
     return Span(start, start + max(1, round(length)))
 
 
@@ -72,22 +60,24 @@ def looped(audio: Audio, length: float, rate: int) -> Cycle:
     reach = 2 * context(rate)
     ring = np.concatenate([excerpt(audio, len(audio) - reach, len(audio)), excerpt(audio, 0, reach)])
     excess = length - len(audio)
-    energy = sum(np.square(audio[a:b], dtype=np.float64).sum() for a, b in blocks(0, len(audio), 1 << 18))
+    energy = energy_of(audio)
     gain = float(audio.size / energy) ** 0.5 if energy > 1e-30 else 0.0
-    return Cycle(audio, between(ring, excess, reach), between(ring, reach - excess, reach), gain)
+    return Cycle(
+        audio, fractional_excerpt(ring, excess, reach), fractional_excerpt(ring, reach - excess, reach), gain
+    )
 
 
-def stretches(template: Template, solo: Span, frames: int, rate: int) -> list[Stretch]:
+def stretches(template: Template, mark: Span, frames: int, rate: int) -> list[Stretch]:
     """The enabled occurrences in order, inside the song and without overlaps: the better match wins."""
     near = TOUCHING_SECONDS * rate
-    shift = solo.start - template.loop.start
+    shift = mark.start - template.loop.start
     placed: list[Stretch] = []
     for occurrence in sorted(template.occurrences, key=lambda occurrence: occurrence.start):
         origin = round(occurrence.position + shift)
         from_first = occurrence.start <= max(occurrence.position, 0) + near
         to_last = occurrence.end >= min(occurrence.position + template.loop.length, frames) - near
         start = max(origin if from_first else max(occurrence.start, origin), 0)
-        end = min(origin + solo.length if to_last else min(occurrence.end, origin + solo.length), frames)
+        end = min(origin + mark.length if to_last else min(occurrence.end, origin + mark.length), frames)
         if start < end:
             _append(placed, Stretch(start, end, origin, occurrence.match), near)
     return placed

@@ -1,23 +1,24 @@
-"""The solo's waveform fitted to a stretch of the song: delay, level and EQ by reweighted least squares."""
+"""The mark's waveform fitted to the song: delay, level and EQ, by IRLS with Gauss-Newton steps."""
 
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
-from dsp.core.stft import Spectra, analyse, hann, size_at_rate, synthesise
+from dsp.core.arrays import AnyArray, Doubles, Floats, Spectra
+from dsp.core.delay import bin_radians, delay_phasors, phasors
+from dsp.core.filterbanks import log_spaced_edges, triangular_filters
+from dsp.core.power import power
+from dsp.core.stft import analyse, analyse_at, hann, size_at_rate, synthesise
 from dsp.remove.cancel.lags import grain_lags
 from dsp.remove.cancel.level import follow_level
-from dsp.remove.cancel.shrinkage import Curve, shrunk, shrunk_constant
-from dsp.remove.cancel.spectra import Plane, phasors, power
+from dsp.remove.cancel.shrinkage import shrunk, shrunk_constant
 from dsp.remove.cancel.weighting import LOUDEST_GAIN, Weighting
 from dsp.work import Audio
 
 GRAIN = 1024
-ROUNDS = 2
-BANDS = 40
+ROUNDS = 2  # More would help a little under a loud lead, and cost as much time again.
+BANDS = 40  # More follow a sharper filter, and fit more of the lead by mistake.
 # Widths at which a curve may bend, in grains or bands.
 TIME_WIDTHS = (49, 13, 3, 1)
 BAND_WIDTHS = (15, 5, 1)
@@ -37,93 +38,89 @@ def fit(mix: Audio, loop: Audio, rate: int) -> tuple[Audio, Audio]:
     first, count = margin - hop, -(-length // hop) + 1
     window = hann(size)
     mixed = analyse(mix, first, count, window, hop)
-    solo = analyse(loop, first, count, window, hop)
-    lags = grain_lags(mixed, solo)
+    mark = analyse(loop, first, count, window, hop)
+    lags = grain_lags(mixed, mark)
     whole = np.round(lags).astype(np.intp)
     if whole.any():
-        solo = _grains_at(loop, first + hop * np.arange(count) - whole, window)
-    moved, filtered, level = _fit_spectra(mixed, solo, lags - whole)
+        mark = analyse_at(loop, first + hop * np.arange(count) - whole, window)
+    moved, filtered, level = _fit_spectra(mixed, mark, lags - whole)
     flat = np.ones(size, np.float32)
     aligned, shaped = (synthesise(each, flat, hop)[hop : hop + length] for each in (moved, filtered))
     return aligned, follow_level(mix[margin:-margin], shaped, level, hop, rate)
 
 
-def _grains_at(audio: Audio, starts: np.typing.NDArray[np.intp], window: Plane) -> Spectra:
-    channels = np.ascontiguousarray(audio.T)
-    grains = sliding_window_view(channels, len(window), axis=1)[:, starts]
-    grains *= window
-    spectra: Spectra = np.ascontiguousarray(fft.rfft(grains, overwrite_x=True))
-    return spectra
-
-
 @dataclass
 class _Model:
-    """The loop in the mix is the solo, `delay` frames late and times `level` (grains) and `eq` (bands)."""
+    """The loop in the mix is the mark, `delay` frames late and times `level` (grains) and `eq` (bands)."""
 
-    delay: Curve
-    level: Curve
+    delay: Doubles
+    level: Doubles
     eq: Spectra
 
 
-def _fit_spectra(mix: Spectra, solo: Spectra, lags: Curve) -> tuple[Spectra, Spectra, Curve]:
-    """The solo with its delay, that with its EQ too, and the level of each grain."""
+def _fit_spectra(mix: Spectra, mark: Spectra, lags: Doubles) -> tuple[Spectra, Spectra, Doubles]:
+    """The mark with its delay, that with its EQ too, and the level of each grain."""
     channels, count, bins = mix.shape
-    bands, radians = _bands(bins), np.linspace(0, np.pi, bins, dtype=np.float32)
+    bands, radians = _bands(bins), bin_radians(2 * (bins - 1))
     centres = radians @ bands / bands.sum(axis=0)
-    solo_power = power(solo)
-    weighting = Weighting(solo_power)
+    mark_power = power(mark)
+    weighting = Weighting(mark_power)
     model = _Model(lags, np.ones(count), np.ones((channels, 1, bands.shape[1]), np.complex64))
 
     def rendered() -> tuple[Spectra, Spectra]:
-        aligned = solo * phasors(np.outer(-model.delay.astype(np.float32), radians))
+        aligned = mark * delay_phasors(model.delay, 2 * (bins - 1))
         return aligned, aligned * (model.eq @ bands.T)
 
     for _ in range(ROUNDS):
-        cross, left = rendered()
-        left *= -model.level.astype(np.complex64)[:, None]
-        left += mix
-        weights = weighting.of(left)
+        cross, residual = rendered()
+        residual *= -model.level.astype(np.complex64)[:, None]
+        residual += mix
+        weights = weighting.of(residual)
         np.conjugate(cross, out=cross)
         cross *= mix
         pooled = (cross.real * weights) @ bands + np.complex64(1j) * ((cross.imag * weights) @ bands)
-        weights *= solo_power
-        _improve(model, pooled, weights @ bands, centres, lags)
+        weights *= mark_power
+        _gauss_newton_step(model, pooled, weights @ bands, centres, lags)
     return *rendered(), model.level
 
 
-def _improve(model: _Model, cross: Spectra, energy: Plane, radians: Plane, lags: Curve) -> None:
-    """One Gauss-Newton step for delay, level and EQ in turn, from weighted sums over each band."""
+def _gauss_newton_step(model: _Model, cross: Spectra, energy: Floats, radians: Floats, lags: Doubles) -> None:
+    """For delay, level and EQ in turn, from weighted sums over each band."""
     shaped_cross = (cross * model.eq.conj()).sum(axis=0)
     shaped_energy = (energy * power(model.eq)).sum(axis=0).astype(np.float64)
 
     precision = model.level**2 * (shaped_energy @ radians**2)
-    pull = precision * (model.delay - lags) - model.level * (shaped_cross.imag @ radians)
-    bend = shrunk(pull, precision, shrunk_constant(pull, precision, 0), TIME_WIDTHS)
+    weighted_sum = precision * (model.delay - lags) - model.level * (shaped_cross.imag @ radians)
+    bend = shrunk(weighted_sum, precision, shrunk_constant(weighted_sum, precision, 0), TIME_WIDTHS)
     delay = lags + np.clip(bend, -FARTHEST_BEND, FARTHEST_BEND)
-    turn = phasors(np.outer(delay - model.delay, radians).astype(np.float32))
+    phasor = phasors(np.outer(delay - model.delay, radians).astype(np.float32))
     model.delay = delay
 
-    pull, precision = (shaped_cross * turn).real.sum(axis=1, dtype=np.float64), shaped_energy.sum(axis=1)
-    level = shrunk(pull, precision, shrunk_constant(pull, precision, 1), TIME_WIDTHS)
+    weighted_sum, precision = (
+        (shaped_cross * phasor).real.sum(axis=1, dtype=np.float64),
+        shaped_energy.sum(axis=1),
+    )
+    level = shrunk(weighted_sum, precision, shrunk_constant(weighted_sum, precision, 1), TIME_WIDTHS)
     model.level = np.clip(level, 0, LOUDEST_GAIN)
 
-    model.eq = _equaliser(model.level @ (cross * turn), model.level**2 @ energy)
+    model.eq = _equaliser(model.level @ (cross * phasor), model.level**2 @ energy)
 
 
-def _equaliser(cross: np.typing.NDArray[np.complex128], precision: Curve) -> Spectra:
+def _equaliser(cross: AnyArray, precision: Doubles) -> Spectra:
     """A complex gain for each channel and band: first one curve for all channels, then each one's own."""
-    pull = np.stack([cross.real, cross.imag])
-    precision = np.broadcast_to(precision, pull.shape)
+    weighted_sum = np.stack([cross.real, cross.imag])
+    precision = np.broadcast_to(precision, weighted_sum.shape)
     flat = np.array([1.0, 0.0])[:, None, None]
-    shared = shrunk(pull.sum(axis=1, keepdims=True), precision.sum(axis=1, keepdims=True), flat, BAND_WIDTHS)
-    real, imaginary = np.clip(shrunk(pull, precision, shared, BAND_WIDTHS[:2]), -LOUDEST_GAIN, LOUDEST_GAIN)
+    shared = shrunk(
+        weighted_sum.sum(axis=1, keepdims=True), precision.sum(axis=1, keepdims=True), flat, BAND_WIDTHS
+    )
+    real, imaginary = np.clip(
+        shrunk(weighted_sum, precision, shared, BAND_WIDTHS[:2]), -LOUDEST_GAIN, LOUDEST_GAIN
+    )
     return np.asarray(real + 1j * imaginary, np.complex64)[:, None]
 
 
 @cache
-def _bands(bins: int) -> Plane:
-    """Triangles that add up to 1 in each bin, shape (bins, bands), about evenly spaced in pitch."""
-    peaks = np.unique(np.round(np.geomspace(4, bins + 3, BANDS) - 4))
-    return np.stack(
-        [np.interp(np.arange(bins), peaks, row) for row in np.eye(len(peaks))], 1, dtype=np.float32
-    )
+def _bands(bins: int) -> Floats:
+    """Shape (bins, bands), about evenly spaced in pitch."""
+    return triangular_filters(log_spaced_edges(4, bins + 3, BANDS) - 4, bins)

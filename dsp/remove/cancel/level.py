@@ -1,47 +1,54 @@
-"""Quick changes in the loop's level: a compressor in the mix or in the solo, and cuts."""
+"""Quick changes of level, by IRLS in short grains: a compressor in the mix or the mark, and cuts."""
 
 import numpy as np
 
+from dsp.core.arrays import Doubles, Floats
+from dsp.core.power import power
+from dsp.core.robust import irls
 from dsp.core.stft import analyse, hann, size_at_rate
-from dsp.remove.cancel.shrinkage import Curve, shrunk
-from dsp.remove.cancel.spectra import Plane, power
+from dsp.remove.cancel.shrinkage import shrunk
 from dsp.remove.cancel.weighting import LOUDEST_GAIN, Weighting
 from dsp.work import Audio
 
 GRAIN = 256
-WIDTHS = (9, 3, 1)
+WIDTHS = (9, 3, 1)  # In grains, at which the level may bend.
 ROUNDS = 2
 # A cut is looked for this many hops each side of where the level falls below this share, or rises from it.
 CUT_REACH = 6
 CUT_SHARE = 0.15
 
 
-def follow_level(mix: Audio, loop: Audio, rough: Curve, rough_hop: int, rate: int) -> Audio:
+def follow_level(mix: Audio, loop: Audio, rough: Doubles, rough_hop: int, rate: int) -> Audio:
     """`loop` at the level it has in `mix`, starting from a `rough` level known every `rough_hop` frames."""
     size = size_at_rate(GRAIN, rate)
     hop, window = size // 2, hann(size)
     count = -(-len(mix) // hop) + 1
-    level = start = np.interp(np.arange(count) * hop / rough_hop, np.arange(len(rough)), rough)
-    solo, mixed = (analyse(audio, -hop, count, window, hop) for audio in (loop, mix))
-    solo_power = power(solo)
-    weighting = Weighting(solo_power)
-    along = np.ascontiguousarray((mixed * solo.conj()).real)
-    for _ in range(ROUNDS):
-        weights = weighting.of(mixed - solo * level.astype(np.complex64)[:, None])
-        pull, precision = (
-            np.vecdot(weights, each).sum(axis=0, dtype=np.float64) for each in (along, solo_power)
+    start = np.interp(np.arange(count) * hop / rough_hop, np.arange(len(rough)), rough)
+    mark, mixed = (analyse(audio, -hop, count, window, hop) for audio in (loop, mix))
+    mark_power = power(mark)
+    weighting = Weighting(mark_power)
+    along = np.ascontiguousarray((mixed * mark.conj()).real)
+
+    def weigh(level: Doubles) -> Floats:
+        return weighting.of(mixed - mark * level.astype(np.complex64)[:, None])
+
+    def solve(_: Doubles, weights: Floats) -> Doubles:
+        weighted_sum, precision = (
+            np.vecdot(weights, each).sum(axis=0, dtype=np.float64) for each in (along, mark_power)
         )
-        level = np.clip(shrunk(pull, precision, start, WIDTHS), 0, LOUDEST_GAIN)
+        return np.clip(shrunk(weighted_sum, precision, start, WIDTHS), 0, LOUDEST_GAIN)
+
+    level = irls(start, weigh, solve, ROUNDS)
     knots = level.astype(np.float32)
     ramp = np.linspace(0, 1, hop, endpoint=False, dtype=np.float32)
-    gain: Plane = (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()
+    gain: Floats = (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()
     for knot, before, after in _cuts(level):
         rows = slice((knot - CUT_REACH) * hop, (knot + CUT_REACH) * hop)
         _sharpen(gain[rows], mix[rows], loop[rows], before, after)
     return loop * gain[: len(mix), None]
 
 
-def _cuts(level: Curve) -> list[tuple[int, float, float]]:
+def _cuts(level: Doubles) -> list[tuple[int, float, float]]:
     """Where the loop stops or starts, and its level on each side."""
     middle = float(np.quantile(level, 0.9)) / 2
     found = []
@@ -53,7 +60,7 @@ def _cuts(level: Curve) -> list[tuple[int, float, float]]:
     return found
 
 
-def _sharpen(gain: Plane, mix: Audio, loop: Audio, before: float, after: float) -> None:
+def _sharpen(gain: Floats, mix: Audio, loop: Audio, before: float, after: float) -> None:
     """Puts a step in place of the slope in `gain`, if some step leaves less. Differences whiten the rest."""
     mix, loop = np.diff(mix, axis=0), np.diff(loop, axis=0)
     early, late, sloped = (

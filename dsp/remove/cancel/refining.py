@@ -1,26 +1,29 @@
-"""One pass over the song, in which the network settles each cell between the rival estimates."""
+"""One pass over the song, in which a convolutional network blends the candidate estimates in each cell."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from dsp.core.arrays import Floats, Spectra
+from dsp.core.channels import mid_side
 from dsp.core.network import Network
-from dsp.core.stft import Spectra, size_at_rate, synthesise
-from dsp.remove.cancel.evidence import FITTED, Heard, weigh
+from dsp.core.power import power, smooth3
+from dsp.core.stft import sine_window, size_at_rate, synthesise
+from dsp.remove.cancel.candidates import FITTED, BlockSpectra
+from dsp.remove.cancel.features import Features, candidates_and_features
+from dsp.remove.cancel.fitted_loop import FittedLoop
 from dsp.remove.cancel.scales import Scale, cells_of
-from dsp.remove.cancel.scene import Scene, sine_window
-from dsp.remove.cancel.spectra import Plane, blurred, mid_side, power
-from dsp.remove.cancel.steadiness import sureness
 from dsp.values import Span
 from dsp.work import Audio, Work, copy_into
 
-# No bin loses more than this many times the solo's power there. More would follow a swelling pad, but would
+# No bin loses more than this many times the mark's power there. More would follow a swelling pad, but would
 # also take a bass that doubles one of its notes.
 MOST_POWER = 1.5
-# At full balance, the rest is halved where it is this share of the loop's power, or of the doubtful part's.
+# What the estimate holds beyond the fitted mark is its uncertain part. At full balance, the rest is halved
+# where it has this share of the loop's power, or of the uncertain part's.
 LOOP_SHARE = 0.03
-DOUBT_SHARE = 1.0
-# At the lowest balance, a bin is left to cancellation alone if the rest has over this share of the doubt.
+UNCERTAIN_SHARE = 1.0
+# At the lowest balance, a bin is left to cancellation alone if the rest has over this share of that part.
 SPARED_SHARE = 0.05
 
 
@@ -38,7 +41,7 @@ def with_margins(scale: Scale, rate: int, block: Span) -> Span:
 
 
 def refine(
-    scene: Scene,
+    fit: FittedLoop,
     scale: Scale,
     network: Network,
     blocks: Sequence[Span],
@@ -47,64 +50,68 @@ def refine(
     prior: Audio | None = None,
     balance: float = 0.0,
 ) -> Audio:
-    """A song-long estimate of the loop, valid in `blocks` and zero outside the scene's stretches."""
-    estimate = work.allocate(scene.song.shape)
-    size = size_at_rate(scale.size, scene.rate)
+    """A song-long estimate of the loop, valid in `blocks` and zero outside the loop's stretches."""
+    estimate = work.allocate(fit.song.shape)
+    size = size_at_rate(scale.size, fit.rate)
     cells = cells_of(scale, size // 2 + 1)
 
     def refine_block(block: Span) -> None:
-        span = with_margins(scale, scene.rate, block)
-        for pair in scene.pairs():
-            heard = scene.heard(scale, span, pair, prior)
-            rivals, features = weigh(heard, scale)
-            chosen = network.run(features=features[None])["shares"][0]
+        span = with_margins(scale, fit.rate, block)
+        for pair in fit.pairs():
+            spectra = fit.block_spectra(scale, span, pair, prior)
+            candidates, features = candidates_and_features(spectra, scale)
+            shares = network.run(features=features.planes[None])["shares"][0]
             if prior is not None:
-                _trust_fit(chosen, features, heard)
-            loop = rivals.blend(chosen, cells.spread)
-            if loop.shape != heard.prior.shape:
-                loop = np.concatenate([loop, heard.prior[..., loop.shape[2] :]], axis=2)
+                _trust_fit(shares, features, spectra)
+            loop = candidates.blend(shares, cells.spread)
+            if loop.shape != spectra.prior.shape:
+                loop = np.concatenate([loop, spectra.prior[..., loop.shape[2] :]], axis=2)
             if prior is not None:
-                loop *= _ceiling(loop, heard)
+                loop *= _ceiling(loop, spectra)
             if balance:
-                loop = _balanced(loop, heard.mix, heard.fitted, balance)
-            audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / scene.spectral_gain(scale))
-            for stretch in (scene.stretches[number] for number in scene.within(block)):
+                loop = _balanced(loop, spectra.mix, spectra.fitted, balance)
+            audio = mid_side(synthesise(loop, sine_window(size), size // 2), 1 / fit.spectral_gain(scale))
+            for stretch in (fit.stretches[number] for number in fit.within(block)):
                 start, end = max(stretch.start, block.start), min(stretch.end, block.end)
                 copy_into(estimate[start:end, pair], audio[start - span.start : end - span.start])
 
-    work.run(refine_block, [block for block in blocks if scene.within(block)])
+    work.run(refine_block, [block for block in blocks if fit.within(block)])
     return estimate
 
 
-def _ringing(heard: Heard) -> Plane:
-    """For each grain, how surely it lies under a tail that the solo lacks."""
-    ringing: Plane = np.clip(3 * heard.timing[1], 0, 1)[:, None]
+def _ringing(spectra: BlockSpectra) -> Floats:
+    """For each grain, how surely it lies under a tail that the mark lacks."""
+    ringing: Floats = np.clip(3 * spectra.timing.extra_tail, 0, 1)[:, None]
     return ringing
 
 
-def _trust_fit(chosen: Plane, features: Plane, heard: Heard) -> None:
+def _trust_fit(shares: Floats, features: Features, spectra: BlockSpectra) -> None:
     """Overrules the network in steady bands, where it might take a note in unison with the loop."""
-    sure = sureness(features[-6:, :1]) * (1 - _ringing(heard))
-    # Only a loud remainder under a loop at its usual level can be such a note; small corrections stand.
-    solo, fitted, left = (4 * features[first : first + 2] for first in (2, 4, 6))
-    sure = sure * np.clip(left - solo + 2.5, 0, 1) * (np.abs(fitted - solo) < 0.3)
-    chosen *= 1 - sure
-    chosen[FITTED] += sure
+    sure = features.steadiness.certainty() * (1 - _ringing(spectra))
+    # Only a loud residual under a loop at its usual level can be such a note; small corrections stand.
+    powers = features.log_powers
+    loud, usual = (
+        np.clip(powers.residual - powers.mark + 2.5, 0, 1),
+        np.abs(powers.fitted - powers.mark) < 0.3,
+    )
+    sure = sure * loud * usual
+    shares *= 1 - sure
+    shares[FITTED] += sure
 
 
-def _ceiling(loop: Spectra, heard: Heard) -> Plane:
-    """A gain that holds `loop` to what the solo accounts for, except under a tail that the solo lacks."""
-    allowed = MOST_POWER * blurred(np.maximum(power(heard.aligned), power(heard.fitted)), 2)
-    gain = np.sqrt(allowed / np.maximum(blurred(power(loop), 2), allowed + np.float32(1e-12)))
-    held: Plane = gain + (1 - gain) * _ringing(heard)
+def _ceiling(loop: Spectra, spectra: BlockSpectra) -> Floats:
+    """A gain that holds `loop` to what the mark accounts for, except under a tail that the mark lacks."""
+    allowed = MOST_POWER * smooth3(np.maximum(power(spectra.aligned), power(spectra.fitted)), 2)
+    gain = np.sqrt(allowed / np.maximum(smooth3(power(loop), 2), allowed + np.float32(1e-12)))
+    held: Floats = gain + (1 - gain) * _ringing(spectra)
     return held
 
 
 def _balanced(loop: Spectra, mix: Spectra, fitted: Spectra, balance: float) -> Spectra:
     """Below 0, towards pure cancellation, which never dents the rest. Above 0, mask the rest once more."""
     rest, beyond = mix - loop, loop - fitted
-    heard, doubt = blurred(power(rest), 2) + np.float32(1e-12), blurred(power(beyond), 2)
+    rest_power, uncertain = smooth3(power(rest), 2) + np.float32(1e-12), smooth3(power(beyond), 2)
     if balance < 0:
-        return loop + beyond * (balance * heard / (heard + SPARED_SHARE * doubt))
-    leftover = balance**2 * (DOUBT_SHARE * doubt + LOOP_SHARE * blurred(power(loop), 2))
-    return loop + rest * (leftover / (heard + leftover))
+        return loop + beyond * (balance * rest_power / (rest_power + SPARED_SHARE * uncertain))
+    leftover = balance**2 * (UNCERTAIN_SHARE * uncertain + LOOP_SHARE * smooth3(power(loop), 2))
+    return loop + rest * (leftover / (rest_power + leftover))

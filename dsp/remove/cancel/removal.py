@@ -1,28 +1,29 @@
-"""The entry point: estimates of several loops in one song."""
+"""For each loop in turn: fit its waveform, refine that in short and in long grains, add its tail."""
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from dsp.align.template import Template
+from dsp.core.arrays import thinned
 from dsp.core.network import shipped_network
 from dsp.errors import InputError
-from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Cycle, looped, solo_span, stretches
+from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Cycle, looped, mark_span, stretches
+from dsp.remove.cancel.fitted_loop import FittedLoop, best_peers
+from dsp.remove.cancel.merging import merged
 from dsp.remove.cancel.refining import blocks_for, refine, with_margins
 from dsp.remove.cancel.scales import LONG, SHORT
-from dsp.remove.cancel.scene import Scene, best_peers
-from dsp.remove.cancel.solos import merged
 from dsp.remove.cancel.tails import ring_out, tail_span
 from dsp.remove.cancel.waveform import PIECE_SECONDS, fit_waveforms
+from dsp.remove.nesting import inner_first
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt, remainder
 
 # How far from a frame the song can bear on the estimate there: a block of each scale and a fitted piece.
 INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
-# A solo this far under the song's peaks is silence.
-FAINTEST_SOLO = 1e-6
+# A mark this far under the song's peaks is silence.
+FAINTEST_MARK = 1e-6
 SAMPLED_FRAMES = 50_000
 
 
@@ -43,7 +44,7 @@ def cancel_loops(
     """
     if not -1 <= balance <= 1:
         raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
-    order = _contained_first(templates)
+    order = inner_first(templates)
     queue = [templates[index] for index in order]
     drafted = any(_overlap(first, later) for n, first in enumerate(queue) for later in queue[n + 1 :])
     share = 0.3 if drafted else 0.0
@@ -54,85 +55,70 @@ def cancel_loops(
         rest = _without(song, estimates, step)
         wanted = _wanted(song, rate, queue[number + 1 :], span)
         mix = _without(rest, drafts[number:], step)
-        estimates.append(_estimate(mix, rate, _heard_in(rest, template), wanted, balance, step))
+        estimates.append(_estimate(mix, rate, template.within(rest), wanted, balance, step))
     work.report(1)
     return [estimates[order.index(index)] for index in range(len(templates))]
 
 
-def scene_of(
+def fit_loop(
     song: Audio, rate: int, template: Template, wanted: Sequence[Span], work: Work, *, peers: int = 0
-) -> Scene:
+) -> FittedLoop:
     """The loop's waveform fitted in the `wanted` spans, and in enough others to give each its `peers`."""
-    solo = solo_span(template, rate)
-    cycle = _cycle(template, solo, rate, work.part(0, 0))
-    peak = float(np.abs(song[:: 1 + len(song) // SAMPLED_FRAMES]).max(initial=0))
-    audible = cycle.gain > 0 and cycle.gain * peak < 1 / FAINTEST_SOLO
-    places = stretches(template, solo, len(song), rate) if audible else []
-    own = solo.start if template.in_song else None
+    mark = mark_span(template, rate)
+    cycle = _cycle(template, mark, rate, work.part(0, 0))
+    peak = float(np.abs(thinned(song, SAMPLED_FRAMES)).max(initial=0))
+    audible = cycle.gain > 0 and cycle.gain * peak < 1 / FAINTEST_MARK
+    places = stretches(template, mark, len(song), rate) if audible else []
+    own = mark.start if template.in_song else None
     ranked = best_peers(song, cycle, places, own)[: peers + 1] if peers else []
     # A peer's ends are cross-faded with its neighbours' fits.
     needed = [*wanted, *(Span(peer.start - 1, peer.end + 1) for peer in ranked)]
     follows = template.in_song and any(
-        abs(each.end - solo.start) < TOUCHING_SECONDS * rate for each in places
+        abs(each.end - mark.start) < TOUCHING_SECONDS * rate for each in places
     )
     waveforms = fit_waveforms(song, rate, cycle, places, needed, work)
-    return Scene(song, rate, cycle.gain, places, ranked, follows, waveforms)
+    return FittedLoop(song, rate, cycle.gain, places, ranked, follows, waveforms)
 
 
 def _estimate(
     song: Audio, rate: int, template: Template, wanted: Sequence[Span], balance: float, work: Work
 ) -> Audio:
-    solo = solo_span(template, rate)
-    tail = tail_span(stretches(template, solo, len(song), rate), solo.length, rate)
+    mark = mark_span(template, rate)
+    tail = tail_span(stretches(template, mark, len(song), rate), mark.length, rate)
     wanted = [*wanted, tail] if tail else wanted
     last = sorted({block for span in wanted for block in blocks_for(LONG, rate, span)})
     first = sorted(
         {block for span in last for block in blocks_for(SHORT, rate, with_margins(LONG, rate, span))}
     )
     wanted = [with_margins(SHORT, rate, block) for block in first]
-    scene = scene_of(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
-    prior = refine(scene, SHORT, shipped_network(SHORT.network), first, work.part(0.3, 0.6))
+    fit = fit_loop(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
+    prior = refine(fit, SHORT, shipped_network(SHORT.network), first, work.part(0.3, 0.6))
     network = shipped_network(LONG.network)
-    estimate = refine(scene, LONG, network, last, work.part(0.6, 1), prior=prior, balance=balance)
+    estimate = refine(fit, LONG, network, last, work.part(0.6, 1), prior=prior, balance=balance)
     if tail:
-        ring_out(scene, estimate, tail, solo.length)
+        ring_out(fit, estimate, tail, mark.length)
     return estimate
 
 
-def _cycle(template: Template, solo: Span, rate: int, work: Work) -> Cycle:
+def _cycle(template: Template, mark: Span, rate: int, work: Work) -> Cycle:
     loop = template.loop
-    cycle = looped(excerpt(template.source, *solo), loop.length, rate)
+    cycle = looped(excerpt(template.source, *mark), loop.length, rate)
     if not (loop.further_solos and cycle.gain):
         return cycle
-    starts = [further.start + solo.start - round(loop.start) for further in loop.further_solos]
-    others = [excerpt(template.source, start, start + solo.length) for start in starts]
+    starts = [further.start + mark.start - round(loop.start) for further in loop.further_solos]
+    others = [excerpt(template.source, start, start + mark.length) for start in starts]
     return looped(merged(cycle, others, loop.length, rate, work), loop.length, rate)
 
 
 def _drafts(song: Audio, rate: int, queue: list[Template], span: Span | None, work: Work) -> list[Audio]:
-    """The fitted waveforms of all loops but the first, so that each loop is judged without the later ones."""
+    """The fitted waveforms of all loops but the first, so that each is refined without the later ones."""
     drafts: list[Audio] = []
     for number, template in enumerate(queue):
         step = work.part(number / len(queue), (number + 1) / len(queue))
         rest = _without(song, drafts, step)
         wanted = _wanted(song, rate, queue, span)
-        drafts.append(scene_of(rest, rate, _heard_in(rest, template), wanted, step).waveforms.fitted)
+        drafts.append(fit_loop(rest, rate, template.within(rest), wanted, step).waveforms.fitted)
     return drafts[1:]
-
-
-def _contained_first(templates: Sequence[Template]) -> list[int]:
-    """A loop that plays in another's solo goes first. Otherwise the louder does, which may hold the other."""
-
-    def rank(index: int) -> tuple[int, float]:
-        template = templates[index]
-        solo = template.loop.span
-        middle = (solo.start + solo.end) // 2
-        others = (each for number, each in enumerate(templates) if number != index and template.in_song)
-        guests = sum(any(o.start <= middle < o.end for o in each.occurrences) for each in others)
-        sample = excerpt(template.source, *solo)[:: 1 + solo.length // SAMPLED_FRAMES]
-        return guests, -float(np.square(sample, dtype=np.float64).sum()) / max(len(sample), 1)
-
-    return sorted(range(len(templates)), key=rank)
 
 
 def _overlap(first: Template, second: Template) -> bool:
@@ -143,17 +129,13 @@ def _overlap(first: Template, second: Template) -> bool:
 
 
 def _wanted(song: Audio, rate: int, later: Sequence[Template], span: Span | None) -> list[Span]:
-    """The span, and what the `later` loops need to have been cleared: its surroundings and their solos."""
+    """The span, and what the `later` loops need to have been cleared: its surroundings and their marks."""
     if span is None:
         return [Span(0, len(song))]
-    solos = [solo for each in later if each.in_song for solo in (each.loop.span, *each.loop.further_solos)]
+    marks = [mark for each in later if each.in_song for mark in (each.loop.span, *each.loop.further_solos)]
     reach = round(INFLUENCE_SECONDS * rate) * len(later)
-    return [Span(max(start - reach, 0), min(end + reach, len(song))) for start, end in (span, *solos)]
+    return [Span(max(start - reach, 0), min(end + reach, len(song))) for start, end in (span, *marks)]
 
 
 def _without(song: Audio, parts: Sequence[Audio], work: Work) -> Audio:
     return remainder(song, parts, work.part(0, 0)) if parts else song
-
-
-def _heard_in(rest: Audio, template: Template) -> Template:
-    return replace(template, source=rest) if template.in_song else template

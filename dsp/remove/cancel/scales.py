@@ -1,4 +1,4 @@
-"""The two grain sizes at which the loop is judged, and the cells into which their bins are pooled."""
+"""The two grain sizes at which the estimate is refined, and the cells into which their bins are pooled."""
 
 import itertools
 from dataclasses import dataclass
@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.core.stft import Spectra
-from dsp.remove.cancel.spectra import Plane
+from dsp.core.arrays import Floats, Spectra
 
 
 class Neighbourhood(NamedTuple):
@@ -23,7 +22,7 @@ class Neighbourhood(NamedTuple):
 class Scale:
     """`zones` gives, from low to high, how many cells there are of each width in bins.
 
-    A block is `grains` long, and the network sees `margin` more on each side. It hears as many as `peers`
+    A block is `grains` long, and the network sees `margin` more on each side. It is shown as many as `peers`
     other occurrences. From `highest_bin` up, the estimate so far stands.
     """
 
@@ -85,7 +84,7 @@ class Cells:
             members = (self._owners[rows, None] == np.arange(first, end)).astype(np.float32)
             self._zones.append((rows, slice(first, end), members))
 
-    def pool(self, plane: Plane) -> Plane:
+    def pool(self, plane: Floats) -> Floats:
         """The sum over each cell's bins."""
         flat = plane.reshape(-1, self._bins)
         pooled = np.zeros((len(flat), self.count), np.float32)
@@ -94,7 +93,7 @@ class Cells:
             np.matmul(flat[:, rows], members, out=pooled[:, cells])
         return pooled.reshape(*plane.shape[:-1], self.count)
 
-    def spread(self, values: Plane | Spectra) -> Spectra:
+    def spread(self, values: Floats | Spectra) -> Spectra:
         """Each cell's value in all its bins."""
         return np.take(values.astype(np.complex64, copy=False), self._owners, axis=-1, mode="clip")
 

@@ -1,12 +1,11 @@
-"""Curves that bend only as far as their measurements warrant."""
+"""Empirical Bayes shrinkage, from coarse to fine: curves bend only as far as their measurements warrant."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-Curve = NDArray[np.float64]
+from dsp.core.arrays import Doubles, Indices, running_sum
 
 # Squared deviations, in units of their own variance, that still pass for noise: on average over a
 # neighbourhood, and at a single point. Higher values favour exact loops, lower ones changing loops.
@@ -16,56 +15,55 @@ NEIGHBOURHOOD = 24
 TINY = 1e-9
 
 
-def shrunk(pull: Curve, precision: Curve, start: Curve, widths: Sequence[int]) -> Curve:
-    """The curve measured as `pull / precision` with variance `1 / precision`, along the last axis.
+def shrunk(weighted_sum: Doubles, precision: Doubles, start: Doubles, widths: Sequence[int]) -> Doubles:
+    """The curve measured as `weighted_sum / precision` with variance `1 / precision`, along the last axis.
 
     From `start`, detail is added at each of the `widths` in turn, scaled down by the share of it that
-    noise would explain (an empirical Bayes estimate). So a constant stays constant.
+    noise would explain. So a constant stays constant.
     """
     curve = start
     for width in widths:
-        excess = _sums(pull - precision * curve, width)
+        excess = _sums(weighted_sum - precision * curve, width)
         weight = np.maximum(_sums(precision, width), TINY)
-        spread = _spread(excess**2 / weight, weight, width)
-        step = excess * spread / (1 + weight * spread)
+        variance = _prior_variance(excess**2 / weight, weight, width)
+        step = excess * variance / (1 + weight * variance)
         curve = curve + _means(step, width // 2 | 1)
     return curve
 
 
-def shrunk_constant(pull: Curve, precision: Curve, start: float) -> Curve:
+def shrunk_constant(weighted_sum: Doubles, precision: Doubles, start: float) -> Doubles:
     """One value for the whole curve, which stays at `start` unless it clearly lies elsewhere."""
     weight = float(precision.sum()) + TINY
-    excess = float(pull.sum()) - weight * start
-    trust = max(0.0, 1 - 2 * COMMON_NOISE * weight / (excess**2 + TINY**2))
-    return np.full(pull.shape, start + trust * excess / weight)
+    excess = float(weighted_sum.sum()) - weight * start
+    gain = max(0.0, 1 - 2 * COMMON_NOISE * weight / (excess**2 + TINY**2))
+    return np.full(weighted_sum.shape, start + gain * excess / weight)
 
 
-def _spread(surprise: Curve, weight: Curve, width: int) -> Curve:
+def _prior_variance(chi_squared: Doubles, weight: Doubles, width: int) -> Doubles:
     """The variance of the true detail around each point."""
     # A few very precise points must not speak for all the others.
     capped = np.maximum(weight, weight.mean(axis=-1, keepdims=True) / 4)
     reach = NEIGHBOURHOOD * width + 1
-    common = _sums((np.minimum(surprise, 100 * LONE_NOISE) - COMMON_NOISE) / capped, reach)
+    common = _sums((np.minimum(chi_squared, 100 * LONE_NOISE) - COMMON_NOISE) / capped, reach)
     common /= np.maximum(_sums(weight / capped, reach), TINY)
-    return np.maximum(np.maximum(common, (surprise - LONE_NOISE) / weight), 0)
+    return np.maximum(np.maximum(common, (chi_squared - LONE_NOISE) / weight), 0)
 
 
-def _means(values: Curve, width: int) -> Curve:
+def _means(values: Doubles, width: int) -> Doubles:
     firsts, ends = _bounds(values.shape[-1], width)
     return _sums(values, width) / (ends - firsts)
 
 
-def _sums(values: Curve, width: int) -> Curve:
+def _sums(values: Doubles, width: int) -> Doubles:
     if width == 1:
         return values
-    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    values.cumsum(axis=-1, out=totals[..., 1:])
+    totals = running_sum(values)
     firsts, ends = _bounds(values.shape[-1], width)
-    sums: Curve = totals.take(ends, axis=-1) - totals.take(firsts, axis=-1)
+    sums: Doubles = totals.take(ends, axis=-1) - totals.take(firsts, axis=-1)
     return sums
 
 
 @lru_cache(256)
-def _bounds(count: int, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _bounds(count: int, width: int) -> tuple[Indices, Indices]:
     places = np.arange(count)
     return np.maximum(places - width // 2, 0), np.minimum(places + width // 2 + 1, count)

@@ -1,6 +1,6 @@
 """The reverb that rings on where a loop stops.
 
-A solo that starts from silence lacks the tail of a cycle before it. Later cycles begin under that tail, so
+A mark that starts from silence lacks the tail of a cycle before it. Later cycles begin under that tail, so
 what was removed from them beyond the fit is the very sound that follows the last one.
 """
 
@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Stretch
-from dsp.remove.cancel.scene import Scene
+from dsp.remove.cancel.fitted_loop import FittedLoop
 from dsp.values import Span
 from dsp.work import Audio
 
-RING_SECONDS = 0.5
-FADED_SHARE = 0.3
+RING_SECONDS = 0.5  # Longer takes out more of a hall, and more of whatever else began with the cycle.
+FADED_SHARE = 0.3  # Of its length, over which it fades out.
 # The song must hold the tail at about its own level, and it must explain this share of the song there.
 GAINS = (0.6, 1.6)
 LEAST_SHARE = 0.01
@@ -35,21 +35,21 @@ def tail_span(stretches: Sequence[Stretch], length: int, rate: int) -> Span | No
     return None
 
 
-def ring_out(scene: Scene, estimate: Audio, known: Span, length: int) -> None:
+def ring_out(fit: FittedLoop, estimate: Audio, known: Span, length: int) -> None:
     """Adds the tail that is `known` to `estimate` wherever the loop stops and the song holds that tail."""
-    if scene.solo_follows or not scene.stretches:
+    if fit.mark_follows or not fit.stretches:
         return
-    whole_tail = estimate[slice(*known)] - scene.waveforms.fitted[slice(*known)]
-    resumes = [stretch.start for stretch in scene.stretches[1:]] + [len(scene.song)]
-    for last, resume in zip(scene.stretches, resumes, strict=True):
+    whole_tail = estimate[slice(*known)] - fit.waveforms.fitted[slice(*known)]
+    resumes = [stretch.start for stretch in fit.stretches[1:]] + [len(fit.song)]
+    for last, resume in zip(fit.stretches, resumes, strict=True):
         tail = whole_tail[: resume - last.end]
         after = slice(last.end, last.end + len(tail))
-        if last.end == last.origin + length and len(tail) > 1 and _holds(scene.song[after], tail):
+        if last.end == last.origin + length and len(tail) > 1 and _is_in(fit.song[after], tail):
             fade = np.minimum(np.linspace(1 / FADED_SHARE, 0, len(tail), dtype=np.float32), 1)
             estimate[after] += tail * fade[:, None]
 
 
-def _holds(song: Audio, tail: Audio) -> bool:
+def _is_in(song: Audio, tail: Audio) -> bool:
     heard, known = song.astype(np.float64), tail.astype(np.float64)
     early, late = (float(np.square(half).sum()) for half in np.array_split(known, 2))
     energy, product = early + late, float((heard * known).sum())

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dsp.core.channels import mid_side
 from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Cycle, Stretch
 from dsp.remove.cancel.fitting import context, fit
-from dsp.remove.cancel.spectra import mid_side
 from dsp.values import Span
 from dsp.work import Audio, Work, excerpt
 
@@ -19,7 +19,7 @@ JOIN_SECONDS = 0.001
 
 @dataclass(frozen=True)
 class Waveforms:
-    """Song-long: the solo moved to each occurrence, and the same with the level and EQ it has there."""
+    """Song-long: the mark moved to each occurrence, and the same with the level and EQ it has there."""
 
     aligned: Audio
     fitted: Audio

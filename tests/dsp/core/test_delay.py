@@ -16,5 +16,5 @@ def test_each_wave_gets_its_own_delay():
 def test_an_excerpt_may_begin_between_frames():
     audio = tone(np.arange(4000))[:, None]
     assert fractional_excerpt(audio, 1000.3, 99)[:, 0] == pytest.approx(
-        tone(1000.3 + np.arange(99)), abs=2e-3
+        tone(1000.3 + np.arange(99)), abs=1e-5
     )

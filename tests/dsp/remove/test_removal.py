@@ -86,7 +86,7 @@ def test_remarks_on_a_lone_loop_a_poor_match_and_a_false_solo(song):
     wrong = Occurrence(FIRST + 3 * PERIOD, round(FIRST + 3 * PERIOD), round(FIRST + 4 * PERIOD))
     assert "matches the song poorly" in remarks(song, Loop(FIRST, PERIOD, (wrong,)))
     assert "switched off" in remarks(song, Loop(FIRST, PERIOD, (replace(wrong, enabled=False),)))
-    assert "further solo" in remarks(song, replace(mark(), further_solos=(Span(wrong.start, wrong.end),)))
+    assert "further mark" in remarks(song, replace(mark(), further_solos=(Span(wrong.start, wrong.end),)))
 
 
 @pytest.mark.parametrize(

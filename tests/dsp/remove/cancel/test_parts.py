@@ -5,7 +5,6 @@ import pytest
 
 from dsp.remove.cancel.scales import SCALES, cells_of
 from dsp.remove.cancel.shrinkage import shrunk
-from dsp.remove.cancel.spectra import blurred
 
 
 def test_shrinking_keeps_a_constant_flat_and_a_step_sharp():
@@ -13,15 +12,6 @@ def test_shrinking_keeps_a_constant_flat_and_a_step_sharp():
     precision, flat, step = np.full(400, 100.0), np.ones(400), np.repeat([1.0, 0.0], 200)
     assert np.abs(shrunk(precision * (flat + noise), precision, flat, (49, 13, 3, 1)) - flat).mean() < 0.01
     assert np.abs(shrunk(precision * (step + noise), precision, flat, (49, 13, 3, 1)) - step).mean() < 0.04
-
-
-@pytest.mark.parametrize("axis", range(3))
-def test_blurring_stays_within_its_axis(axis):
-    plane = np.random.default_rng(0).random((2, 3, 5), np.float32)
-    rows = plane.swapaxes(axis, 0)
-    padded = np.concatenate([rows[:1], rows, rows[-1:]])
-    expected = (padded[:-2] + padded[1:-1] + padded[2:]) / 3
-    np.testing.assert_allclose(blurred(plane, axis), expected.swapaxes(axis, 0), rtol=1e-6)
 
 
 @pytest.mark.parametrize("scale", SCALES)

@@ -1,54 +1,52 @@
-"""One loop fitted to one song, as the passes that refine it see it: a block at a time."""
+"""One loop fitted to one song, and the spectra of any block of it.
+
+A block's peers are the same place in other occurrences, which show what the mark lacks.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from dsp.core.stft import Spectra, Window, analyse, size_at_rate
+from dsp.core.arrays import Indices, Spectra
+from dsp.core.channels import mid_side
+from dsp.core.stft import analyse, sine_window, size_at_rate
+from dsp.remove.cancel.candidates import BlockSpectra, Timing
 from dsp.remove.cancel.cycle import Cycle, Stretch
-from dsp.remove.cancel.evidence import Heard
 from dsp.remove.cancel.scales import Scale
-from dsp.remove.cancel.spectra import Plane, mid_side
 from dsp.remove.cancel.waveform import Waveforms
 from dsp.values import Span
 from dsp.work import Audio, excerpt
 
-TAIL_SECONDS = 0.4
-WHOLE_SHARE = 0.97
+TAIL_SECONDS = 0.4  # The time constant of a usual reverb tail.
+WHOLE_SHARE = 0.97  # An occurrence with this much of the cycle may be a peer.
 # Peers are ranked on this many frames, spread over the cycle.
 RANKED_FRAMES = 1 << 14
 
 
-@cache
-def sine_window(size: int) -> Window:
-    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
-
-
-def best_peers(song: Audio, cycle: Cycle, stretches: Sequence[Stretch], solo: int | None) -> list[Stretch]:
-    """The whole occurrences, but for the solo that begins at `solo`, those with least else in them first."""
+def best_peers(song: Audio, cycle: Cycle, stretches: Sequence[Stretch], mark: int | None) -> list[Stretch]:
+    """The whole occurrences, but for the mark that begins at `mark`, those with least else in them first."""
     step = max(1, len(cycle.audio) // RANKED_FRAMES)
 
-    def left(stretch: Stretch) -> float:
+    def residual(stretch: Stretch) -> float:
         own = cycle.excerpt(stretch.start - stretch.origin, stretch.end - stretch.origin)[::step]
         return float(np.square((song[stretch.start : stretch.end : step] - own) * cycle.gain).mean())
 
     whole = [each for each in stretches if each.end - each.start > WHOLE_SHARE * len(cycle.audio)]
-    return sorted((each for each in whole if solo is None or abs(each.origin - solo) > 1), key=left)
+    return sorted((each for each in whole if mark is None or abs(each.origin - mark) > 1), key=residual)
 
 
 @dataclass(frozen=True)
-class Scene:
-    """`solo_follows` says whether the loop was playing before its solo, and so rings on into it."""
+class FittedLoop:
+    """`mark_follows` says whether the loop was playing before its mark, and so rings on into it."""
 
     song: Audio
     rate: int
     gain: float
     stretches: Sequence[Stretch]
     peers: Sequence[Stretch]
-    solo_follows: bool
+    mark_follows: bool
     waveforms: Waveforms
 
     def within(self, span: Span) -> range:
@@ -59,15 +57,15 @@ class Scene:
     def pairs(self) -> list[slice]:
         return [slice(first, first + 2) for first in range(0, self.song.shape[1], 2)]
 
-    def heard(self, scale: Scale, span: Span, pair: slice, prior: Audio | None) -> Heard:
+    def block_spectra(self, scale: Scale, span: Span, pair: slice, prior: Audio | None) -> BlockSpectra:
         """The grains that fill `span`, for one pair of channels."""
         size = size_at_rate(scale.size, self.rate)
         tracks = (self.song, self.waveforms.aligned, self.waveforms.fitted)
         mix, aligned, fitted = (self.spectra(scale, excerpt(track, *span)[:, pair]) for track in tracks)
         known = fitted if prior is None else self.spectra(scale, excerpt(prior, *span)[:, pair])
-        peers = [self.spectra(scale, audio) for audio in self._left_in_peers(span, pair, scale.peers)]
+        peers = [self.spectra(scale, audio) for audio in self._peer_residuals(span, pair, scale.peers)]
         centres = span.start + size // 2 * np.arange(1, mix.shape[1] + 1)
-        return Heard(mix, aligned, fitted, known, peers, self._timing(span, centres))
+        return BlockSpectra(mix, aligned, fitted, known, peers, self._timing(span, centres))
 
     def spectra(self, scale: Scale, audio: Audio) -> Spectra:
         """Mid and side, free of the loop's level and of the rate. One channel counts as two alike."""
@@ -78,9 +76,9 @@ class Scene:
     def spectral_gain(self, scale: Scale) -> float:
         return self.gain * scale.size / size_at_rate(scale.size, self.rate)
 
-    def _left_in_peers(self, span: Span, pair: slice, most: int) -> Iterator[Audio]:
+    def _peer_residuals(self, span: Span, pair: slice, most: int) -> Iterator[Audio]:
         for rank in range(min(most, len(self.peers) - 1)):
-            left = np.zeros((span.length, self.song[:0, pair].shape[1]), np.float32)
+            residual = np.zeros((span.length, self.song[:0, pair].shape[1]), np.float32)
             for number in self.within(span):
                 stretch = self.stretches[number]
                 peer = [each for each in self.peers[: rank + 2] if each != stretch][rank]
@@ -89,16 +87,16 @@ class Scene:
                 mix, fitted = (
                     excerpt(track, *there)[:, pair] for track in (self.song, self.waveforms.fitted)
                 )
-                np.subtract(mix, fitted, out=left[start - span.start : end - span.start])
-            yield left
+                np.subtract(mix, fitted, out=residual[start - span.start : end - span.start])
+            yield residual
 
-    def _timing(self, span: Span, centres: np.typing.NDArray[np.intp]) -> Plane:
-        """For each grain: how near the cycle's start it is, and whether a tail is extra or missing there."""
-        timing = np.zeros((2, len(centres)), np.float32)
+    def _timing(self, span: Span, centres: Indices) -> Timing:
+        timing = Timing(*np.zeros((2, len(centres)), np.float32))
         for number in self.within(span):
             stretch = self.stretches[number]
             inside = (stretch.start <= centres) & (centres < stretch.end)
-            fresh = np.exp((stretch.origin - centres[inside]) / (TAIL_SECONDS * self.rate))
+            decay = np.exp((stretch.origin - centres[inside]) / (TAIL_SECONDS * self.rate))
             follows = number > 0 and self.stretches[number - 1].end == stretch.start
-            timing[:, inside] = fresh, fresh * (follows - self.solo_follows)
+            timing.near_start[inside] = decay
+            timing.extra_tail[inside] = decay * (follows - self.mark_follows)
         return timing

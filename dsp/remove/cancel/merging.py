@@ -1,27 +1,27 @@
-"""A cleaner loop from several solos of it."""
+"""A cleaner loop from several marks of it: their mean in each bin, weighted towards the quietest."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.core.stft import Spectra, analyse, size_at_rate, synthesise
+from dsp.core.arrays import Spectra, thinned
+from dsp.core.power import power, smooth3
+from dsp.core.stft import analyse, sine_window, size_at_rate, synthesise
 from dsp.remove.cancel.cycle import Cycle, Stretch, looped
-from dsp.remove.cancel.scene import sine_window
-from dsp.remove.cancel.spectra import blurred, power
 from dsp.remove.cancel.waveform import fit_waveforms
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks
 
 GRAIN = 2048
 BLOCK_GRAINS = 128
-# How strongly the quieter solo is preferred in each bin: whatever else plays can only add power.
+# How strongly the quieter mark is preferred in each bin: whatever else plays can only add power.
 SHARPNESS = 3
-# Solos that agree less than this in a band differ in phase there, and their mean would be too weak.
+# Marks that agree less than this in a band differ in phase there, and their mean would be too weak.
 LEAST_AGREEMENT = 0.75
 
 
 def merged(main: Cycle, others: Sequence[Audio], length: float, rate: int, work: Work) -> Audio:
-    """The main solo with what the `others` do not share taken out. Each holds one cycle, roughly aligned."""
+    """The main mark with what the `others` do not share taken out. Each holds one cycle, roughly aligned."""
     frames = len(main.audio)
     whole = Span(0, frames)
     takes = [main.audio]
@@ -45,19 +45,19 @@ def merged(main: Cycle, others: Sequence[Audio], length: float, rate: int, work:
 
 
 def _level(aligned: Audio, fitted: Audio) -> float:
-    """The gain that the fit found, if it explains the solo; a loop out of phase has its level misjudged."""
-    plain, scaled = (audio[:: 1 + len(audio) // 50_000].astype(np.float64) for audio in (aligned, fitted))
+    """The gain that the fit found, if it explains the mark; a loop out of phase has its level misjudged."""
+    plain, scaled = (thinned(audio, 50_000).astype(np.float64) for audio in (aligned, fitted))
     product, energy = float(np.vdot(plain, scaled)), float(np.vdot(plain, plain))
     return product / energy if product**2 > 0.9 * energy * float(np.vdot(scaled, scaled)) else 1.0
 
 
 def _robust_mean(takes: Spectra) -> Spectra:
     """Of shape (takes, channels, grains, bins), over the takes."""
-    powers = blurred(blurred(power(takes), 2), 3) + np.float32(1e-9)
+    powers = smooth3(smooth3(power(takes), 2), 3) + np.float32(1e-9)
     least = powers.min(axis=0)
     weights = (least / powers) ** SHARPNESS
     mean: Spectra = (takes * (weights / weights.sum(axis=0))).sum(axis=0)
-    kept = blurred(blurred(power(mean), 1), 2) + np.float32(1e-9)
+    kept = smooth3(smooth3(power(mean), 1), 2) + np.float32(1e-9)
     agreement = kept.sum(axis=1, keepdims=True) / least.sum(axis=1, keepdims=True)
     quietest = np.take_along_axis(takes, powers.sum(axis=2, keepdims=True).argmin(axis=0)[None], axis=0)[0]
     return np.where(agreement < LEAST_AGREEMENT, quietest, mean)
