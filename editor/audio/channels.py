@@ -34,6 +34,15 @@ def layout_of(speakers: Iterable[str]) -> int:
     return sum(1 << SPEAKERS.index(name) for name in speakers)
 
 
+def in_wav_order(audio: Audio, speakers: tuple[str, ...]) -> tuple[Audio, int]:
+    """The audio and its layout, which is the usual one unless `speakers` name all its channels."""
+    channels = audio.shape[1]
+    if channels <= 2 or not len(speakers) == channels == len({*speakers} & {*SPEAKERS}):
+        return audio, layout_for(channels)
+    order = sorted(range(channels), key=lambda channel: SPEAKERS.index(speakers[channel]))
+    return audio[:, order], layout_of(speakers)
+
+
 def with_layout(layouts: Layouts, layout: int) -> Layouts:
     """The first layout of each size holds. Mono and stereo have only one, which is not listed."""
     sizes = {1, 2, *(each.bit_count() for each in layouts)}
@@ -48,7 +57,7 @@ def fit_channels(audio: Audio, channels: int, layouts: Layouts = ()) -> Audio:
 
 def fit_layout(audio: Audio, given: int, wanted: int) -> Audio:
     """Mono plays at full level on both sides. A fold-down is scaled so that it cannot raise the peak."""
-    return audio @ _matrix(given, wanted)
+    return audio if given == wanted else audio @ _matrix(given, wanted)
 
 
 def pan_gains(pan: float, channels: int, layouts: Layouts = ()) -> Audio:

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
-from typing import IO
 
 from dsp.values import Grid
-from editor.audio.writing import riff_chunk
+from editor.audio.riff import LARGEST_FIELD, read_chunks, riff_chunk
 
 _ACID = struct.Struct("<IHHfIHHf")
 _ONE_SHOT, _STRETCH = 1, 4
 _MIDDLE_C = 60
-_LARGEST_FIELD = 0xFFFFFFFF
-# Real files have a dozen. This keeps a file of nothing but empty chunks from taking minutes.
-_MOST_CHUNKS = 1000
 _BELIEVABLE_TEMPOS = (20.0, 999.0)
 # A loop further than this from a whole number of beats has no tempo that a DAW could stretch it by.
 WHOLE_BEAT_SLACK = 0.1
@@ -35,7 +30,7 @@ def loop_tempo(frames: int, rate: int, beats: float, grid: Grid | None) -> float
 def loop_chunks(frames: int, rate: int, beats: float, grid: Grid | None) -> bytes:
     """`smpl`, which loops the whole file, and `acid` if it holds whole beats."""
     sampler = struct.pack("<9I", 0, 0, round(1e9 / rate), _MIDDLE_C, 0, 0, 0, 1, 0)
-    last_frame = min(max(frames - 1, 0), _LARGEST_FIELD)
+    last_frame = min(max(frames - 1, 0), LARGEST_FIELD)
     chunks = riff_chunk(b"smpl", sampler + struct.pack("<6I", 0, 0, 0, last_frame, 0, 0))
     if tempo := loop_tempo(frames, rate, beats, grid):
         meter = grid.beats_per_bar if grid else 4
@@ -47,7 +42,7 @@ def loop_chunks(frames: int, rate: int, beats: float, grid: Grid | None) -> byte
 
 def cue_chunks(markers: Iterable[tuple[int, str]]) -> bytes:
     """Named markers at these frames, as far as the format's 32 bits reach."""
-    numbered = list(enumerate(((at, name) for at, name in markers if 0 <= at <= _LARGEST_FIELD), 1))
+    numbered = list(enumerate(((at, name) for at, name in markers if 0 <= at <= LARGEST_FIELD), 1))
     if not numbered:
         return b""
     points = (struct.pack("<II4sIII", number, at, b"data", 0, 0, at) for number, (at, _) in numbered)
@@ -66,30 +61,9 @@ def position_chunk(frame: int) -> bytes:
 
 def read_tempo(path: Path) -> float | None:
     """The tempo that a loop file carries. None for any other file, however damaged."""
-    with suppress(OSError, ValueError, struct.error):
-        if path.is_file():
-            with path.open("rb") as file:
-                flags, *_, tempo = _ACID.unpack(_chunk_start(file, b"acid", _ACID.size))
-            if not flags & _ONE_SHOT and _BELIEVABLE_TEMPOS[0] <= tempo <= _BELIEVABLE_TEMPOS[1]:
-                # The field has seven digits, so that 127.3 would come back as 127.300003.
-                return float(f"{tempo:.7g}")
+    for body in read_chunks(path, b"acid")[:1]:
+        flags, *_, tempo = _ACID.unpack_from(body.ljust(_ACID.size, b"\0"))
+        if not flags & _ONE_SHOT and _BELIEVABLE_TEMPOS[0] <= tempo <= _BELIEVABLE_TEMPOS[1]:
+            # The field has seven digits, so that 127.3 would come back as 127.300003.
+            return float(f"{tempo:.7g}")
     return None
-
-
-def _chunk_start(file: IO[bytes], wanted: bytes, count: int) -> bytes:
-    """Up to `count` bytes of the first such chunk. Raises struct.error at the end of the file."""
-    kind, _, form = struct.unpack("<4sI4s", file.read(12))
-    if kind not in (b"RIFF", b"RF64") or form != b"WAVE":
-        return b""
-    long_data_size = _LARGEST_FIELD
-    for _ in range(_MOST_CHUNKS):
-        name, size = struct.unpack("<4sI", file.read(8))
-        start = file.tell()
-        if name == wanted:
-            return file.read(min(size, count))
-        if name == b"ds64":
-            long_data_size = struct.unpack("<8xQ", file.read(16))[0]
-        elif name == b"data" and size == _LARGEST_FIELD:
-            size = long_data_size
-        file.seek(start + size + size % 2)
-    return b""

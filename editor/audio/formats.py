@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from dsp.errors import InputError
+
 
 @dataclass(frozen=True)
 class Format:
@@ -12,6 +14,11 @@ class Format:
     @property
     def is_float(self) -> bool:
         return self.bits == 32
+
+    def check_rate(self, rate: int) -> None:
+        """Above 65,535 Hz, a FLAC frame states its rate in tens of Hz."""
+        if self.suffix == ".flac" and rate > 0xFFFF and rate % 10:
+            raise InputError(f"FLAC that players can read cannot have a rate of {rate:,} Hz. WAV can.")
 
     def size(self, frames: int, channels: int) -> int:
         """At most this many bytes."""
@@ -24,10 +31,11 @@ FORMATS = {
     "wav16": Format("WAV, 16-bit", ".wav", 16),
     "flac": Format("FLAC, 24-bit", ".flac", 24),
 }
+SUFFIXES = tuple(dict.fromkeys(form.suffix for form in FORMATS.values()))
 
 # Files are read by their content. These only tell songs from the other files in a folder.
 SONG_SUFFIXES = (
     *(".wav", ".w64", ".rf64", ".bwf", ".aif", ".aiff", ".aifc", ".caf", ".flac", ".ape", ".wv"),
     *(".mp3", ".mp2", ".ogg", ".oga", ".opus", ".m4a", ".m4b", ".aac", ".ac3", ".wma", ".mka"),
-    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi"),
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".ts", ".mts", ".m2ts", ".mpg", ".flv", ".wmv"),
 )

@@ -7,6 +7,13 @@ from dataclasses import dataclass, field, replace
 LONGEST_TEXT = 1000
 # FLAC holds at most 16 MB, and the cover is part of every autosave.
 LARGEST_COVER = 10_000_000
+_PICTURE_TYPES = {
+    b"\xff\xd8\xff": "image/jpeg",
+    b"\x89PNG": "image/png",
+    b"GIF8": "image/gif",
+    b"BM": "image/bmp",
+    b"RIFF": "image/webp",
+}
 
 
 @dataclass(frozen=True)
@@ -25,3 +32,8 @@ class Tags:
 
 
 NO_TAGS = Tags()
+
+
+def picture_type(picture: bytes) -> str:
+    """Its media type, or nothing if it is no picture that players show."""
+    return next((kind for start, kind in _PICTURE_TYPES.items() if picture.startswith(start)), "")

@@ -4,26 +4,27 @@ WAV headers are our own, because libsndfile cannot write loop chunks, stamps flo
 (so equal audio would give unequal files), and hides why a write failed.
 """
 
-import errno
 import math
-import os
 import struct
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
 from dsp.work import QUIET, Audio, Work, blocks
+from editor.audio.channels import Layouts, layout_for
+from editor.audio.flac import write_flac
 from editor.audio.formats import Format
+from editor.audio.riff import riff_chunk
+from editor.audio.tagging import flac_tag_blocks, wav_tag_chunks
+from editor.audio.tags import NO_TAGS, Tags
 
 BLOCK_FRAMES = 1 << 16
 LARGEST_RIFF = 0xFFFFFFFF
 # A lowered file peaks here, 0.1 dB under full scale, so that dither cannot push it over.
 SAFE_PEAK = 0.988
-_SPEAKERS = {3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3F, 7: 0x70F, 8: 0x63F}
 _FORMAT_GUID_TAIL = bytes.fromhex("000000001000800000aa00389b71")
 
 
@@ -34,10 +35,6 @@ def fitting_gain(highest_peak: float) -> float:
     return float(10 ** (math.floor(200 * math.log10(SAFE_PEAK / highest_peak)) / 200))
 
 
-def riff_chunk(name: bytes, body: bytes) -> bytes:
-    return name + struct.pack("<I", len(body)) + body + b"\0" * (len(body) % 2)
-
-
 def write_audio(
     path: Path,
     audio: Audio,
@@ -46,17 +43,22 @@ def write_audio(
     *,
     gain: float = 1.0,
     chunks: bytes = b"",
+    tags: Tags = NO_TAGS,
+    layouts: Layouts = (),
     work: Work = QUIET,
 ) -> None:
     """Write straight to `path`, which should come from `files.staged`. `chunks` go into a WAV as they are.
 
     Integer formats are dithered, and clip above full scale: callers check `peak` first, and tell the user.
     """
-    parts = _scaled_blocks(audio, gain, work)
+    form.check_rate(rate)
+    parts, layout = _scaled_blocks(audio, gain, work), layout_for(audio.shape[1], layouts)
     if form.suffix == ".flac":
-        _write_flac(path, parts, rate, audio.shape[1], form.bits)
+        whole = (_quantised(part, form.bits) for part in parts)
+        write_flac(path, whole, rate, audio.shape[1], form.bits, flac_tag_blocks(tags, layout))
         return
-    header, padding = _wav_header(len(audio), audio.shape[1], rate, form, len(chunks))
+    chunks = wav_tag_chunks(tags) + chunks
+    header, padding = _wav_header(len(audio), layout, rate, form, len(chunks))
     with path.open("wb") as file:
         file.write(header)
         for part in parts:
@@ -90,16 +92,17 @@ def _wav_samples(part: Audio, form: Format) -> NDArray[np.generic]:
     return np.ascontiguousarray(whole.astype("<i4").reshape(-1, 1).view(np.uint8)[:, :3])
 
 
-def _wav_header(frames: int, channels: int, rate: int, form: Format, trailing: int) -> tuple[bytes, bytes]:
+def _wav_header(frames: int, layout: int, rate: int, form: Format, trailing: int) -> tuple[bytes, bytes]:
     """All that precedes the samples, and the pad byte that follows an odd number of them."""
+    channels = layout.bit_count()
     frame_bytes = channels * form.bits // 8
     tag = 3 if form.is_float else 1
-    layout = struct.pack("<HIIHH", channels, rate, rate * frame_bytes, frame_bytes, form.bits)
+    shape = struct.pack("<HIIHH", channels, rate, rate * frame_bytes, frame_bytes, form.bits)
     if channels > 2:
-        extension = struct.pack("<HHIH", 22, form.bits, _SPEAKERS.get(channels, 0), tag) + _FORMAT_GUID_TAIL
-        described = riff_chunk(b"fmt ", struct.pack("<H", 0xFFFE) + layout + extension)
+        extension = struct.pack("<HHIH", 22, form.bits, layout, tag) + _FORMAT_GUID_TAIL
+        described = riff_chunk(b"fmt ", struct.pack("<H", 0xFFFE) + shape + extension)
     else:
-        described = riff_chunk(b"fmt ", struct.pack("<H", tag) + layout + (b"\0\0" if form.is_float else b""))
+        described = riff_chunk(b"fmt ", struct.pack("<H", tag) + shape + (b"\0\0" if form.is_float else b""))
     if form.is_float:
         described += riff_chunk(b"fact", struct.pack("<I", min(frames, 0xFFFFFFFF)))
     data = frames * frame_bytes
@@ -112,21 +115,3 @@ def _wav_header(frames: int, channels: int, rate: int, form: Format, trailing: i
     sizes = riff_chunk(b"ds64", struct.pack("<QQQI", size + 36, data, frames, 0))
     unknown = b"\xff" * 4
     return b"RF64" + unknown + b"WAVE" + sizes + described + b"data" + unknown, padding
-
-
-def _write_flac(path: Path, parts: Iterable[Audio], rate: int, channels: int, bits: int) -> None:
-    name = str(path) if os.name == "nt" else os.fsencode(path)
-    frames = 0
-    try:
-        with soundfile.SoundFile(name, "w", rate, channels, f"PCM_{bits}", format="FLAC") as file:
-            for part in parts:
-                file.write(_quantised(part, bits) << (32 - bits))
-                frames += len(part)
-        # libsndfile keeps quiet when the encoder's last block does not fit on the disk.
-        with soundfile.SoundFile(name) as file:
-            file.seek(max(frames - 1, 0))
-            whole = file.frames == frames and len(file.read(1)) == 1
-    except (soundfile.SoundFileError, AssertionError):
-        whole = False
-    if not whole:
-        raise OSError(errno.EIO, "The FLAC file could not be finished; the disk may be full")

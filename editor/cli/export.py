@@ -7,9 +7,10 @@ from dsp.errors import InputError
 from dsp.values import Span
 from dsp.work import Work
 from editor.audio.formats import FORMATS
+from editor.audio.room import Room
 from editor.cli.console import progress_bar, warn
 from editor.cli.delivery import refuse_overwriting
-from editor.cli.operate import working_room
+from editor.cli.songs import FileSet, working_folder
 from editor.export import run
 from editor.export.options import ExportOptions
 from editor.export.plan import check_export, plan_export
@@ -20,10 +21,12 @@ from editor.project.rendering import audible_tracks
 
 def export(call: Namespace) -> int:
     with progress_bar(f"Exporting {call.project.name}") as report:
-        work = Work(report, working_room().allocate)
+        work = Work(report, Room(working_folder()).allocate)
         with storage.opened(call.project, work.part(0, 0.3)) as (project, store):
             options = _options(call, project)
-            refuse_overwriting(plan_export(project, store, options).paths, call.force, [call.project])
+            refuse_overwriting(
+                plan_export(project, store, options).paths, call.force, FileSet([call.project])
+            )
             if not FORMATS[call.format].is_float and not call.clip:
                 options = replace(
                     options, gain=check_export(project, store, options, work.part(0.3, 0.5)).gain

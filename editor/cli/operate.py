@@ -1,57 +1,121 @@
 """Running an operation on songs from the command line."""
 
 import json
-import tempfile
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-
-import platformdirs
 
 from dsp.errors import InputError
 from dsp.values import Grid, Loop, Span
-from dsp.work import Audio, Work
+from dsp.work import Work
 from editor.audio.conforming import match_shapes
-from editor.audio.files import nameless_file, unique_names
-from editor.audio.formats import SONG_SUFFIXES
-from editor.audio.reading import read_audio
+from editor.audio.files import unique_names
+from editor.audio.reading import Recording, read_audio
 from editor.audio.room import Room
+from editor.audio.sound_tracks import Song
 from editor.cli.console import complain, progress_bar, warn
 from editor.cli.delivery import Delivery
+from editor.cli.songs import FileSet, files_in, readable, songs_of, working_folder
 from editor.operations.definition import Operation, Request, Result, Value
 
 
 def operate(call: Namespace) -> int:
     operation: Operation = call.operation
     _warn_of_idle_settings(operation, _settings(call))
-    if not operation.takes_batch or not _is_batch(call.songs):
-        _operate_on(call, call.songs, call.out)
-        return 0
-    songs = [song for path in call.songs for song in _songs_in(path)]
-    if not songs:
+    named = [file for path in call.songs for file in files_in(path)] if operation.takes_batch else call.songs
+    if not named:
         raise InputError(f"There are no songs in {', '.join(map(str, call.songs))}.")
-    failed = 0
-    for song, name in zip(songs, unique_names(song.stem for song in songs), strict=True):
+    inputs = FileSet([*named, *filter(None, [call.reference])])
+    with ExitStack() as pipe:
+        files = [pipe.enter_context(readable(path)) for path in named]
+        reference = pipe.enter_context(readable(call.reference)) if call.reference else None
+        runner = _Runner(call, inputs, reference, dict(zip(files, named, strict=True)))
+        if operation.inputs > 1:
+            runner.run(_one_song_each(files, call.sound_track), call.out)
+        elif call.songs != named[:1] or len(songs := songs_of(files[0], call.sound_track)) > 1:
+            return runner.run_batch(files)
+        else:
+            runner.run(songs, call.out)
+    return 0
+
+
+@dataclass
+class _Runner:
+    """`typed` is how the user wrote each file, which differs for the pipe."""
+
+    call: Namespace
+    inputs: FileSet
+    reference: Path | None
+    typed: dict[Path, Path]
+    failures: int = 0
+
+    def run_batch(self, files: Sequence[Path]) -> int:
+        songs: list[Song] = []
+        for file in files:
+            with self._going_on(file):
+                songs += songs_of(file, self.call.sound_track)
+        for song, name in zip(songs, unique_names(song.name for song in songs), strict=True):
+            with self._going_on(song.path):
+                self.run([song], self.call.out / name if self.call.out else None, headed=True)
+        return int(self.failures > 0)
+
+    def run(self, songs: Sequence[Song], folder: Path | None, *, headed: bool = False) -> None:
+        operation: Operation = self.call.operation
+        name = songs[0].path.name
+        delivery = Delivery(self.call, songs, folder, self.inputs)
+        delivery.check_before()
+        warnings: list[str] = []
         try:
-            _operate_on(call, [song], call.out / name if call.out else None, headed=True)
+            with progress_bar(f"{operation.doing}: {name}") as report:
+                work = Work(report, Room(working_folder()).allocate)
+                with ThreadPoolExecutor(1) as pool:
+                    pool.submit(operation.load)  # SciPy loads while the song is read
+                    recordings = self._read(songs, work.part(0, 0.1), warnings)
+                    request = _request(self.call, recordings, work, warnings)
+                delivery.check_with(request)
+                result = operation.run(request, work.part(0.1, 0.9))
+                warnings += result.remarks
+                files = delivery.write(request, result, recordings, work.part(0.9, 1), warnings)
+        finally:
+            for warning in warnings:
+                warn(f"{name}: {warning}" if headed and name not in warning else warning)
+        self._print(songs, result, files, headed)
+
+    @contextmanager
+    def _going_on(self, file: Path) -> Iterator[None]:
+        try:
+            yield
         except BrokenPipeError:
             raise
         except Exception as error:
-            complain(error, str(song))
-            failed += 1
-    return int(failed > 0)
+            complain(error, str(file))
+            self.failures += 1
 
+    def _read(self, songs: Sequence[Song], work: Work, warnings: list[str]) -> list[Recording]:
+        """The reference comes last."""
+        read: list[Recording] = []
+        for song in [*songs, *([Song(self.reference)] if self.reference else [])]:
+            rate = read[0].rate if read else None
+            read.append(read_audio(song.path, sound_track=song.sound_track, rate=rate, work=work))
+            warnings += read[-1].warnings
+            if others := read[-1].other_tracks:
+                warnings.append(f"{others} --sound-track chooses." if song in songs else others)
+        return read
 
-def working_room() -> Room:
-    """The temporary folder is often held in memory, so the cache folder comes first."""
-    folder = platformdirs.user_cache_path("unweave", False)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        nameless_file(folder).close()
-    except OSError:
-        folder = Path(tempfile.gettempdir())
-    return Room(folder)
+    def _print(self, songs: Sequence[Song], result: Result, files: list[Path], headed: bool) -> None:
+        path, track = self.typed[songs[0].path], songs[0].sound_track
+        if self.call.json:
+            named = {"song": str(path), **({"sound_track": track.number} if track else {})}
+            written = {"files": list(map(str, files))} if files else {}
+            line = {**(named if len(songs) == 1 else {}), **result.report, **written}
+            print(json.dumps(line, allow_nan=False), flush=True)
+            return
+        lines = [f"== {path}, sound track {track.label}" if track else f"== {path}"] if headed else []
+        lines += [result.text.rstrip()] if result.text else []
+        print(*lines, *files, sep="\n", flush=True)
 
 
 def _settings(call: Namespace) -> dict[str, Value]:
@@ -64,52 +128,25 @@ def _warn_of_idle_settings(operation: Operation, values: dict[str, Value]) -> No
             warn(f"{each.flag} does nothing here: it works only {each.condition}.")
 
 
-def _is_batch(paths: Sequence[Path]) -> bool:
-    return len(paths) > 1 or paths[0].is_dir()
+def _one_song_each(files: Sequence[Path], choices: Sequence[str]) -> list[Song]:
+    """Either one choice holds for all the files, or each has its own."""
+    own = len(choices) == len(files)
+    songs = [
+        song for k, file in enumerate(files) for song in songs_of(file, [choices[k]] if own else choices)
+    ]
+    if len(songs) > len(files):
+        raise InputError("Give one --sound-track for both files, or one for each.")
+    return songs
 
 
-def _songs_in(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    visible = (file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
-    return sorted(file for file in visible if file.suffix.lower() in SONG_SUFFIXES)
-
-
-def _operate_on(call: Namespace, songs: Sequence[Path], folder: Path | None, *, headed: bool = False) -> None:
-    operation: Operation = call.operation
-    delivery = Delivery(call, songs, folder)
-    delivery.check_before()
-    warnings: list[str] = []
-    try:
-        with progress_bar(f"{operation.doing}: {songs[0].name}") as report:
-            work = Work(report, working_room().allocate)
-            with ThreadPoolExecutor(1) as pool:
-                pool.submit(operation.load)  # SciPy loads while the song is read
-                request = _request(call, songs, work.part(0, 0.1), warnings)
-            delivery.check_room(request)
-            result = operation.run(request, work.part(0.1, 0.9))
-            warnings += result.remarks
-            files = delivery.write(request, result, work.part(0.9, 1), warnings)
-    finally:
-        for warning in warnings:
-            warn(f"{songs[0].name}: {warning}" if headed and songs[0].name not in warning else warning)
-    _print_result(call, songs, result, files, headed)
-
-
-def _request(call: Namespace, songs: Sequence[Path], work: Work, warnings: list[str]) -> Request:
-    rate: int | None = None
-    read: list[Audio] = []
-    for path in [*songs, *filter(None, [call.reference])]:
-        recording = read_audio(path, rate=rate, work=work)
-        rate = recording.rate
-        read.append(recording.audio)
-        warnings += recording.warnings
-    assert rate is not None
-    inputs = read[: len(songs)]
+def _request(call: Namespace, recordings: Sequence[Recording], work: Work, warnings: list[str]) -> Request:
+    rate, carried = recordings[0].rate, recordings[0].bpm
+    inputs = [each.audio for each in recordings[: call.operation.inputs]]
     if len({audio.shape for audio in inputs}) > 1:
         inputs = match_shapes(inputs, work)
         warnings.append("The tracks differ in length or channels, so the smaller one was filled out.")
     further = tuple(Span(round(start * rate), round(end * rate)) for start, end in call.also)
+    bpm = call.bpm or carried
     return Request(
         tuple(inputs),
         rate,
@@ -117,19 +154,6 @@ def _request(call: Namespace, songs: Sequence[Path], work: Work, warnings: list[
         loops=tuple(
             Loop(start * rate, (end - start) * rate, further_solos=further) for start, end in call.loop
         ),
-        reference=read[-1] if call.reference else None,
-        grid=Grid(call.bpm, (call.downbeat or 0) * rate, call.beats or 4) if call.bpm else None,
+        reference=recordings[-1].audio if call.reference else None,
+        grid=Grid(bpm, (call.downbeat or 0) * rate, call.beats or 4) if bpm else None,
     )
-
-
-def _print_result(
-    call: Namespace, songs: Sequence[Path], result: Result, files: list[Path], headed: bool
-) -> None:
-    if call.json:
-        named = {"song": str(songs[0])} if len(songs) == 1 else {}
-        written = {"files": list(map(str, files))} if files else {}
-        print(json.dumps({**named, **result.report, **written}, allow_nan=False), flush=True)
-        return
-    lines = [f"== {songs[0]}"] if headed else []
-    lines += [result.text.rstrip()] if result.text else []
-    print(*lines, *files, sep="\n", flush=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -32,7 +33,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     """The call's `handler` runs it. A wrong call exits with status 2."""
     parser = argparse.ArgumentParser(
         prog="unweave",
-        usage="unweave [SONG or PROJECT]\n       unweave COMMAND ...",
+        usage="unweave [SONG or PROJECT] [--sound-track WHICH]\n       unweave COMMAND ...",
         description="Takes loop-based songs apart. With no command, it opens the editor.",
         **_with_examples(_EXAMPLES),
     )
@@ -44,11 +45,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         )
     _add_export(commands)
     _add_demo(commands)
-    if not arguments or (len(arguments) == 1 and _names_a_file(arguments[0], commands.choices)):
-        return argparse.Namespace(
-            handler=_handler("window", "open_editor"), path=next(map(Path, arguments), None)
-        )
-    call = parser.parse_args(arguments)
+    if not arguments or _opens_a_file(arguments, commands.choices):
+        return _editor_parser().parse_args(arguments)
+    call = parser.parse_args([arguments[0].lower(), *map(_as_number, arguments[1:])])
     if not hasattr(call, "handler"):
         parser.error("give a song, a project or a command")
     if problem := _contradiction(call):
@@ -56,13 +55,37 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return call
 
 
-def _names_a_file(argument: str, commands: dict[str, Any]) -> bool:
-    path = Path(argument)
-    return argument not in commands and not argument.startswith("-") and (bool(path.suffix) or path.exists())
+def _opens_a_file(arguments: Sequence[str], commands: dict[str, Any]) -> bool:
+    first, path = arguments[0], Path(arguments[0])
+    if first in commands or not (len(arguments) == 1 or arguments[1].startswith("--sound-track")):
+        return False
+    return first == "-" or (not first.startswith("-") and (bool(path.suffix) or path.exists()))
+
+
+def _editor_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="unweave", allow_abbrev=False)
+    parser.set_defaults(handler=_handler("window", "open_editor"))
+    parser.add_argument("path", nargs="?", type=Path, metavar="SONG")
+    _add_sound_track(parser)
+    return parser
+
+
+def _as_number(argument: str) -> str:
+    """argparse would take `-0,5` for a flag."""
+    return argument.replace(",", ".") if re.fullmatch(r"-\d*,\d+", argument) else argument
+
+
+def _add_sound_track(parser: argparse.ArgumentParser) -> None:
+    help = (
+        "in a file with several: a number or a name, `stems` for those of a .stem.mp4, or `all`; repeatable"
+    )
+    parser.add_argument("--sound-track", action="append", default=[], metavar="WHICH", help=help)
 
 
 def _contradiction(call: argparse.Namespace) -> str | None:
     operation: Operation | None = getattr(call, "operation", None)
+    if operation and [*call.songs, call.reference].count(Path("-")) > 1:
+        return "only one song can come from the pipe"
     if operation and operation.takes_reference:
         if operation.loops == "needed" and not call.loop and not call.reference:
             return "give --loop START END or --reference FILE"
@@ -122,9 +145,12 @@ def _add_operation(parser: argparse.ArgumentParser, operation: Operation) -> Non
     if operation.inputs == 2:
         parser.add_argument("songs", nargs=2, type=Path, metavar="TRACK", help="two tracks of one song")
     elif not operation.takes_batch:
-        parser.add_argument("songs", nargs=1, type=Path, metavar="SONG")
+        parser.add_argument("songs", nargs=1, type=Path, metavar="SONG", help="a song, or - for a pipe")
     else:
-        parser.add_argument("songs", nargs="+", type=Path, metavar="SONG", help="songs, or folders of songs")
+        parser.add_argument(
+            "songs", nargs="+", type=Path, metavar="SONG", help="songs, folders of songs, or - for a pipe"
+        )
+    _add_sound_track(parser)
     if operation.loops != "unused":
         help = "one cycle that plays solo, in seconds or m:ss.sss; repeat it for several loops"
         _add_span(parser, "--loop", help, action="append")
@@ -187,7 +213,11 @@ def _add_destination(
 ) -> None:
     parser.add_argument("-o", "--out", type=Path, metavar="DIR", required=required, help=help)
     parser.add_argument(
-        "--format", choices=FORMATS, default="float", help="default: float, a 32-bit float WAV"
+        "--format",
+        type=str.lower,
+        choices=FORMATS,
+        default="float",
+        help="default: float, a 32-bit float WAV",
     )
     parser.add_argument(
         "--clip",
@@ -212,7 +242,9 @@ def _add_export(commands: Any) -> None:
     what = parser.add_mutually_exclusive_group()
     what.add_argument("--mix", action="store_true", help="one file of what is heard, not one a track")
     what.add_argument("--loops", action="store_true", help="one cycle of each loop, with its tempo")
-    what.add_argument("--daw", choices=("reaper", "dawproject"), help="the whole arrangement for a DAW")
+    what.add_argument(
+        "--daw", type=str.lower, choices=("reaper", "dawproject"), help="the whole arrangement for a DAW"
+    )
     parser.add_argument(
         "--track", action="append", default=[], metavar="NAME", help="only this track; repeatable"
     )

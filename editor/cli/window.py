@@ -13,13 +13,17 @@ _X11_LIBRARIES = ("libxcb-cursor.so.0", "libxcb-icccm.so.4", "libxcb-keysyms.so.
 
 
 def open_editor(call: Namespace) -> int:
-    if call.path and not call.path.exists():
+    if call.path and call.path != Path("-") and not call.path.exists():
         raise InputError(f"Cannot open {call.path}: there is no such file.")
     if obstacle := _window_obstacle():
         raise InputError(f"The editor cannot open: {obstacle}. `unweave --help` lists what works without it.")
+    from editor.cli.songs import readable, songs_of
     from editor.ui.app import run_editor
 
-    return run_editor(call.path)
+    if call.path is None:
+        return run_editor(None)
+    with readable(call.path) as path:
+        return run_editor(path, songs=songs_of(path, call.sound_track) if call.sound_track else ())
 
 
 def demo(call: Namespace) -> int:
@@ -43,10 +47,11 @@ def _unmix_demo(call: Namespace) -> None:
     from editor.audio.writing import write_audio
     from editor.cli.delivery import refuse_overwriting
     from editor.cli.parser import parse
+    from editor.cli.songs import FileSet
     from editor.operations.demo import demo
 
     path = call.out / "demo.wav"
-    refuse_overwriting([path], call.force, [])
+    refuse_overwriting([path], call.force, FileSet([]))
     audio, rate, solo = demo()
     with staged(path) as staging:
         write_audio(staging.path_for(path), audio, rate, FORMATS["float"])

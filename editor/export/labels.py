@@ -1,24 +1,16 @@
 """Sections as Audacity labels: a line for each, with its start, its end and its text between tabs."""
 
-import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import cast
 
 from dsp.errors import InputError
 from dsp.values import Section, SectionKind
+from editor.export.encodings import LINE_BREAK, decoded
 from editor.times import format_time, parse_time
 
-# UTF-32 comes first, since its mark begins like that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-_BREAK = re.compile(r"\r\n|\r|\n")
 _TIME, _TIME_WITHOUT_COMMA = r'"?[-+\d.,:eE]+"?', r'(?:[-+\d.:eE]+|"[-+\d.,:eE]+")'
 _LAYOUTS = [
     re.compile(rf"({time}){gap}({time})(?:{gap}(.*))?")
@@ -42,13 +34,16 @@ def format_labels(sections: Iterable[Section], rate: int) -> str:
     )
 
 
-def read_labels(data: bytes, rate: int, frames: int) -> tuple[Section, ...]:
+def read_labels(
+    data: bytes, rate: int, frames: int, warn: Callable[[str], object] = lambda text: None
+) -> tuple[Section, ...]:
     """Sections in order and without overlaps, cut to a song of `frames` frames.
 
     A point label runs to the next label. Where labels overlap, the one that starts later wins.
     """
     labels = []
-    for number, line in _lines(_decoded(data)):
+    text, code_page = decoded(data)
+    for number, line in _lines(text):
         try:
             labels.append(_label(line, rate, frames))
         except InputError as error:
@@ -56,6 +51,8 @@ def read_labels(data: bytes, rate: int, frames: int) -> tuple[Section, ...]:
     sections = _without_overlaps(_stretched(labels, frames), frames)
     if not sections:
         raise InputError("The file has no labels within the song.")
+    if code_page:
+        warn(f"The labels were read as {code_page}, a guess. If names look wrong, save them as UTF-8.")
     return sections
 
 
@@ -75,23 +72,10 @@ def _unescaped(name: str) -> str:
     return _ESCAPE.sub(lambda found: _LETTERS.get(found[1]) or chr(int(found[1][1:], 16)), name)
 
 
-def _decoded(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        number = len(_BREAK.split(data[: error.start].decode(encoding, "replace")))
-        raise InputError(
-            f"Line {number} of the labels is not Unicode text. Save the file as UTF-8."
-        ) from None
-
-
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     """Without empty rows, comments, a header, and the frequency ranges that follow spectral selections."""
     first = True
-    for number, raw in enumerate(_BREAK.split(text), 1):
+    for number, raw in enumerate(LINE_BREAK.split(text), 1):
         line = raw.lstrip("\ufeff").strip("\x1a\0").rstrip().lstrip(" ")
         if line.strip(';,"\t ') and not line.startswith(("\\", '"\\', "# ")):
             if not (first and _HEADER.fullmatch(line[:200])):

@@ -59,9 +59,10 @@ class Choice(Setting):
     options: Mapping[str, str]
 
     def checked(self, value: Value) -> Value:
-        if str(value) not in self.options:
+        found = next((each for each in self.options if each.casefold() == str(value).casefold()), None)
+        if found is None:
             raise InputError(f"{self.label} must be one of {', '.join(self.options)}, not {value!r}.")
-        return str(value)
+        return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Number(Setting):
     def checked(self, value: Value) -> Value:
         whole = isinstance(self.default, int)
         try:
-            number = float(value)
+            number = float(value.replace(",", ".") if isinstance(value, str) else value)
         except ValueError:
             number = float("nan")
         if not self.lowest <= number <= self.highest or (whole and not number.is_integer()):

@@ -4,13 +4,16 @@ import gc
 import signal
 import sys
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from editor import __version__
+from editor.audio.sound_tracks import Song
 from editor.failures import explain
+from editor.ui.finder import Application, FinderFiles
 from editor.ui.theme import apply_theme
 from editor.ui.window import Window
 
@@ -19,14 +22,14 @@ SIGNAL_POLL_MILLISECONDS = 200
 SWITCH_SECONDS = 0.001
 
 
-def run_editor(path: Path | None, *, demo: bool = False) -> int:
+def run_editor(path: Path | None, *, demo: bool = False, songs: Sequence[Song] = ()) -> int:
     application, window = make_editor()
-    window.begin(path, demo=demo)
+    window.begin(path, demo=demo, songs=songs)
     return application.exec()
 
 
 def make_editor() -> tuple[QApplication, Window]:
-    application = QApplication(["unweave"])
+    application = Application(["unweave"])
     application.setApplicationName("Unweave")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("unweave")
@@ -35,6 +38,7 @@ def make_editor() -> tuple[QApplication, Window]:
     window = Window()
     show_unexpected_errors(window)
     _leave_on_signals(window)
+    application.file_opened.connect(FinderFiles(window).take)
     window.show()
     # Qt's modules are many objects that never die, and a full collection would stop the window to visit them.
     gc.freeze()

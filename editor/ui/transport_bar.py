@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontDatabase, QResizeEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QFrame, QSpinBox
+from PySide6.QtWidgets import QFrame, QSpinBox
 
 from dsp.values import BEATS_PER_BAR, TEMPOS
 from editor.operations.catalog import OPERATIONS
@@ -13,7 +13,7 @@ from editor.ui.commands import Commands
 from editor.ui.state import SNAPS
 from editor.ui.theme import icon
 from editor.ui.times import format_bars
-from editor.ui.widgets import action_button, as_field, combo, fill, label, row, rule
+from editor.ui.widgets import NumberBox, action_button, as_field, combo, fill, label, row, rule
 
 CLOCK_LETTERS = 19
 
@@ -29,7 +29,7 @@ class TransportBar(QFrame):
         self.clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.clock.ensurePolished()
         self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * CLOCK_LETTERS) + 20)
-        self.tempo = QDoubleSpinBox(decimals=2, minimum=0, maximum=TEMPOS[1], suffix=" BPM")
+        self.tempo = NumberBox(decimals=2, minimum=0, maximum=TEMPOS[1], suffix=" BPM")
         self.tempo.setSpecialValueText("Tempo")
         self.tempo.valueChanged.connect(lambda bpm: commands.editing.apply("Set tempo", grid.set_tempo, bpm))
         self.beats = QSpinBox(minimum=BEATS_PER_BAR[0], maximum=BEATS_PER_BAR[1], suffix="/4")

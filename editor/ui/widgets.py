@@ -1,6 +1,7 @@
 """Small widgets that the window is made of. All of them show text as text, never as markup."""
 
 import html
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QComboBox,
+    QDoubleSpinBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -122,6 +124,19 @@ def row(*widgets: QWidget | None, spacing: int = 6) -> QHBoxLayout:
         else:
             layout.addWidget(widget)
     return layout
+
+
+class NumberBox(QDoubleSpinBox):
+    """Takes a decimal point or a decimal comma, whatever the system's language."""
+
+    def validate(self, text: str, position: int) -> Any:
+        return super().validate(self._localised(text), position)
+
+    def valueFromText(self, text: str) -> float:
+        return super().valueFromText(self._localised(text))
+
+    def _localised(self, text: str) -> str:
+        return re.sub("[.,]", self.locale().decimalPoint(), text)
 
 
 def as_field(box: QAbstractSpinBox, name: str, width: int) -> None:

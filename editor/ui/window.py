@@ -1,6 +1,7 @@
 """The main window: it lays the parts out, and keeps them in step with the state."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from editor.audio.sound_tracks import Song
 from editor.project.document import Document
 from editor.ui.actions.action import Actions
 from editor.ui.actions.table import CONTEXT_MENUS, menus
@@ -62,10 +64,12 @@ class Window(QMainWindow):
         self._connect()
         self._refresh()
 
-    def begin(self, path: Path | None, *, demo: bool = False) -> None:
+    def begin(self, path: Path | None, *, demo: bool = False, songs: Sequence[Song] = ()) -> None:
         """Offer back whatever was left unsaved, and failing that open what was asked for."""
         files = self.commands.files
-        files.offer_recovery(files.open_demo if demo else lambda: files.open([path] if path else []), path)
+        files.offer_recovery(
+            files.open_demo if demo else lambda: files.open([path] if path else [], songs), path
+        )
         self.commands.listening.look_for_devices()
 
     def leave_without_asking(self) -> None:

@@ -43,7 +43,7 @@ def side_file(request: Request, result: Result, file_names: Sequence[str]) -> by
     from dsp.rhythm.finding import find_grid
     from editor.export.midi import midi_bytes
 
-    grid = find_grid(request.inputs[0], request.rate)
+    grid = request.grid or find_grid(request.inputs[0], request.rate)
     return midi_bytes(result.outputs[0].notes, request.rate, name="Bass", grid=grid)
 
 

@@ -9,14 +9,15 @@ from PySide6.QtCore import QObject, Signal
 
 from dsp.work import Work
 from editor.audio.files import safe_name
+from editor.audio.sound_tracks import Song
 from editor.operations.importing import DemoTask, Imports, ImportTask
-from editor.operations.job import Job, ProcessJob, Task
+from editor.operations.job import Job, ProcessJob
 from editor.operations.landing import land_imports
 from editor.project import recovery, storage
 from editor.project.document import Document
-from editor.project.sources import SourceStore
 from editor.ui import dialogs
 from editor.ui.commands.context import Context
+from editor.ui.sound_track_dialog import choose_sound_tracks
 
 
 class Files(QObject):
@@ -26,6 +27,8 @@ class Files(QObject):
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
         self._context, self._state, self._jobs = context, context.state, context.jobs
+        self.starting = False
+        """Whether the offer to recover work is still to come."""
 
     @property
     def name(self) -> str:
@@ -46,17 +49,17 @@ class Files(QObject):
             dialogs.files_to_open(context.window, "Open", context.preferences.folder, dialogs.OPENABLE_FILES)
         )
 
-    def open(self, paths: Sequence[Path]) -> None:
-        """A project, or one or more songs as the tracks of a new project."""
+    def open(self, paths: Sequence[Path], songs: Sequence[Song] = ()) -> None:
+        """A project, or songs as the tracks of a new project. `songs` are their sound tracks, if chosen."""
         if not paths:
             return
         if storage.is_project(paths[0]):
             self.once_safe(lambda: self._open_project(paths[0]))
         else:
-            self.once_safe(lambda: self._open_songs(paths, lambda store: ImportTask(tuple(paths), store)))
+            self.once_safe(lambda: self._open_songs(songs or [Song(path) for path in paths]))
 
     def open_demo(self) -> None:
-        self.once_safe(lambda: self._open_songs([], DemoTask))
+        self.once_safe(lambda: self._open_songs([]))
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         if self._state.project.tracks and not storage.is_project(paths[0]):
@@ -70,20 +73,11 @@ class Files(QObject):
             self.import_audio(paths)
 
     def import_audio(self, paths: Sequence[Path]) -> None:
-        def landed(imports: Imports) -> None:
-            self._tell_of(imports)
-            self._state.edit("Import audio", land_imports(self._state.project, imports.songs))
-            if imports.songs:
-                self._state.select(track_ids=(self._state.project.tracks[-1].id,))
-
         document = self._state.document
         if not document.project.tracks and not document.undo_label:
             self.open(paths)
-            return
-        task = ImportTask(
-            tuple(paths), document.sources, document.project.rate if document.project.tracks else None
-        )
-        self._jobs.start(f"Importing {paths[0].name}", ProcessJob(task, document.work_folder), landed)
+        else:
+            self._import_songs([Song(path) for path in paths])
 
     def save(self, then: Callable[[], object] | None = None, *, choose: bool = False) -> None:
         document, preferences = self._state.document, self._context.preferences
@@ -128,6 +122,7 @@ class Files(QObject):
         """Offer each project that an editor left behind, until one is taken."""
 
         def offer(found: Sequence[recovery.Abandoned]) -> None:
+            self.starting = False
             for lost in found:
                 when = f"{lost.time:%d %B, %H:%M}"
                 text = f"Unweave stopped before {lost.name} was saved. Your work as of {when} is still here."
@@ -145,6 +140,7 @@ class Files(QObject):
                     threading.Thread(target=lost.discard).start()
             otherwise()
 
+        self.starting = True
         self._jobs.start(
             "Starting",
             Job(lambda work: recovery.abandoned()),
@@ -167,7 +163,31 @@ class Files(QObject):
         job = Job(lambda work: Document.open(path, work=work))
         self._jobs.start(f"Opening {path.name}", job, done, otherwise=unwanted)
 
-    def _open_songs(self, paths: Sequence[Path], task: Callable[[SourceStore], Task[Imports]]) -> None:
+    def _import_songs(self, songs: Sequence[Song]) -> None:
+        def landed(imports: Imports) -> None:
+            self._tell_of(imports)
+            if imports.songs:
+                self._state.edit("Import audio", land_imports(self._state.project, imports.songs))
+                self._state.select(track_ids=(self._state.project.tracks[-1].id,))
+            self._ask_for_sound_tracks(songs, imports, self._import_songs)
+
+        document, project = self._state.document, self._state.project
+        task = ImportTask(
+            tuple(songs), document.sources, project.rate if project.tracks else None, project.layouts
+        )
+        self._jobs.start(f"Importing {songs[0].path.name}", ProcessJob(task, document.work_folder), landed)
+
+    def _ask_for_sound_tracks(
+        self, songs: Sequence[Song], imports: Imports, then: Callable[[Sequence[Song]], None]
+    ) -> None:
+        if imports.undecided and (
+            chosen := choose_sound_tracks(self._context.window, songs, imports.undecided)
+        ):
+            then(chosen)
+
+    def _open_songs(self, songs: Sequence[Song]) -> None:
+        """With none, the demo."""
+
         def done(imports: Imports) -> None:
             if imports.songs:
                 document.start(land_imports(document.project, imports.songs))
@@ -175,18 +195,26 @@ class Files(QObject):
             else:
                 close_quietly(document)
                 self._tell_of(imports)
+                self._ask_for_sound_tracks(songs, imports, open_chosen)
+
+        def open_chosen(chosen: Sequence[Song]) -> None:
+            if self._state.project is before:
+                self._open_songs(chosen)
+            else:
+                self.once_safe(lambda: self._open_songs(chosen))
 
         def opened(imports: Imports) -> None:
             self._tell_of(imports)
-            for path in paths[:1]:
-                self._context.preferences.add_recent_file(path)
+            for song in songs[:1]:
+                self._context.preferences.add_recent_file(song.path)
             self._state.select(track_ids=(document.project.tracks[0].id,), span=imports.songs[0].solo)
             self.song_opened.emit()
 
         self._begin_opening()
         before, document = self._state.project, Document.new()
-        job = ProcessJob(task(document.sources), document.work_folder)
-        label = f"Opening {paths[0].name}" if paths else "Making the demo song"
+        task = ImportTask(tuple(songs), document.sources) if songs else DemoTask(document.sources)
+        job = ProcessJob(task, document.work_folder)
+        label = f"Opening {songs[0].path.name}" if songs else "Making the demo song"
         self._jobs.start(label, job, done, otherwise=lambda: close_quietly(document))
 
     def _begin_opening(self) -> None:

@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
-    QDoubleSpinBox,
     QFormLayout,
     QSlider,
     QToolButton,
@@ -15,7 +14,7 @@ from PySide6.QtWidgets import (
 
 from editor.operations.definition import Choice, Number, Operation, Setting, Switch, Value
 from editor.ui.theme import icon
-from editor.ui.widgets import as_field, button, column, combo, fill, label, row, tooltip
+from editor.ui.widgets import NumberBox, as_field, button, column, combo, fill, label, row, tooltip
 
 LABEL_WIDTH = 74
 
@@ -41,7 +40,7 @@ class NumberControl(QWidget):
         super().__init__()
         self._setting = setting
         whole = isinstance(setting.default, int)
-        self.box = QDoubleSpinBox(
+        self.box = NumberBox(
             decimals=0 if whole or setting.step >= 1 else 2,
             minimum=setting.lowest,
             maximum=setting.highest,

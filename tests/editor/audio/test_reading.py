@@ -1,7 +1,6 @@
 import os
 import struct
 
-import av
 import numpy as np
 import pytest
 import soundfile
@@ -11,25 +10,7 @@ from dsp.errors import InputError
 from dsp.work import Work
 from editor.audio.reading import read_audio
 from editor.audio.room import Room
-
-
-def sweep(rate=48000, channels=2, seconds=2):
-    time = np.arange(rate * seconds)[:, None] / rate
-    audio = 0.5 * np.sin(2 * np.pi * ((200 + 150 * np.arange(channels)) * time + 200 * time**2))
-    return (np.round(audio * 32768) / 32768).astype(np.float32)
-
-
-def encode(path, container_name, codec, *, video=False):
-    with av.open(str(path), "w", format=container_name) as container:
-        if video:
-            picture = container.add_stream("mpeg4", rate=5, width=32, height=32)
-        stream = container.add_stream(codec, rate=48000, layout="stereo", bit_rate=192_000)
-        frame = av.AudioFrame.from_ndarray(sweep().reshape(1, -1), format="flt", layout="stereo")
-        frame.sample_rate, frame.pts = 48000, 0
-        container.mux([*stream.encode(frame), *stream.encode(None)])
-        for _ in range(20 * video):
-            container.mux(picture.encode(av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8))))
-    return path
+from tests.editor.audio.media import encode, sweep
 
 
 def cut(path):

@@ -58,7 +58,7 @@ def test_a_batch_goes_on_past_a_bad_file(unweave):
     assert done.status == 1
     assert [json.loads(line)["song"] for line in done.out.splitlines()] == ["crate/A.flac", "crate/a.wav"]
     assert "broken.mp3" in done.err
-    assert "cover" not in done.err
+    assert "Skipped in crate, as not named like songs: cover.jpg\n" in done.err
     assert sorted(path.name for path in Path("out").iterdir()) == ["A", "a 2"]
     assert Path("out/A/bass.wav").read_bytes() == Path("out/a 2/bass.wav").read_bytes()
 

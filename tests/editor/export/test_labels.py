@@ -94,13 +94,28 @@ def test_the_later_of_two_overlapping_labels_wins_and_all_are_cut_to_the_song():
         b"5\t4\tSolo",
         b"nan\tinf",
         b"70\t80\tSolo",
-        b"1\t2\tZo\xeb",
         b"9" * 5000,
     ],
 )
 def test_a_bad_line_is_named(line):
     with pytest.raises(InputError, match=r"^Line 3 .{10,150}$"):
         read_labels(b"0\t1\tSolo\r\n\r\n" + line, RATE, FRAMES)
+
+
+@pytest.mark.parametrize(
+    ("system", "language", "code_page", "name"),
+    [
+        ("UTF-8", "de_DE", "cp1252", "Zoë €"),
+        ("UTF-8", "ja_JP", "cp932", "ソロ"),
+        ("cp1251", None, "cp1251", "Гитара"),
+    ],
+)
+def test_a_legacy_code_page_loads_with_a_warning(monkeypatch, system, language, code_page, name):
+    monkeypatch.setattr("locale.getencoding", lambda: system)
+    monkeypatch.setattr("locale.getlocale", lambda: (language, system))
+    data, warnings = f"0\t1\t{name}\r\n".encode(code_page) + "1\t2\t音楽".encode(), []
+    assert [each.name for each in read_labels(data, RATE, FRAMES, warnings.append)] == [name, "音楽"]
+    assert [code_page in each for each in warnings] == [True]
 
 
 def test_a_file_without_labels_is_refused():
