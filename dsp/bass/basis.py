@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
 from dsp.bass.limits import LOWEST_NOTE_HZ, RAMP_END
+from dsp.core.arrays import AnyArray, Doubles, Floats, Indices
+from dsp.core.filterbanks import mel_filters
 from dsp.core.stft import hann
-
-Floats = NDArray[np.float32]
 
 PITCHES_PER_OCTAVE = 24
 HIGHEST_PITCH_HZ = 880.0
@@ -33,13 +32,13 @@ class Basis:
     """
 
     bass_pitches: int
-    pitch_of: NDArray[np.intp]
-    first_part: NDArray[np.intp]
+    pitch_of: Indices
+    first_part: Indices
     spectra: Floats
     solver: Floats
 
 
-def roll_off(hz: NDArray[np.floating], cutoff_hz: float) -> Floats:
+def roll_off(hz: AnyArray, cutoff_hz: float) -> Floats:
     """Equation 3: one up to the cut-off, then a straight line down to zero."""
     return np.asarray(np.interp(hz, [cutoff_hz, RAMP_END * cutoff_hz], [1.0, 0.0]), np.float32)
 
@@ -49,7 +48,7 @@ def basis_for(rate: int, size: int, highest_note_hz: float, cutoff_hz: float) ->
     """The basis for grains of `size` frames, with its Tikhonov solve."""
     bin_hz = rate / size
     bins = min(int(max(LEAST_TOP_HZ, 1.1 * RAMP_END * cutoff_hz) / bin_hz), size // 2)
-    filters = _mel_filters(np.arange(bins) * bin_hz)
+    filters = mel_filters(np.arange(bins) * bin_hz, FILTER_SPACING_MEL)
     steps = np.arange(int(PITCHES_PER_OCTAVE * np.log2(HIGHEST_PITCH_HZ / LOWEST_NOTE_HZ)) + 1)
     pitches = LOWEST_NOTE_HZ * 2 ** (steps / PITCHES_PER_OCTAVE)
     pitches = pitches[pitches < (bins - 1) * bin_hz]
@@ -72,14 +71,7 @@ def basis_for(rate: int, size: int, highest_note_hz: float, cutoff_hz: float) ->
     )
 
 
-def _mel_filters(hz: NDArray[np.floating]) -> NDArray[np.float64]:
-    """Hann windows, evenly spaced in mels, that overlap by half."""
-    place = 2595 * np.log10(1 + hz / 700) / FILTER_SPACING_MEL
-    distance = place - np.arange(round(place[-1]) + 1)[:, None]
-    return np.where(np.abs(distance) < 1, np.cos(np.pi / 2 * distance) ** 2, 0.0)
-
-
-def _comb(pitch_hz: float, bin_hz: float, bins: int, cutoff_hz: float | None) -> NDArray[np.float64]:
+def _comb(pitch_hz: float, bin_hz: float, bins: int, cutoff_hz: float | None) -> Doubles:
     """Equations 1 and 2: the spectrum of partials that glide across one step of the pitch scale.
 
     Partials add in power, since an instrument's phases are unknown.
@@ -93,13 +85,13 @@ def _comb(pitch_hz: float, bin_hz: float, bins: int, cutoff_hz: float | None) ->
     if cutoff_hz is not None:
         levels[1:] *= roll_off(harmonics[1:] * pitch_hz, cutoff_hz)
     partials = fft.fft(np.exp(2j * np.pi * harmonics[:, None] * cycles) * hann(size))[:, :bins]
-    comb: NDArray[np.float64] = np.linalg.norm(levels[:, None] * partials, axis=0)
+    comb: Doubles = np.linalg.norm(levels[:, None] * partials, axis=0)
     return comb
 
 
-def _pitched_parts(comb: NDArray[np.float64], filters: NDArray[np.float64]) -> NDArray[np.float64]:
+def _pitched_parts(comb: Doubles, filters: Doubles) -> Doubles:
     """The comb through each filter that holds some of it. The parts keep the envelope's slope."""
     parts = filters * comb
     norms = np.linalg.norm(parts, axis=1) / np.linalg.norm(comb)
-    kept: NDArray[np.float64] = parts[norms > 0.02] / np.linalg.norm(comb)
+    kept: Doubles = parts[norms > 0.02] / np.linalg.norm(comb)
     return kept

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage
 
 from dsp.bass import limits
 from dsp.bass.auto import low_bass
@@ -12,12 +11,14 @@ from dsp.bass.live import live_bass
 from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
 from dsp.bass.notes import notes_of
 from dsp.bass.presence import has_bass, is_a_bass_line
+from dsp.core.power import moving_average
 from dsp.errors import InputError
 from dsp.values import Note, hertz
 from dsp.work import QUIET, Audio, Work, peak_of
 
 Method = Literal["auto", "live"]
 
+# A note that is too high is faded out over this long, so that it does not click.
 FADE_FRAMES = LOW_RATE // 50
 
 
@@ -49,11 +50,8 @@ def isolate_bass(
     cutoff = usual_cutoff if cutoff_hz is None else cutoff_hz
     limits.check_limits(highest, cutoff)
     peak = peak_of(song)
-    bass = (
-        (_auto if method == "auto" else _live)(song, rate, peak, highest, cutoff, work)
-        if peak > 1e-20
-        else None
-    )
+    separate = _auto if method == "auto" else _live
+    bass = separate(song, rate, peak, highest, cutoff, work) if peak > 1e-20 else None
     return bass or Bass(work.allocate(song.shape), ())
 
 
@@ -65,9 +63,8 @@ def _auto(song: Audio, rate: int, peak: float, highest: float, cutoff: float, wo
     notes = [note for note in notes if _within(note, highest)]
     if not is_a_bass_line(notes, low):
         return None
-    return Bass(
-        from_low_band(bass, rate, len(song), peak, work.part(0.94, 1)), _placed(notes, rate, len(song))
-    )
+    audio = from_low_band(bass, rate, len(song), peak, work.part(0.94, 1))
+    return Bass(audio, _placed(notes, rate, len(song)))
 
 
 def _live(song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work) -> Bass | None:
@@ -89,7 +86,7 @@ def _silence(bass: Audio, notes: list[Note]) -> None:
         gains = np.ones(len(bass), np.float32)
         for note in notes:
             gains[max(0, note.start - FADE_FRAMES) : note.end + FADE_FRAMES] = 0
-        bass *= ndimage.uniform_filter1d(gains, FADE_FRAMES)[:, None]
+        bass *= moving_average(gains, FADE_FRAMES)[:, None]
 
 
 def _placed(notes: list[Note], rate: int, frames: int) -> tuple[Note, ...]:

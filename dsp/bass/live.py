@@ -2,17 +2,18 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
-from dsp.bass.basis import Floats, basis_for, roll_off
+from dsp.bass.basis import basis_for, roll_off
 from dsp.bass.limits import LIVE_CUTOFF_HZ, LIVE_HIGHEST_NOTE_HZ, check_limits
+from dsp.core.arrays import Doubles, Flags, Floats, Indices
+from dsp.core.peaks import local_maxima
 from dsp.core.stft import analyse, hann, size_at_rate, synthesis_window
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
 
-GRAIN_SIZE = 4096
-HOPS_PER_GRAIN = 8
+# At 44.1 kHz. A longer grain resolves lower notes, and is the latency.
+GRAIN_SIZE, HOPS_PER_GRAIN = 4096, 8
 # Grains transformed together: few enough to stay in the cache.
 BATCH = 48
 # W in equation 4, in pitch steps: a peak is the highest value this far to either side.
@@ -96,13 +97,11 @@ class LiveBass:
         others = _each_times(gains * ~chosen, basis.spectra) ** 2
         return np.asarray(bass / (bass + others + 1e-12), np.float32)
 
-    def _widths(self, pitches: NDArray[np.intp]) -> NDArray[np.float64]:
+    def _widths(self, pitches: Indices) -> Doubles:
         history = np.concatenate([self._pitches, pitches])
         self._pitches = history[-STEADY_GRAINS:]
         held = np.abs(sliding_window_view(history[:-1], STEADY_GRAINS) - pitches[:, None]) <= 1
-        widths: NDArray[np.float64] = NEW_PEAK_WIDTH + (STEADY_PEAK_WIDTH - NEW_PEAK_WIDTH) * held.mean(
-            axis=1
-        )
+        widths: Doubles = NEW_PEAK_WIDTH + (STEADY_PEAK_WIDTH - NEW_PEAK_WIDTH) * held.mean(axis=1)
         return np.rint(widths)
 
 
@@ -123,7 +122,7 @@ def live_bass(song: Audio, rate: int, highest_note_hz: float, cutoff_hz: float, 
     return bass
 
 
-def bass_peaks(likelihood: Floats, bass_pitches: int) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+def bass_peaks(likelihood: Floats, bass_pitches: int) -> tuple[Indices, Flags]:
     """Equations 4 and 5: each grain's highest bass peak with enough contrast, and whether it has one."""
     steps = np.arange(likelihood.shape[1])
     rises = np.diff(likelihood, axis=1, prepend=np.inf) > 0
@@ -131,7 +130,7 @@ def bass_peaks(likelihood: Floats, bass_pitches: int) -> tuple[NDArray[np.intp],
     left = np.maximum.accumulate(np.where(rises, 0, steps), axis=1)
     right = np.minimum.accumulate(np.where(falls, steps[-1], steps)[:, ::-1], axis=1)[:, ::-1]
     valley = np.minimum(np.take_along_axis(likelihood, left, 1), np.take_along_axis(likelihood, right, 1))
-    is_peak = likelihood == ndimage.maximum_filter1d(likelihood, 2 * PEAK_REACH + 1, axis=1)
+    is_peak = local_maxima(likelihood, 2 * PEAK_REACH + 1)
     heights = np.where(is_peak & (likelihood - valley > LEAST_CONTRAST), likelihood, 0)[:, :bass_pitches]
     return heights.argmax(axis=1), heights.max(axis=1) > 0
 

@@ -60,8 +60,8 @@ def masked_parts(
         masks = {name: mask[0, REACH:-REACH][:, BAND_OF_BIN] for name, mask in by_band.items()}
         song, kick = spectra_of(low, grains), spectra_of(drum, grains)
         rest = song - kick
-        middle = rest.mean(axis=0)
-        bass = masks["bass_of_mid"] * middle + masks["bass_of_side"] * (rest - middle)
+        mid = rest.mean(axis=0)
+        bass = masks["bass_of_mid"] * mid + masks["bass_of_side"] * (rest - mid)
         bass += masks["bass_of_cancelled"] * kick.mean(axis=0)
         lead_in = block.start - (grains.start * HOP - SIZE // 2)
         for part, spectra in zip(parts, (bass * passed, song * masks["kick"]), strict=True):

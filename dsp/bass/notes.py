@@ -1,17 +1,23 @@
-"""From a separated bass to its notes. Frames are at the low rate."""
+"""From a separated bass to its notes. Frames are at the low rate.
+
+The pitch track gives stretches of one pitch, and onsets in the level split each into notes.
+"""
 
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
-from dsp.bass.features import HOP, Floats
+from dsp.bass.features import HOP
 from dsp.bass.low_band import LOW_RATE
 from dsp.bass.pitch import PITCHES, REST, track_pitch
+from dsp.core.arrays import Floats
+from dsp.core.peaks import local_maxima
+from dsp.core.power import moving_average
 from dsp.values import Note, Span, hertz
 from dsp.work import QUIET, Audio, Work, excerpt
 
+# Shorter notes are mostly the pitch track flickering.
 SHORTEST = LOW_RATE * 60 // 1000
 # How far the pitch track's edges may lie from an attack, and how long an attack takes.
 SLACK = LOW_RATE * 45 // 1000
@@ -24,7 +30,7 @@ FADED = 0.12
 
 def notes_of(bass: Audio, work: Work = QUIET) -> list[Note]:
     """One at a time and in order. `velocity` is the note's level, not yet scaled."""
-    states = track_pitch(bass, work).states
+    states = track_pitch(bass, work)
     edges = [0, *(np.flatnonzero(np.diff(states)) + 1).tolist(), len(states)]
     notes = [
         note
@@ -45,8 +51,9 @@ def _played(bass: Audio, held: Span, pitch: int) -> list[Note]:
     origin = held.start - margin
     wave = excerpt(bass, origin, held.end + margin)
     level = _level(wave, pitch)
+    # The difference brings out the upper partials, in which a new pluck shows best.
     rise = _rise(level) * _rise(_level(np.diff(wave, axis=0, prepend=wave[:1]), pitch))
-    peaks = np.flatnonzero((rise == ndimage.maximum_filter1d(rise, 2 * SHORTEST + 1)) & (rise > REPLAYED**2))
+    peaks = np.flatnonzero(local_maxima(rise, 2 * SHORTEST + 1) & (rise > REPLAYED**2))
     first = next((int(peak) for peak in peaks if abs(peak - margin) <= SLACK), margin)
     last = margin + held.length
     starts = [first, *(int(peak) for peak in peaks if first + SHORTEST <= peak <= last - SHORTEST)]
@@ -64,9 +71,7 @@ def _played(bass: Audio, held: Span, pitch: int) -> list[Note]:
 def _level(wave: Audio, pitch: int) -> Floats:
     """Averaged over whole periods, which leaves no ripple."""
     period = LOW_RATE / hertz(pitch)
-    power = ndimage.uniform_filter1d(np.square(wave).mean(axis=1), round(period * np.ceil(80 / period)))
-    level: Floats = np.sqrt(np.maximum(power, 0))
-    return level
+    return np.sqrt(moving_average(np.square(wave).mean(axis=1), period * np.ceil(80 / period)))
 
 
 def _rise(level: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from dsp.bass.low_band import LOW_RATE
 from dsp.bass.model import masked_parts
 from dsp.bass.notes import notes_of
+from dsp.core.power import active_power
 from dsp.values import Note
 from dsp.work import Audio, blocks
 
@@ -17,6 +18,7 @@ LEAST_TIME = 0.07
 ENOUGH_SECONDS = 10.0
 # Seconds this far under the loudest one's level are not counted as part of the song.
 SILENT = 0.03
+# Shorter pieces let `has_bass` stop sooner, and give the network less of the song to go by.
 PIECE_SECONDS = 30
 
 
@@ -25,7 +27,7 @@ def is_a_bass_line(notes: Iterable[Note], low: Audio) -> bool:
     seconds = blocks(0, len(low), LOW_RATE)
     levels = np.array([np.sqrt(np.mean(np.square(low[start:end]))) for start, end in seconds], np.float64)
     playing = len(low) * np.mean(levels > SILENT * levels.max())
-    power = np.sum(levels**3) / (np.sum(levels) + 1e-30)
+    power = active_power(levels**2)
     needed = min(LEAST_TIME * playing, ENOUGH_SECONDS * LOW_RATE)
     lengths = (note.end - note.start for note in notes if note.velocity**2 > LEAST_POWER * power)
     return any(heard > needed for heard in accumulate(lengths))

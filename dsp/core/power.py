@@ -22,6 +22,12 @@ def energy_of(audio: Audio) -> float:
     return sum((float(np.vdot(piece, piece)) for piece in pieces), 0.0)
 
 
+def active_power(powers: AnyArray) -> float:
+    """The mean of `powers`, each weighted by its own root, so that silence does not count."""
+    levels = np.sqrt(powers, dtype=np.float64)
+    return float(levels @ powers / (levels.sum() + 1e-30))
+
+
 def smooth3(values: Floats, axis: int = -1, *, centre: int = 1) -> Floats:
     """Each value averaged with its two neighbours, by the weights 1, `centre`, 1. The ends are repeated."""
     if values.shape[axis] < 2 or not values.size:

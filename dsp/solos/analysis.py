@@ -1,4 +1,7 @@
-"""One decision for each segment. The window's slider repeats this step alone, so it is plain and quick."""
+"""One decision for each segment, by the Viterbi algorithm over two states: ensemble and solo.
+
+The window's slider repeats this step alone.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +9,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
+from dsp.core.viterbi import switching, viterbi
 from dsp.errors import InputError
 from dsp.values import Curve, Section, SectionKind
 
@@ -16,7 +22,7 @@ SENSITIVITY_REACH = 3.0
 class Segment(NamedTuple):
     """`evidence` is the mean log odds of a solo, or None for silence.
 
-    `cost` is what a change of kind at its start must be paid with, in log odds times frames.
+    `cost` is the price of a change of kind at its start, in log odds times frames.
     """
 
     start: int
@@ -57,15 +63,9 @@ def _weight(segment: Segment, bias: float = 0.0) -> float:
 
 
 def _decide(run: Sequence[Segment], bias: float) -> list[bool]:
-    """Which segments are solo, for the most evidence less the costs of changing: Viterbi for two states."""
-    leads, lead = [], 0.0
-    for segment in run:
-        lead = max(-segment.cost, min(segment.cost, lead)) + _weight(segment, bias)
-        leads.append(lead)
-    solo = [lead > 0]
-    for lead, following in zip(leads[-2::-1], run[:0:-1], strict=True):
-        solo.append(lead > -following.cost if solo[-1] else lead > following.cost)
-    return solo[::-1]
+    """Which segments are solo, for the most evidence less the costs of changing."""
+    scores = np.array([(0.0, _weight(segment, bias)) for segment in run])
+    return [bool(state) for state in viterbi(scores, switching(np.array([segment.cost for segment in run])))]
 
 
 def _section(segments: Sequence[Segment], solo: bool) -> Section:

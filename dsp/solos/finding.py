@@ -7,7 +7,7 @@ from dsp.rhythm.finding import grid_of
 from dsp.rhythm.sketch import sketch_of
 from dsp.solos.analysis import SoloAnalysis, checked_sensitivity
 from dsp.solos.evidence import log_odds
-from dsp.solos.listening import listen
+from dsp.solos.features import extract_features
 from dsp.solos.segmenting import segmented
 from dsp.solos.soloists import SOLOISTS
 from dsp.values import Grid, Section
@@ -41,6 +41,6 @@ def find_solos(
     checked_sensitivity(sensitivity)
     sketch = sketch_of(song, rate, work.part(0, 0.2))
     grid = grid or grid_of(song, rate, sketch, work.part(0.2, 0.35))
-    hearing = listen(sketch, SOLOISTS[soloist], work.part(0.35, 1))
-    analysis = segmented(hearing, log_odds(hearing), len(song), rate, grid)
+    features = extract_features(sketch, SOLOISTS[soloist], work.part(0.35, 1))
+    analysis = segmented(features, log_odds(features), len(song), rate, grid)
     return FoundSolos(analysis.sections(sensitivity), analysis)

@@ -1,10 +1,11 @@
-"""Pitch by two-way mismatch, as Peterschmitt, Gomez and Herrera give it in their equations 1 to 3."""
+"""Pitch by Maher and Beauchamp's two-way mismatch, as in equations 1 to 3 of Peterschmitt et al."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dsp.solos.peaks import Floats, Peaks
+from dsp.core.arrays import Floats
+from dsp.solos.peaks import Peaks
 from dsp.solos.soloists import Soloist
 
 # Each of the highest few peaks is tried as each of the first few harmonics, to find a missing fundamental.
@@ -13,6 +14,7 @@ TRIED_PEAKS, TRIED_HARMONICS = 4, 6
 # charges so much for a missing fundamental that the octave above wins.
 MOST_MISSING, MISSING_COST = 2, 0.1
 NOWHERE = np.float32(1e6)
+UNPITCHED = 10.0
 
 
 class Mismatch(NamedTuple):
@@ -25,9 +27,6 @@ class Mismatch(NamedTuple):
     predicted_to_measured: Floats
     measured_to_predicted: Floats
     total: Floats
-
-
-UNPITCHED = 10.0
 
 
 def two_way_mismatch(peaks: Peaks, soloist: Soloist) -> Mismatch:

@@ -1,13 +1,13 @@
 """Foote's novelty on Mahalanobis distances: where the sound before differs from the sound after."""
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
 
-from dsp.solos.peaks import Floats
+from dsp.core.arrays import Floats, Indices
+from dsp.core.peaks import local_maxima
 
 # Added to the correlations' diagonal, so that descriptors which say the same do not magnify their noise.
 RIDGE = 0.1
+# In rows. Fewer allows shorter segments, whose mean odds are less sure.
 NEAREST_PEAKS = 5
 
 
@@ -34,7 +34,6 @@ def novelty(rows: Floats, kernel: int) -> Floats:
     return np.asarray(total / np.sum(side[half:]) ** 2, np.float32)
 
 
-def boundaries(curve: Floats) -> NDArray[np.intp]:
+def boundaries(curve: Floats) -> Indices:
     """Peaks above the song's own median. Too many do no harm, since like neighbours are joined later."""
-    tops = curve == ndimage.maximum_filter1d(curve, 2 * NEAREST_PEAKS + 1)
-    return np.flatnonzero(tops & (curve > np.median(curve)))
+    return np.flatnonzero(local_maxima(curve, 2 * NEAREST_PEAKS + 1) & (curve > np.median(curve)))

@@ -1,19 +1,20 @@
-"""The strongest spectral peaks of each grain."""
+"""The strongest spectral peaks of each grain, placed between bins by parabolic interpolation."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
-Floats = NDArray[np.float32]
+from dsp.core.arrays import Floats
+from dsp.core.peaks import parabolic_offsets
 
+# More peaks reach higher harmonics, and let more of the band into the mismatch.
 PEAKS = 20
-LOWEST_HERTZ, HIGHEST_HERTZ = 60, 5000
+LOWEST_HZ, HIGHEST_HZ = 60, 5000
 # Peaks this far under the strongest (-32 dB) are the window's side lobes or noise.
 FAINTEST = 0.025
 # Whitening divides by the spectrum's envelope over this many hertz, to this power: 1 would level it fully.
-ENVELOPE_HERTZ, WHITENING = 700, 0.4
+ENVELOPE_HZ, WHITENING = 700, 0.4
 
 
 class Peaks(NamedTuple):
@@ -24,20 +25,20 @@ class Peaks(NamedTuple):
     power: Floats
 
 
-def spectral_peaks(magnitudes: Floats, bin_hertz: float) -> Peaks:
+def spectral_peaks(magnitudes: Floats, bin_hz: float) -> Peaks:
     """`magnitudes` has shape (grains, bins). Frequencies come from a parabola through the logarithms."""
-    spectrum = magnitudes[:, : int(HIGHEST_HERTZ / bin_hertz)] + np.float32(1e-12)
+    spectrum = magnitudes[:, : int(HIGHEST_HZ / bin_hz)] + np.float32(1e-12)
     inner = spectrum[:, 1:-1]
-    envelope = ndimage.uniform_filter1d(inner, round(ENVELOPE_HERTZ / bin_hertz), axis=1)
+    envelope = ndimage.uniform_filter1d(inner, round(ENVELOPE_HZ / bin_hz), axis=1)
     envelope += 0.02 * envelope.max(axis=1, keepdims=True)
     heights = inner * envelope**-WHITENING * ((inner > spectrum[:, :-2]) & (inner >= spectrum[:, 2:]))
-    heights[:, : int(LOWEST_HERTZ / bin_hertz) - 1] = 0
+    heights[:, : int(LOWEST_HZ / bin_hz) - 1] = 0
     rows = np.arange(len(spectrum))[:, None]
     bins = np.argpartition(heights, -PEAKS, axis=1)[:, -PEAKS:]
     bins = bins[rows, np.argsort(-heights[rows, bins], axis=1)]
     height = heights[rows, bins] / (heights[rows, bins[:, :1]] + np.float32(1e-20))
     height[height < FAINTEST] = 0
     before, top, after = (np.log(spectrum[rows, bins + shift]) for shift in range(3))
-    offset = np.clip(0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-6), -0.5, 0.5)
+    offset = parabolic_offsets(before, top, after)
     power = np.exp(2 * top + 0.5 * (after - before) * offset) * (height > 0)
-    return Peaks(((bins + 1 + offset) * bin_hertz).astype(np.float32), height, power)
+    return Peaks(((bins + 1 + offset) * bin_hz).astype(np.float32), height, power)

@@ -1,44 +1,45 @@
-"""How unlike each moment is to everything around it. It needs no tempo: every lag is tried."""
+"""How new each step is, from a time-lag matrix of semitone spectra. It needs no tempo: every lag is tried."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
+from dsp.core.arrays import Floats
 from dsp.rhythm.sketch import TONE_HOP, Sketch
 from dsp.rhythm.steps import means_between
-from dsp.solos.descriptors import GRAINS_PER_MOMENT, HOP, MOMENT_SECONDS, Descriptors
-from dsp.solos.peaks import Floats
+from dsp.solos.descriptors import GRAINS_PER_STEP, HOP, STEP_SECONDS, Descriptors
 from dsp.values import Span
 from dsp.work import Work, blocks, excerpt
 
-ROWS_PER_MOMENT = 2
-ROWS_PER_SECOND = ROWS_PER_MOMENT / MOMENT_SECONDS
+ROWS_PER_STEP = 2
+ROWS_PER_SECOND = ROWS_PER_STEP / STEP_SECONDS
 # Nearer than the first, a held note is like itself. The second bounds the cost.
 NEAREST, FURTHEST = round(1.6 * ROWS_PER_SECOND), round(45 * ROWS_PER_SECOND)
 # A soloist comes back to a note, but seldom to a whole phrase.
 WIDTHS = {"note": 7, "phrase": 31}
 MARGIN = max(WIDTHS.values())
+# The lowest octave is left out: the bass repeats under a solo too.
 LOWEST_BAND = 12
 ROWS_PER_BLOCK = 512
 
 
-def unlikeness(sketch: Sketch, moments: int, work: Work) -> Descriptors:
+def repetition_descriptors(sketch: Sketch, steps: int, work: Work) -> Descriptors:
     """Logarithms of what the best repeat leaves unexplained: of the loudest notes, and of all notes."""
-    step = GRAINS_PER_MOMENT * HOP / ROWS_PER_MOMENT / TONE_HOP
-    tones = means_between(sketch.tones[:, LOWEST_BAND:], step * np.arange(moments * ROWS_PER_MOMENT + 1.0))
+    stride = GRAINS_PER_STEP * HOP / ROWS_PER_STEP / TONE_HOP
+    tones = means_between(sketch.tones[:, LOWEST_BAND:], stride * np.arange(steps * ROWS_PER_STEP + 1.0))
     found = {}
     for index, (kind, table) in enumerate((("loudest", tones), ("every", np.sqrt(tones)))):
-        best = _best_repeats(_directions(table), work.part(index / 2, (index + 1) / 2))
-        for width, alike in zip(WIDTHS, best, strict=True):
-            unlike = np.log(1.01 - np.clip(alike, 0, 1))
-            found[f"{kind} {width} is new"] = unlike.reshape(moments, -1).mean(axis=1)
+        best = _best_repeats(_standardised(table), work.part(index / 2, (index + 1) / 2))
+        for width, correlations in zip(WIDTHS, best, strict=True):
+            newness = np.log(1.01 - np.clip(correlations, 0, 1))
+            found[f"{kind} {width} is new"] = newness.reshape(steps, -1).mean(axis=1)
     return found
 
 
-def _directions(table: Floats) -> Floats:
+def _standardised(table: Floats) -> Floats:
     centred = table - table.mean(axis=1, keepdims=True)
-    directions: Floats = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
-    return directions
+    standardised: Floats = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
+    return standardised
 
 
 def _best_repeats(rows: Floats, work: Work) -> Floats:
@@ -51,12 +52,12 @@ def _best_repeats(rows: Floats, work: Work) -> Floats:
         products = here @ excerpt(rows, start - reach, end + reach).T
         by_lag = np.diagonal(sliding_window_view(products, 2 * reach + 1, axis=1)).T.copy()
         by_lag[:, max(0, reach - NEAREST) : reach + NEAREST + 1] = 0
-        heard = np.einsum("ij,ij->i", here, here)
-        alike = [
+        sounding = np.einsum("ij,ij->i", here, here)
+        correlations = [
             ndimage.uniform_filter1d(by_lag, width, axis=0).max(axis=1)
-            / (ndimage.uniform_filter1d(heard, width) + 1e-4)
+            / (ndimage.uniform_filter1d(sounding, width) + 1e-4)
             for width in WIDTHS.values()
         ]
-        return np.array(alike)[:, MARGIN:-MARGIN]
+        return np.array(correlations)[:, MARGIN:-MARGIN]
 
     return np.concatenate(list(work.each(best, blocks(0, len(rows), ROWS_PER_BLOCK))), axis=1)

@@ -1,17 +1,16 @@
-"""From measures over time to weighed segments, with thresholds that come from the song itself."""
+"""Cutting a song at the peaks of Foote's novelty, and weighing each segment against Otsu's threshold."""
 
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
+from dsp.core.arrays import Flags, Floats, Indices, runs_of
 from dsp.solos.analysis import Segment, SoloAnalysis
-from dsp.solos.descriptors import MOMENT_SECONDS
+from dsp.solos.descriptors import STEP_SECONDS
 from dsp.solos.evidence import LONG, SHORT
-from dsp.solos.listening import Hearing
+from dsp.solos.features import SoloFeatures
 from dsp.solos.novelty import boundaries, novelty, whitened
-from dsp.solos.peaks import Floats
 from dsp.values import Curve, Grid
 
 # The paper's five descriptors, the flatness that it proposes, and what repetition tells.
@@ -28,7 +27,7 @@ TIMBRE = (
 KERNELS = (30, 8)
 # How far a unit of log odds counts in the distances, beside the descriptors.
 ODDS_DISTANCE = 0.7
-# No moment counts for more log odds than this, so that a breath does not outweigh a phrase.
+# No step counts for more log odds than this, so that a breath does not outweigh a phrase.
 SUREST = 5.0
 # A change of kind costs this many seconds of unit log odds, and this share less at the sharpest boundary.
 CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
@@ -36,29 +35,33 @@ CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
 ADAPTATION, FURTHEST_THRESHOLD = 0.6, 1.5
 # Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
 DISTINCT = 3.0
+# The clearest stretch of this length says whether a song has a solo at all.
 PHRASE_SECONDS = 6
 # A shorter gap is a rest within its section. At the song's ends a shorter one counts.
 SILENCE_SECONDS, END_SILENCE_SECONDS = 2.0, 0.5
+# A boundary this near a bar line moves to it.
 SNAP_BEATS = 1.0
 
 
-def segmented(hearing: Hearing, odds: Floats, frames: int, rate: int, grid: Grid | None) -> SoloAnalysis:
-    """`odds` are the log odds of a solo at each moment of `hearing`."""
-    hop = MOMENT_SECONDS * rate
+def segmented(
+    features: SoloFeatures, odds: Floats, frames: int, rate: int, grid: Grid | None
+) -> SoloAnalysis:
+    """`odds` are the log odds of a solo at each step of `features`."""
+    hop = STEP_SECONDS * rate
     odds = np.clip(odds, -SUREST, SUREST)
-    odds = odds - _threshold(ndimage.uniform_filter1d(odds, LONG)[hearing.sounding])
-    rows = np.column_stack([whitened(hearing.averaged(SHORT, TIMBRE)), ODDS_DISTANCE * odds])
+    odds = odds - _threshold(ndimage.uniform_filter1d(odds, LONG)[features.sounding])
+    rows = np.column_stack([whitened(features.averaged(SHORT, TIMBRE)), ODDS_DISTANCE * odds])
     curves = [np.maximum(novelty(rows, SHORT * kernel), 0) for kernel in KERNELS]
     sharpness = np.mean([curve / (curve.max() + 1e-6) for curve in curves], axis=0)
-    silent = _silences(hearing.sounding)
+    silent = _silences(features.sounding)
     edges = _edges(boundaries(sharpness), silent, frames, rate, grid)
     segments = []
     for (start, first), (end, last) in pairwise(edges):
-        heard = odds[first:last][hearing.sounding[first:last]]
+        heard = odds[first:last][features.sounding[first:last]]
         evidence = None if silent[first] else float(heard.sum()) / (last - first)
         cost = CHANGE_COST * rate * (1 - NOVELTY_DISCOUNT * float(sharpness[first]))
         segments.append(Segment(start, end, evidence, cost))
-    mismatch = np.sinh(hearing.averaged(SHORT, TIMBRE[:1])[:, 0]) * hearing.sounding
+    mismatch = np.sinh(features.averaged(SHORT, ("predicted to measured",)).ravel()) * features.sounding
     shown = (_curve("Novelty", 0, hop, sharpness), _curve("Mismatch", hop / 2, hop, mismatch))
     return SoloAnalysis(tuple(segments), shown)
 
@@ -73,34 +76,34 @@ def _threshold(odds: Floats) -> float:
     distinct = np.clip(2 * (upper[split] - lower[split]) / DISTINCT - 1, 0, 1)
     middle = (lower[split] + upper[split]) / 2
     # The threshold falls only for a song with a clear phrase of solo: any song has a likelier half.
-    clearest = ndimage.uniform_filter1d(odds, round(PHRASE_SECONDS / MOMENT_SECONDS)).max()
+    clearest = ndimage.uniform_filter1d(odds, round(PHRASE_SECONDS / STEP_SECONDS)).max()
     lowest = -np.clip(clearest, 0, FURTHEST_THRESHOLD)
     return float(distinct * np.clip(ADAPTATION * middle, lowest, FURTHEST_THRESHOLD))
 
 
-def _silences(sounding: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _silences(sounding: Flags) -> Flags:
     silent = np.zeros_like(sounding)
-    for start, end in np.flatnonzero(np.diff(sounding, prepend=True, append=True)).reshape(-1, 2):
+    for start, end in runs_of(~sounding):
         shortest = END_SILENCE_SECONDS if start == 0 or end == len(sounding) else SILENCE_SECONDS
-        silent[start:end] = (end - start) * MOMENT_SECONDS >= shortest or not sounding.any()
+        silent[start:end] = (end - start) * STEP_SECONDS >= shortest or not sounding.any()
     return silent
 
 
 def _edges(
-    changes: NDArray[np.intp], silent: NDArray[np.bool_], frames: int, rate: int, grid: Grid | None
+    changes: Indices, silent: Flags, frames: int, rate: int, grid: Grid | None
 ) -> list[tuple[int, int]]:
-    """Each edge as a frame and as a moment, rising in both. Only changes within the music are snapped."""
-    hop = MOMENT_SECONDS * rate
+    """Each edge as a frame and as a step, rising in both. Only changes within the music are snapped."""
+    hop = STEP_SECONDS * rate
     fixed = [0, *(np.flatnonzero(np.diff(silent)) + 1).tolist(), len(silent)]
     edges = []
     for first, last in pairwise(fixed):
         start, end = round(first * hop), min(frames, round(last * hop))
         if start < end:
             edges.append((start, first))
-        for moment in changes[(changes > first) & (changes < last) & ~silent[first]].tolist():
-            frame = _snapped(moment * hop, rate, grid)
+        for step in changes[(changes > first) & (changes < last) & ~silent[first]].tolist():
+            frame = _snapped(step * hop, rate, grid)
             if edges[-1][0] + 2 * hop < frame < end - 2 * hop:
-                edges.append((frame, moment))
+                edges.append((frame, step))
     return [*edges, (frames, len(silent))]
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from dsp.core.power import energy_of, moving_average, power, smooth3, triangular_kernel
+from dsp.core.power import active_power, energy_of, moving_average, power, smooth3, triangular_kernel
 
 
 @pytest.mark.parametrize("centre", [1, 2])
@@ -27,3 +27,8 @@ def test_the_wider_smoothers_spread_an_impulse():
     impulse = np.array([0, 0, 6, 0, 0], np.float32)
     assert moving_average(impulse, 3).tolist() == [0, 2, 2, 2, 0]
     assert (triangular_kernel(5, 1) @ impulse).tolist() == [0, 3, 6, 3, 0]
+
+
+def test_active_power_leaves_silence_out():
+    assert active_power(np.float32([4, 0, 0, 4, 0])) == pytest.approx(4)
+    assert active_power(np.zeros(3, np.float32)) == 0

@@ -3,41 +3,38 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
+from dsp.core.arrays import Flags, Floats
 from dsp.rhythm.sketch import Sketch
-from dsp.solos.descriptors import MOMENT_SECONDS, Descriptors, describe
-from dsp.solos.peaks import Floats
-from dsp.solos.repetition import unlikeness
+from dsp.solos.descriptors import STEP_SECONDS, Descriptors, describe
+from dsp.solos.repetition import repetition_descriptors
 from dsp.solos.soloists import Soloist
 from dsp.work import Work
 
 # Silence is this far under the song's loud passages (-50 dB), or under 16-bit dither, in power.
 QUIET_SHARE, DITHER = 1e-5, 1e-9
-# The level is held against the song's own over this long, so that the next song in a mix is no solo.
+# The level is compared with the song's own over this long, so that the next song in a mix is no solo.
 USUAL_SECONDS = 90
 
 
 @dataclass(frozen=True)
-class Hearing:
+class SoloFeatures:
     """`descriptors` do not depend on the song's level. They mean nothing where `sounding` is false."""
 
     descriptors: Descriptors
-    sounding: NDArray[np.bool_]
+    sounding: Flags
 
-    def averaged(self, moments: int, names: tuple[str, ...] = ()) -> Floats:
-        """Shape (moments, descriptors): moving means over what sounds, of all descriptors or the named."""
+    def averaged(self, steps: int, names: tuple[str, ...] = ()) -> Floats:
+        """Shape (steps, descriptors): moving means over what sounds, of all descriptors or the named."""
         table = np.stack([self.descriptors[name] for name in names or self.descriptors], axis=1)
         weights = self.sounding[:, None].astype(np.float32) + np.float32(1e-4)
-        sums, counts = (
-            ndimage.uniform_filter1d(each, moments, axis=0) for each in (table * weights, weights)
-        )
+        sums, counts = (ndimage.uniform_filter1d(each, steps, axis=0) for each in (table * weights, weights))
         means: Floats = sums / counts
         return means
 
 
-def listen(sketch: Sketch, soloist: Soloist, work: Work) -> Hearing:
+def extract_features(sketch: Sketch, soloist: Soloist, work: Work) -> SoloFeatures:
     descriptors = describe(sketch.mono, soloist, work.part(0, 0.85))
     power, upper = descriptors.pop("power"), descriptors.pop("power above the bass")
     floor = max(QUIET_SHARE * float(np.quantile(power, 0.95)), DITHER / max(sketch.peak, 1e-9) ** 2, 1e-15)
@@ -45,8 +42,10 @@ def listen(sketch: Sketch, soloist: Soloist, work: Work) -> Hearing:
     level = np.log(upper + floor)
     usual = np.zeros_like(level)
     if sounding.any():
-        width = min(round(USUAL_SECONDS / MOMENT_SECONDS), int(sounding.sum()))
+        width = min(round(USUAL_SECONDS / STEP_SECONDS), int(sounding.sum()))
         usual[sounding] = ndimage.median_filter(level[sounding], width)
     descriptors["level"] = np.clip(level - usual, -4, 4) * sounding
-    descriptors["level moves"] = np.minimum(np.abs(np.diff(level, prepend=level[:1])), 3)
-    return Hearing(descriptors | unlikeness(sketch, len(power), work.part(0.85, 1)), sounding)
+    descriptors["level change"] = np.minimum(np.abs(np.diff(level, prepend=level[:1])), 3)
+    return SoloFeatures(
+        descriptors | repetition_descriptors(sketch, len(power), work.part(0.85, 1)), sounding
+    )
