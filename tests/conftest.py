@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["UNWEAVE_NO_DOWNLOADS"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
@@ -23,4 +24,13 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("UNWEAVE_HOME", str(folder))
     monkeypatch.setenv("XDG_CACHE_HOME", str(folder / "cache"))
+    monkeypatch.delenv("UNWEAVE_MODELS", raising=False)
     return folder
+
+
+@pytest.fixture
+def vocal_model(home):
+    """Installs a stand-in for the vocal model, and gives its path."""
+    from tests.stand_in_models import install, vocal_stand_in
+
+    return install("vocals", vocal_stand_in())

@@ -1,8 +1,12 @@
 """The pretrained models that a separation may use. They are not ours, so the caller finds and loads them."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from dsp.core.network import Network
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # the operations' definitions import this module, and nothing numerical
+    from dsp.core.network import Network
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from dsp.errors import InputError
+from dsp.kinds.models import NO_MODELS, Models
 from dsp.values import Curve, Grid, Kind, Loop, Note, Section, Span
+from editor.models.needs import Need, load_models
 
 if TYPE_CHECKING:
     from dsp.work import Audio, Work
@@ -105,7 +107,7 @@ class Request:
     """One run's input. All `inputs` have one shape; `reference` has their rate but its own shape.
 
     `grid` and `loops` are what the user set or marked. With a `preview`, only that span of the result's
-    tracks will be heard, so an operation may skip work elsewhere.
+    tracks will be heard, so an operation may skip work elsewhere. `Operation.run` fills `models`.
     """
 
     inputs: tuple[Audio, ...]
@@ -115,6 +117,7 @@ class Request:
     reference: Audio | None = None
     grid: Grid | None = None
     preview: Span | None = None
+    models: Models = NO_MODELS
 
 
 @dataclass(frozen=True)
@@ -193,6 +196,8 @@ class Operation:
     loops: Literal["unused", "hints", "optional", "needed"] = "unused"
     """`hints` are all the loops marked in the track. The user chooses an `optional` or `needed` loop, and a
     reference can stand in for it."""
+    vocal_model: Need = "unused"
+    """It goes on without a `wanted` one, with a remark. Choosing Demucs lifts either need."""
 
     most_outputs: int = 0
     count_outputs: Callable[[Mapping[str, Any]], int] | None = None
@@ -224,9 +229,14 @@ class Operation:
     def outputs_with(self, settings: Mapping[str, Value]) -> int:
         return self.count_outputs(settings) if self.count_outputs else self.most_outputs
 
+    def uses_demucs(self, settings: Mapping[str, Value]) -> bool:
+        chosen = settings.get("model") == "demucs"
+        return chosen and any(each.key == "model" and each.matters(settings) for each in self.settings)
+
     def run(self, request: Request, work: Work) -> Result:
-        result: Result = self.load().run(request, work)
-        return result
+        models, remarks = load_models(self.vocal_model, self.uses_demucs(request.settings))
+        result: Result = self.load().run(replace(request, models=models), work)
+        return replace(result, remarks=(*result.remarks, *remarks))
 
     def side_file_bytes(self, request: Request, result: Result, file_names: Sequence[str]) -> bytes:
         return bytes(self.load().side_file(request, result, file_names))

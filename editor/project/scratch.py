@@ -8,18 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import platformdirs
 from filelock import FileLock
 
 from dsp.errors import InputError
 from editor.audio.files import reason, remove_staged
 from editor.project.model import new_id
-
-
-def home() -> Path:
-    """Where the program keeps its own files. Not a cache, since it may hold the only copy of some work."""
-    chosen = os.environ.get("UNWEAVE_HOME")
-    return Path(chosen).absolute() if chosen else platformdirs.user_data_path("unweave", appauthor=False)
+from resources.home import home as home
 
 
 def default_root() -> Path:

@@ -1,6 +1,9 @@
 """Isolate bass."""
 
+from dataclasses import replace
+
 from dsp.bass import limits
+from editor.operations.catalog.model import MODEL
 from editor.operations.definition import Choice, Operation, SideFile
 
 _HIGHEST_NOTES = {60: "B1", 80: "D#2", 100: "G2", 120: "B2", 140: "C#3", 180: "F#3", 220: "A3", 260: "C4"}
@@ -37,6 +40,7 @@ OPERATION = Operation(
             default="auto",
             options={"auto": "Auto"} | {str(hz): f"{hz} Hz" for hz in _CUTOFFS},
         ),
+        replace(MODEL, applies=("method", ("auto",))),
     ),
     most_outputs=2,
     usual_outputs=("Bass", "Rest"),

@@ -1,6 +1,7 @@
 """Extract stems."""
 
 from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
+from editor.operations.catalog.model import MODEL
 from editor.operations.definition import Number, Operation, SideFile
 
 OPERATION = Operation(
@@ -21,7 +22,9 @@ OPERATION = Operation(
             step=1,
             ends=("Fewer", "More"),
         ),
+        MODEL,
     ),
+    vocal_model="wanted",
     most_outputs=MOST_STEMS,
     count_outputs=lambda settings: settings["most_stems"],
     side_file=SideFile("stems.json", lists_outputs=True),

@@ -1,0 +1,19 @@
+"""Loading the pretrained models that the user has installed."""
+
+from dsp.core.network import Network
+from dsp.errors import InputError
+from resources.pretrained import ModelName, model_bytes
+
+
+def installed_network(name: ModelName) -> Network | None:
+    """None if it is not installed."""
+    # One run of Demucs takes gigabytes, so its runs take turns and keep no memory between them.
+    large = name == "demucs"
+    try:
+        model = model_bytes(name)
+        return None if model is None else Network(model, all_cores=large, arena=not large)
+    except MemoryError:
+        raise
+    except Exception as error:  # ONNX Runtime's exceptions share no base
+        remedy = f"Run `unweave models remove {name}`, and install it again."
+        raise InputError(f"The installed model '{name}' cannot be loaded. {remedy}") from error

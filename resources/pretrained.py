@@ -1,0 +1,35 @@
+"""Where other people's pretrained models are kept. `editor/models` puts them there."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from resources.home import home
+
+ModelName = Literal["vocals", "demucs"]
+
+# Only the app has this folder.
+BUNDLED = Path(__file__).parent / "models"
+
+
+def models_folder() -> Path:
+    chosen = os.environ.get("UNWEAVE_MODELS")
+    return Path(chosen).absolute() if chosen else home() / "models"
+
+
+def install_path(name: ModelName) -> Path:
+    return models_folder() / f"{name}.onnx"
+
+
+def find_model(name: ModelName) -> Path | None:
+    for path in (install_path(name), BUNDLED / f"{name}.onnx"):
+        with suppress(OSError):  # a folder that cannot be read holds no model
+            if path.is_file():
+                return path
+    return None
+
+
+def model_bytes(name: ModelName) -> bytes | None:
+    path = find_model(name)
+    return path.read_bytes() if path else None
