@@ -34,3 +34,10 @@ def vocal_model(home):
     from tests.stand_in_models import install, vocal_stand_in
 
     return install("vocals", vocal_stand_in())
+
+
+@pytest.fixture
+def demucs_model(home):
+    from tests.stand_in_models import demucs_stand_in, install
+
+    return install("demucs", demucs_stand_in())

@@ -6,6 +6,7 @@ from onnx import TensorProto, helper, numpy_helper
 from resources.pretrained import install_path
 
 VOICE_BAND_HZ = (300, 3000)
+BASS_TOP_HZ = 250
 
 
 def onnx_model(nodes, inputs, outputs, constants):
@@ -30,6 +31,22 @@ def vocal_stand_in():
     ]
     constants = {"voice_share": share, "backing_share": 1 - share}
     return onnx_model(nodes, {"magnitudes": shape}, {"voice": shape, "backing": shape}, constants)
+
+
+def demucs_stand_in(other=0.7, sources=4):
+    """Drums are a tenth of the waveform, and vocals a fifth. Bass is the spectrogram below `BASS_TOP_HZ`."""
+    low = (np.arange(2048) * 44100 / 4096 < BASS_TOP_HZ)[:, None]
+    constants = {
+        "gains": np.float32([0.1, 0, other, 0.2][:sources]).reshape(1, -1, 1, 1),
+        "masks": np.float32([0, 1, -1, 0][:sources]).reshape(1, -1, 1, 1, 1) * low,
+    }
+    nodes = [
+        helper.make_node("Mul", ["mix", "gains"], ["waves"]),
+        helper.make_node("Mul", ["mix_planes", "masks"], ["planes"]),
+    ]
+    inputs = {"mix": [1, 2, 343980], "mix_planes": [1, 4, 2048, 336]}
+    outputs = {"planes": [1, sources, 4, 2048, 336], "waves": [1, sources, 2, 343980]}
+    return onnx_model(nodes, inputs, outputs, constants)
 
 
 def install(name, model):
