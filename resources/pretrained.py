@@ -33,3 +33,8 @@ def find_model(name: ModelName) -> Path | None:
 def model_bytes(name: ModelName) -> bytes | None:
     path = find_model(name)
     return path.read_bytes() if path else None
+
+
+def notice_path(model: Path) -> Path:
+    """Where a model came from, and its terms."""
+    return model.with_suffix(".txt")

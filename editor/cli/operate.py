@@ -18,6 +18,7 @@ from editor.audio.room import Room
 from editor.audio.sound_tracks import Song
 from editor.cli.console import complain, progress_bar, warn
 from editor.cli.delivery import Delivery
+from editor.cli.models import prepare_models
 from editor.cli.songs import FileSet, files_in, readable, songs_of, working_folder
 from editor.operations.definition import Operation, Request, Result, Value
 
@@ -25,6 +26,8 @@ from editor.operations.definition import Operation, Request, Result, Value
 def operate(call: Namespace) -> int:
     operation: Operation = call.operation
     _warn_of_idle_settings(operation, _settings(call))
+    if any(str(path) == "-" or path.exists() for path in call.songs):  # a typing slip fetches nothing
+        prepare_models(operation, _settings(call))
     named = [file for path in call.songs for file in files_in(path)] if operation.takes_batch else call.songs
     if not named:
         raise InputError(f"There are no songs in {', '.join(map(str, call.songs))}.")

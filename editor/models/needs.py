@@ -4,12 +4,20 @@ from typing import Literal
 
 from dsp.errors import InputError
 from dsp.kinds.models import NO_MODELS, Models
+from resources.pretrained import find_model
 
 Need = Literal["unused", "wanted", "needed"]
 
-NO_VOCAL_MODEL = "The vocal model is not installed"
-GET_VOCAL_MODEL = "`unweave models get vocals` fetches it."
-NO_DEMUCS = "Demucs is not installed. `unweave models add FILE` takes its ONNX file."
+NO_DEMUCS = "Demucs is not installed. Add its ONNX file with `unweave models add FILE`, or Unmix > Models."
+_GET_IT = "Get it with `unweave models get vocals`, or Unmix > Models."
+# docs/figures.md has the measurement. We count on no gain from more than four cores.
+DEMUCS_CORE_SECONDS_PER_SECOND = 1.6
+DEMUCS_USEFUL_CORES = 4
+DEMUCS_GIGABYTES = 3
+
+
+def lacks_vocal_model(vocal_model: Need, demucs: bool) -> bool:
+    return vocal_model != "unused" and not demucs and not find_model("vocals")
 
 
 def load_models(vocal_model: Need, demucs: bool) -> tuple[Models, tuple[str, ...]]:
@@ -27,5 +35,15 @@ def load_models(vocal_model: Need, demucs: bool) -> tuple[Models, tuple[str, ...
     if models.vocals or models.demucs:
         return models, ()
     if vocal_model == "needed":
-        raise InputError(f"{NO_VOCAL_MODEL}. {GET_VOCAL_MODEL}")
-    return models, (f"{NO_VOCAL_MODEL}, so any voice stays in the other stems. {GET_VOCAL_MODEL}",)
+        raise InputError(f"The vocal model is not installed. {_GET_IT}")
+    return models, (f"The vocal model is not installed, so any voice stays in the other stems. {_GET_IT}",)
+
+
+def demucs_cost() -> str:
+    from dsp.work import core_count
+
+    seconds = 60 * DEMUCS_CORE_SECONDS_PER_SECOND / min(core_count(), DEMUCS_USEFUL_CORES)
+    return (
+        f"Demucs takes roughly {round(seconds, -1):.0f} s for each minute of song on this computer, "
+        f"and {DEMUCS_GIGABYTES} GB of memory."
+    )

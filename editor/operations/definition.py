@@ -56,9 +56,17 @@ class Setting:
 
 @dataclass(frozen=True, kw_only=True)
 class Choice(Setting):
-    """`options` maps each value to its label."""
+    """`options` maps each value to its label. The window lists those that are `available` just now."""
 
     options: Mapping[str, str]
+    available: Callable[[str], bool] = lambda value: True
+
+    def listed(self, current: str) -> list[tuple[str, str]]:
+        return [
+            (value, label)
+            for value, label in self.options.items()
+            if value == current or self.available(value)
+        ]
 
     def checked(self, value: Value) -> Value:
         found = next((each for each in self.options if each.casefold() == str(value).casefold()), None)

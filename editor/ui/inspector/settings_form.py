@@ -110,7 +110,7 @@ class SettingsForm(QWidget):
         control: QWidget
         if isinstance(setting, Choice):
             control = choices = combo(setting.label, changed)
-            self._showers[setting.key] = lambda value: fill(choices, setting.options.items(), str(value))
+            self._showers[setting.key] = lambda value: fill(choices, setting.listed(str(value)), str(value))
         elif isinstance(setting, Switch):
             control = box = QCheckBox()
             box.setAccessibleName(setting.label)
