@@ -50,8 +50,6 @@ def remove_loops(
     progress: Progress = None,
 ) -> removal.Removal:
     """Each mark is roughly the start and end of one cycle that plays alone. A reference is at `rate` too."""
-    if not -1 <= balance <= 1:
-        raise InputError(f"The balance must be from -1 to 1, not {balance}.")
     return removal.remove_loops(
         _audio(song, rate),
         rate,

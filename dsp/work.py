@@ -44,6 +44,10 @@ class Work:
         """The same work for a step that fills this share of the progress bar."""
         return replace(self, report=lambda fraction: self.report(start + fraction * (end - start)))
 
+    def nth(self, index: int, count: int) -> Work:
+        """`part`, for one of `count` equal steps."""
+        return self.part(index / count, (index + 1) / count)
+
     def each(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         """Map on all cores, in order, with progress. Only a few outcomes are held at a time."""
         _keep_freed_memory()

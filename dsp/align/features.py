@@ -14,7 +14,7 @@ from scipy import fft, ndimage
 from dsp.core.arrays import Floats, Indices, Spectra, thinned
 from dsp.core.correlation import phat
 from dsp.core.filterbanks import band_sums, log_spaced_edges
-from dsp.core.stft import analyse, grains_at, hann, size_at_rate, synthesis_window, synthesise
+from dsp.core.stft import grains_at, hann, size_at_rate, stft, synthesis_window, synthesise
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks, excerpt
 
@@ -74,8 +74,7 @@ class Analyser:
         """Shape (grains, bins), for grains one hop apart of which the first is centred on `centre`."""
         start = centre - self.size // 2
         mono = self.mono(audio, start, start + (count - 1) * self.hop + self.size)
-        spectra: Spectra = analyse(mono[:, None], 0, count, self.window, self.hop)[0]
-        return spectra
+        return stft(mono, self.window, self.hop)
 
     def spectra_at(self, audio: Audio, starts: Indices) -> Spectra:
         return _mono_spectra(audio, starts, self.downmix, self.window)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from dsp.values import Loop, Occurrence
+from dsp.values import Loop, Occurrence, Span, joined
 from dsp.work import Audio
 
 
@@ -28,6 +28,10 @@ class Template:
         return [
             each for each in self.occurrences if not self.in_song or abs(each.position - self.loop.start) > 1
         ]
+
+    @property
+    def plays(self) -> tuple[Span, ...]:
+        return joined(Span(each.start, each.end) for each in self.occurrences)
 
     def within(self, rest: Audio) -> "Template":
         """With its mark read from `rest`, which is the song without some other loops."""

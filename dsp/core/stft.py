@@ -8,8 +8,6 @@ from dsp.core.arrays import Floats, Indices
 from dsp.core.arrays import Spectra as Spectra
 from dsp.work import Audio, excerpt
 
-Window = Floats
-
 REFERENCE_RATE = 44100
 
 

@@ -50,7 +50,7 @@ def subtract_loop(
 
     tasks = []
     for span in joined([Span(0, len(song))] if spans is None else spans):
-        for playing in placed.plays:
+        for playing in template.plays:
             start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
             pieces = blocks(start, end, block_frames or _block_frames(transform))
             tasks += [(block, playing) for block in pieces]

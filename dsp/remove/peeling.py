@@ -24,7 +24,7 @@ def relocated(
     for turn, index in enumerate(order):
         inner = [found[each] for each in order[:turn] if match_in_mark(found[each], found[index]) > HELD]
         if inner and index < len(marks) and marks[index].occurrences is None:
-            step = work.part(turn / len(order), (turn + 1) / len(order))
+            step = work.nth(turn, len(order))
             parts = peeled(song, rate, inner, PAPER, advanced=False, span=None, work=step.part(0, 0.4))
             rest, loop = remainder(song, parts, step.part(0.4, 0.45)), found[index].loop
             cycle = slice(*loop.span)
@@ -48,7 +48,7 @@ def peeled(
     order, rest = inner_first(templates), song
     parts: dict[int, Audio] = {}
     for turn, index in enumerate(order):
-        step = work.part(turn / len(order), (turn + 1) / len(order))
+        step = work.nth(turn, len(order))
         if turn:
             rest = remainder(rest, [parts[order[turn - 1]]], step.part(0, 0))
         # Each later loop needs this one gone from its mark, and from the grains around the span.

@@ -4,7 +4,7 @@ import numpy as np
 
 from dsp.align.template import Template
 from dsp.core.delay import fractional_excerpt
-from dsp.values import Span, joined
+from dsp.values import Span
 from dsp.work import Audio, excerpt
 
 SINC_REACH = 16  # Short, since the whole song goes through it and only magnitudes are kept.
@@ -23,7 +23,6 @@ class Placed:
         self._starts, self._ends = (
             np.array([(each.start, each.end) for each in ordered], int).reshape(-1, 2).T
         )
-        self.plays = joined(Span(each.start, each.end) for each in ordered)
 
     def audio(self, span: Span) -> Audio:
         placed = np.zeros((span.length, self._source.shape[1]), np.float32)

@@ -12,7 +12,6 @@ from dsp.align.template import Template
 from dsp.errors import InputError
 from dsp.remove.granular_settings import PAPER, Granular, Method
 from dsp.remove.peeling import peeled, relocated
-from dsp.remove.placing import Placed
 from dsp.remove.remarks import remarks_on
 from dsp.values import Loop, Span
 from dsp.work import QUIET, Audio, Work, remainder
@@ -63,7 +62,7 @@ def remove_loops(
     if not marks and reference is None:
         raise InputError("Mark a loop where it plays alone, or give a reference.")
     if not -1 <= balance <= 1:
-        raise InputError(f"The balance must be from -1 to 1, not {balance!r}.")
+        raise InputError(f"The balance must be from -1 to 1, not {balance}.")
     share = (0.25 if method == "auto" else 0.55) + (0 if reference is None else 0.3)
     first = share / 2 if len(marks) > 1 else share
     templates = _templates(song, rate, marks, reference, work.part(0, first))
@@ -78,7 +77,7 @@ def remove_loops(
             song, rate, templates, granular, advanced=method == "advanced", span=span, work=removing
         )
     loops = tuple(
-        RemovedLoop(each.loop, part, Placed(each).plays, _speed(each, reference))
+        RemovedLoop(each.loop, part, each.plays, _speed(each, reference))
         for each, part in zip(templates, parts, strict=True)
     )
     return Removal(loops, remainder(song, parts, work.part(0.97, 1)), remarks_on(templates, marks))
@@ -89,13 +88,13 @@ def _templates(
 ) -> list[Template]:
     count = len(marks) + (reference is not None)
     templates = [
-        Template(song, locate(song, rate, mark, work=work.part(index / count, (index + 1) / count)))
+        Template(song, locate(song, rate, mark, work=work.nth(index, count)))
         for index, mark in enumerate(marks)
     ]
     if reference is not None:
         from dsp.align.reference.matching import template_from
 
-        templates.append(template_from(song, rate, reference, work=work.part(1 - 1 / count, 1)))
+        templates.append(template_from(song, rate, reference, work=work.nth(len(marks), count)))
     return templates
 
 

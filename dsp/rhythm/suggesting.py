@@ -52,7 +52,7 @@ def find_loops(song: Audio, rate: int, *, grid: Grid | None = None, work: Work =
     marks = _marks(sketch, grid, rate, work.part(0.3, 0.35))
     rated: list[tuple[float, Suggestion]] = []
     for index, (mark, bars, score) in enumerate(marks):
-        share = work.part(0.35, 1).part(index / len(marks), (index + 1) / len(marks))
+        share = work.part(0.35, 1).nth(index, len(marks))
         try:
             loop = _in_song(locate(sketch.mono, RATE, mark, work=share), rate, len(song))
         except InputError:  # Too short or too quiet to be a loop.

@@ -24,7 +24,7 @@ RESTING_SHARE = 1e-4
 
 @dataclass(frozen=True)
 class Score:
-    """`tracks` holds each track's measures, under the keys of `choices.MEASURES`. Gini is of their sum."""
+    """`tracks` holds each track's measures, by name. Gini is of their sum."""
 
     transform: TransformName
     window: int
@@ -114,7 +114,7 @@ def compare(
             excerpt(track[:, channel : channel + 1], span.start - margin, span.end + margin) / level
             for track in (first, second)
         )
-        step = work.part(0.05, 1).part(index / len(pieces), (index + 1) / len(pieces))
+        step = work.part(0.05, 1).nth(index, len(pieces))
         _run_trials(trials, a, b, Span(margin, margin + span.length), step)
     scores = (Score(*each, trial.tracks(), trial.gini()) for each, trial in zip(tried, trials, strict=True))
     return Comparison(tuple(scores), tuple(spans))

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dsp.transforms.choices import MEASURES
 from editor.audio.files import write_bytes
+from editor.operations.measures import MEASURES
 from editor.ui import colours, compare_plot
 from editor.ui.compare_plot import Report
 from editor.ui.widgets import combo, label

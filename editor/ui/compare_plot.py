@@ -6,7 +6,8 @@ from typing import Any
 
 import pyqtgraph as pg
 
-from dsp.transforms.choices import MEASURES, TRANSFORMS
+from dsp.transforms.choices import TRANSFORMS
+from editor.operations.measures import MEASURES
 from editor.project.edits.tracks import PALETTE
 from editor.ui import colours
 

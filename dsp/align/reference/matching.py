@@ -118,7 +118,7 @@ def _as_instrumental(search: Search, work: Work) -> Loop:
         probe = extract_features(
             song, Span(start, min(end, start + PROBE_SECONDS * analyser.rate)), analyser, QUIET
         )
-        part = work.part(0.1, 0.6).part(index / len(pieces), (index + 1) / len(pieces))
+        part = work.part(0.1, 0.6).nth(index, len(pieces))
         found = sorted(
             correlations(whole, probe, analyser, part).peaks(analyser.rate), key=lambda each: -each.strength
         )

@@ -61,7 +61,7 @@ def aligned(song: Audio, features: Features, reference: Audio, analyser: Analyse
     probes.sort(key=lambda probe: abs(probe.start + probe.end - len(reference)))
     scans, lines = [], []
     for index, probe in enumerate(probes):
-        part = work.part(index / len(probes), (index + 1) / len(probes))
+        part = work.nth(index, len(probes))
         scans.append(_scan(features, reference, probe, analyser, part))
         votes = np.array([[each.correlation for each in scan] for scan in scans], np.float32).mean(axis=0)
         column = int((votes * np.where(SPEEDS == 1, 1, 1 - CHANGE_COST)).argmax())

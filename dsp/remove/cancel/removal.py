@@ -8,7 +8,6 @@ import numpy as np
 from dsp.align.template import Template
 from dsp.core.arrays import thinned
 from dsp.core.network import shipped_network
-from dsp.errors import InputError
 from dsp.remove.cancel.cycle import TOUCHING_SECONDS, Cycle, looped, mark_span, stretches
 from dsp.remove.cancel.fitted_loop import FittedLoop, best_peers
 from dsp.remove.cancel.merging import merged
@@ -42,8 +41,6 @@ def cancel_loops(
     `balance` runs from -1, which keeps the rest intact, to 1, which leaves least of the loop.
     With a `span`, the estimates are valid only there.
     """
-    if not -1 <= balance <= 1:
-        raise InputError(f"The balance must lie between -1 and 1, not {balance:g}.")
     order = inner_first(templates)
     queue = [templates[index] for index in order]
     drafted = any(_overlap(first, later) for n, first in enumerate(queue) for later in queue[n + 1 :])
@@ -51,7 +48,7 @@ def cancel_loops(
     drafts = _drafts(song, rate, queue, span, work.part(0, share)) if drafted else []
     estimates: list[Audio] = []
     for number, template in enumerate(queue):
-        step = work.part(share, 1).part(number / len(queue), (number + 1) / len(queue))
+        step = work.part(share, 1).nth(number, len(queue))
         rest = _without(song, estimates, step)
         wanted = _wanted(song, rate, queue[number + 1 :], span)
         mix = _without(rest, drafts[number:], step)
@@ -114,7 +111,7 @@ def _drafts(song: Audio, rate: int, queue: list[Template], span: Span | None, wo
     """The fitted waveforms of all loops but the first, so that each is refined without the later ones."""
     drafts: list[Audio] = []
     for number, template in enumerate(queue):
-        step = work.part(number / len(queue), (number + 1) / len(queue))
+        step = work.nth(number, len(queue))
         rest = _without(song, drafts, step)
         wanted = _wanted(song, rate, queue, span)
         drafts.append(fit_loop(rest, rate, template.within(rest), wanted, step).waveforms.fitted)

@@ -15,8 +15,8 @@ from dsp.core.power import triangular_kernel
 EQUAL = 0.35
 FAILED = -1.2
 CANCELLED = -5.8
-# How many cells to each side are counted.
-NARROW, WIDE, WHOLE = REACHES = 3, 30, 1000
+# How many cells to each side are counted. The network sees all three counts, and `certainty` one.
+REACHES, CERTAINTY_REACH = (3, 30, 1000), 30
 # A band is surely steady below this share of failures, and not at all at twice that; and only with at least
 # this share cancelled. Looser values save more notes of a lead in unison, but leave more of a loose loop.
 MOST_FAILED = 0.022
@@ -40,7 +40,7 @@ class Steadiness(NamedTuple):
 
     def certainty(self) -> Floats:
         """For each band: 1 where cancelling alone is surely right, and 0 where it may not be."""
-        failed, cancelled = self.failed[REACHES.index(WIDE)], self.cancelled[REACHES.index(WIDE)]
+        failed, cancelled = (shares[REACHES.index(CERTAINTY_REACH)] for shares in self)
         sure: Floats = np.clip(np.log2(2 * MOST_FAILED / failed), 0, 1)
         sure *= np.clip(10 * (cancelled - LEAST_CANCELLED), 0, 1)
         return sure

@@ -3,10 +3,10 @@
 from typing import Any
 
 from dsp.core.stft import size_at_rate
-from dsp.transforms.choices import MEASURES
 from dsp.transforms.comparing import Score, compare
 from dsp.work import Work
 from editor.operations.definition import Request, Result
+from editor.operations.measures import MEASURES
 
 
 def run(request: Request, work: Work) -> Result:

@@ -90,7 +90,8 @@ def test_remarks_on_a_lone_loop_a_poor_match_and_a_false_solo(song):
 
 
 @pytest.mark.parametrize(
-    "call", [{}, {"marks": [mark()], "method": "best"}, {"marks": [mark()], "balance": 2}]
+    "call",
+    [{}, {"marks": [mark()], "method": "best"}, *({"marks": [mark()], "balance": b} for b in (2, np.nan))],
 )
 def test_a_wrong_call_is_refused(song, call):
     with pytest.raises(InputError):

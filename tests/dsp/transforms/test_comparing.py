@@ -4,7 +4,7 @@ import pytest
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.transforms import banks, comparing
-from dsp.transforms.choices import MEASURES, TRANSFORMS
+from dsp.transforms.choices import TRANSFORMS
 from dsp.transforms.comparing import compare
 from dsp.transforms.refining import refine
 from dsp.values import Span
@@ -20,7 +20,7 @@ def pair():
 
 
 def figures(comparison):
-    return [score.mean(key) for score in comparison.scores for key in MEASURES]
+    return [score.mean(key) for score in comparison.scores for key in (*score.tracks[0], "gini")]
 
 
 def test_close_tones_want_a_long_window_and_close_clicks_a_short_one():

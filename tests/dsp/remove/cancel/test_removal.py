@@ -8,7 +8,6 @@ import pytest
 from dsp.align.template import Template
 from dsp.core.resampling import resample
 from dsp.core.sdr import sdr
-from dsp.errors import InputError
 from dsp.remove.cancel.removal import cancel_loops
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import Work
@@ -117,12 +116,6 @@ def test_tiny_and_silent_songs(frames, length, level):
 
 def test_a_solo_of_mere_rounding_noise_removes_nothing():
     assert not Mix(laid(band()) * np.float32(1e-13), lead(PLACES[1] + RATE)).estimate().any()
-
-
-@pytest.mark.parametrize("balance", [1.5, float("nan")])
-def test_a_balance_out_of_range_is_refused(mix, balance):
-    with pytest.raises(InputError, match="between -1 and 1"):
-        mix.estimate(balance=balance)
 
 
 @pytest.mark.parametrize("reverse", [False, True])
