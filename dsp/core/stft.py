@@ -4,8 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from dsp.core.arrays import Floats, Indices
-from dsp.core.arrays import Spectra as Spectra
+from dsp.core.arrays import Floats, Indices, Spectra
 from dsp.work import Audio, excerpt
 
 REFERENCE_RATE = 44100
