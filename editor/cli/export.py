@@ -16,7 +16,7 @@ from editor.export.options import ExportOptions
 from editor.export.plan import check_export, plan_export
 from editor.project import storage
 from editor.project.model import Project
-from editor.project.rendering import audible_tracks
+from editor.project.tree import audible_tracks
 
 
 def export(call: Namespace) -> int:

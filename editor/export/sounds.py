@@ -13,6 +13,7 @@ from editor.export.text import section_name
 from editor.project.model import Clip, Project, Track
 from editor.project.rendering import FADE_SECONDS, dry_mix, master_gain, mix_of, mix_track, track_channels
 from editor.project.sources import SourceStore
+from editor.project.tree import flattened
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ class Sound:
 
 
 def chosen_tracks(project: Project, options: ExportOptions) -> list[Track]:
-    return [t for t in project.tracks if t.clips and (options.track_ids is None or t.id in options.track_ids)]
+    """Each with the mix that the tree gives it."""
+    tracks = flattened(project).tracks
+    return [t for t in tracks if t.clips and (options.track_ids is None or t.id in options.track_ids)]
 
 
 def stem(project: Project, store: SourceStore, track: Track, span: Span, *, faders: bool) -> Sound:
@@ -68,7 +71,7 @@ def loops(project: Project, store: SourceStore, options: ExportOptions) -> list[
             sounds.append(_loop(project, store, track.name, cycle, Span(0, source.frames), track.cycle.beats))
     for named in project.loops:
         home, span = project.track(named.track_id), named.loop.span
-        by_default = home in tracks and not named.suggested
+        by_default = named.track_id in [track.id for track in tracks] and not named.suggested
         if (
             home
             and span.length > 0

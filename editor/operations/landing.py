@@ -1,22 +1,33 @@
 """Putting what a job found into the project, which the user may have edited in the meantime."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dsp.values import Grid
+from dsp.errors import InputError
+from dsp.values import KINDS, Grid, Kind
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Result
 from editor.operations.importing import Imported
-from editor.operations.lineage import descendants, made_by
+from editor.operations.naming import titles
 from editor.operations.task import Outcome, Stored
-from editor.project.edits import loops, sections, tracks
-from editor.project.model import Clip, Project, Recipe, new_id
+from editor.project.edits import loops, results, sections, tracks, tree
+from editor.project.edits.clips import carried
+from editor.project.edits.mends import has_mends
+from editor.project.edits.names import part_name
+from editor.project.following import Change
+from editor.project.limits import clamp
+from editor.project.model import Clip, Part, Project, Recipe, Split, Track, new_id
+from editor.project.placements import RUN_INPUT, placements_of, shifted
+from editor.project.tree import find_split, recipe_of, splits_by
+from editor.project.version_1 import kind_by_name
 
 # The song is where loops are marked, so it gets more room than the tracks that come from it.
 SONG_HEIGHT = 150
-# Many stems get lower tracks, so that more of them are seen at once.
-MANY_OUTPUTS, LOW_HEIGHT = 4, 74
+# A run's tracks share this room, so that eight stems and their groups are all in view at 1280 x 720.
+PARTS_HEIGHT = 352
+LOW_HEIGHT = 44
 
 
 def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
@@ -32,16 +43,16 @@ def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
     return project
 
 
-def land_suggestions(project: Project, track_id: str, result: Result, ids: Sequence[str]) -> Project:
+def land_suggestions(project: Project, track_id: str, outcome: Outcome, ids: Sequence[str]) -> Project:
     """They replace the track's earlier ones. `ids` are theirs, so that every step of undo agrees on them."""
     track = project.track(track_id)
     if track is None:
         return project
+    result = _caught_up(outcome, track)
     project = _with_grid(project, result.grid)
     # What was suggested in the track that a residual came from is out of date too.
-    outdated = (track_id, *(track.recipe.inputs if track.recipe else ()))
     project = loops.delete_loops(
-        project, [n.id for n in project.loops if n.suggested and n.track_id in outdated]
+        project, [n.id for n in project.loops if n.suggested and n.track_id in (track_id, track.parent)]
     )
     for rank, (loop, loop_id) in enumerate(zip(result.loops, ids, strict=True), 1):
         if not any(n.track_id == track_id and n.loop.span == loop.span for n in project.loops):
@@ -51,53 +62,142 @@ def land_suggestions(project: Project, track_id: str, result: Result, ids: Seque
 
 
 def land(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
-    """Tracks that carry the recipe's id are an earlier run of it, and are replaced in place."""
-    result = outcome.result
+    """A split that carries the recipe's id is an earlier run of it, and is replaced. Raises InputError."""
+    inputs = [track for track in map(project.track, recipe.inputs) if track]
+    if len(inputs) < len(recipe.inputs):
+        raise InputError("The track was deleted while it was being worked on, so the result has no place.")
     if OPERATIONS[recipe.operation].suggests_loops:
-        return land_suggestions(project, recipe.inputs[0], result, [new_id() for _ in result.loops])
+        return land_suggestions(project, inputs[0].id, outcome, [new_id() for _ in outcome.result.loops])
+    result = _caught_up(outcome, inputs[0])
     project = _with_grid(project, result.grid)
     if result.sections:
         project = replace(sections.set_sections(project, result.sections), curves=result.curves)
     for loop_id, loop in zip(outcome.located, result.loops, strict=False):
         project = loops.set_loop(project, loop_id, loop)
-    return _land_tracks(project, recipe, outcome.stored) if outcome.stored else project
+    return _land_tracks(project, recipe, outcome) if outcome.stored else project
+
+
+def lost_work(before: Project, landed: Project) -> list[str]:
+    """What the user made, and a re-run has no place for."""
+    gone = [track for track in before.tracks if not landed.track(track.id)]
+    made = [track.name for track in gone if track.parent in [each.id for each in gone]]
+    edited = [track.name for track in gone if track.name not in made and _is_edited(before, track)]
+    mended = [
+        t.name for t in before.tracks if has_mends(t) and (now := landed.track(t.id)) and not has_mends(now)
+    ]
+    losses = (("the edits to", edited), ("the tracks", made), ("the mends in", mended))
+    return [f"{what} {', '.join(names)}" for what, names in losses if names]
+
+
+def _is_edited(project: Project, track: Track) -> bool:
+    def shapes(clips: Sequence[Clip]) -> set[object]:
+        return {replace(clip, id="", source=RUN_INPUT) for clip in clips}
+
+    split = find_split(project, track.split)
+    return split is None or shapes(track.clips) != shapes(
+        [p for p in split.placements if p.source == RUN_INPUT]
+    )
+
+
+def _caught_up(outcome: Outcome, track: Track) -> Result:
+    """The result, moved as far as the track's clips were while the job ran."""
+    read, result = outcome.read[0], outcome.result
+    change = Change(placements_of(read, read), placements_of(track.clips, read))
+    if not any(move.shift for moves in change.moves for move in moves):
+        return result
+    by = change.shift_at(outcome.start, max(clip.end for clip in read))
+    moved = ((each, change.shift_at(each.start, each.end)) for each in result.sections)
+    return replace(
+        result,
+        grid=result.grid and replace(result.grid, downbeat=result.grid.downbeat + by),
+        loops=tuple(carried(loop, change.shift_at) for loop in result.loops),
+        sections=tuple(replace(s, start=max(s.start + shift, 0), end=s.end + shift) for s, shift in moved),
+        curves=tuple(replace(curve, start=curve.start + by) for curve in result.curves),
+    )
 
 
 def _with_grid(project: Project, grid: Grid | None) -> Project:
     return replace(project, grid=grid) if grid and not (project.grid and project.grid.trusted) else project
 
 
-def _land_tracks(project: Project, recipe: Recipe, outputs: Sequence[Stored]) -> Project:
-    """A re-run's output takes over its earlier track, which keeps its name, mix and marked loops."""
-    earlier = {track.output: track.id for track in made_by(project, recipe)}
-    inputs = [track for track in map(project.track, recipe.inputs) if track]
-    if not earlier:
-        project = _silence_what_is_replaced(project, recipe)
-    above = next((track.id for track in reversed(project.tracks) if track.id in recipe.inputs), None)
-    for index, output in enumerate(outputs):
-        fields: dict[str, Any] = {key: getattr(output, key) for key in ("plays", "notes", "cycle")}
-        fields |= {"recipe": recipe, "output": output.name}
-        if output.name in earlier:
-            above = earlier.pop(output.name)
-            clip = Clip(output.source, 0, 0, output.source.frames)
-            project = tracks.change_track(project, above, clips=(clip,), **fields)
-            continue
-        name, paired = output.name, len(inputs) == len(outputs) > 1
-        if inputs:
-            parent = inputs[index if paired else 0]
-            name = f"{parent.name} refined" if paired else name
-            fields |= {"solo": parent.solo, "gain_db": parent.gain_db, "pan": parent.pan}
-        fields |= {"height": LOW_HEIGHT} if len(outputs) >= MANY_OUTPUTS else {}
-        after, above = above, new_id()
-        project = tracks.add_track(
-            project, name, output.source, colour=output.colour, after=after, id=above, **fields
-        )
-    return tracks.delete_tracks(project, set(earlier.values()))
-
-
-def _silence_what_is_replaced(project: Project, recipe: Recipe) -> Project:
-    """The outputs add up to the inputs, so with those and their other results muted, nothing is doubled."""
-    others = (track.id for track in descendants(project, recipe.inputs))
-    for track_id in (*recipe.inputs, *others, *filter(None, [recipe.reference])):
-        project = tracks.change_track(project, track_id, mute=True, solo=False)
+def _land_tracks(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
+    """With two inputs, each gets one output. A first run is heard at once."""
+    stored = outcome.stored
+    if recipe.operation == "stems":
+        stored = tuple(replace(each, kind=each.kind or kind_by_name(each.name)) for each in stored)
+    named = list(zip(titles(project, recipe, [each.name for each in stored]), stored, strict=True))
+    first_run = not splits_by(project, recipe.id)
+    read = [clip for clips in outcome.read for clip in clips]
+    for index, parent_id in enumerate(recipe.inputs):
+        outputs = named if len(recipe.inputs) == 1 else named[index : index + 1]
+        project = _land_split(project, parent_id, recipe, outputs, read, outcome.start)
+    project = tree.settled(project)
+    if not first_run:
+        return project
+    project = tree.hear_split(project, splits_by(project, recipe.id)[0][1].id)
+    for parent, _ in splits_by(project, recipe.id):
+        height = min(parent.height, LOW_HEIGHT) if len(parent.splits) == 1 else parent.height
+        project = tracks.change_track(project, parent.id, height=height, folded=False, live_bass="off")
+    reference = project.track(recipe.reference)
+    if reference and not recipe_of(project, reference):
+        project = tracks.change_track(project, reference.id, mute=True, solo=False)
     return project
+
+
+def _land_split(
+    project: Project,
+    parent_id: str,
+    recipe: Recipe,
+    outputs: Sequence[tuple[str, Stored]],
+    read: Sequence[Clip],
+    start: int,
+) -> Project:
+    """A re-run's output takes over its earlier track, which keeps its name, mix, edits and marked loops."""
+    parent = project.track(parent_id)
+    assert parent
+    earlier = next((split for split in parent.splits if split.recipe.id == recipe.id), None)
+    owners = {part.name: part.track_id for part in earlier.parts} if earlier else {}
+    height = clamp(PARTS_HEIGHT // len(outputs), (LOW_HEIGHT, Track.height))
+    new: list[Track] = []
+    for title, output in sorted(outputs, key=lambda pair: _rank(pair[1].kind)):
+        if output.name not in owners:
+            named = replace(project, tracks=(*project.tracks, *new))
+            colour = output.colour or tracks.next_colour(named)
+            new.append(Track(part_name(named, title, parent), colour, height=height))
+            owners[output.name] = new[-1].id
+    split = Split(
+        recipe,
+        tuple(_part(output, owners[output.name], start) for _, output in outputs),
+        tuple(replace(clip, position=clip.position - start, mends=()) for clip in read),
+        stale=_audio_changed(read, parent.clips),
+        id=earlier.id if earlier else new_id(),
+    )
+    alone = Counter(part.track_id for part in split.parts)
+    facts = {owners[each.name]: each for _, each in outputs if alone[owners[each.name]] == 1}
+
+    def described(track: Track) -> Track:
+        output = facts.get(track.id)
+        return replace(track, kind=output.kind, cycle=output.cycle) if output else track
+
+    project, new = tree.each_track(project, described), list(map(described, new))
+    if earlier:
+        return results.redo_split(project, parent, split, new)
+    return results.add_split(project, parent_id, split, new)
+
+
+def _rank(kind: Kind | None) -> int:
+    return KINDS.index(kind) if kind else len(KINDS)
+
+
+def _part(output: Stored, track_id: str | None, start: int) -> Part:
+    notes = tuple(replace(note, start=note.start - start, end=note.end - start) for note in output.notes)
+    return Part(output.name, output.source, track_id, tuple(shifted(s, -start) for s in output.plays), notes)
+
+
+def _audio_changed(read: Sequence[Clip], now: Sequence[Clip]) -> bool:
+    """Whether the track was mended while the job ran, or a mend in it was undone."""
+    sources = {clip.source for clip in read} & {clip.source for clip in now}
+    before, after = (
+        {m for clip in clips if clip.source in sources for m in clip.mends} for clips in (read, now)
+    )
+    return before != after

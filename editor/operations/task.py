@@ -3,17 +3,18 @@
 from dataclasses import dataclass, replace
 
 from dsp.errors import InputError
-from dsp.values import Note, Span
+from dsp.values import Kind, Note, Span
 from dsp.work import Audio, Work, excerpt
 from editor.audio.conforming import match_shapes
 from editor.audio.files import check_writable
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Operation, Output, Request, Result
 from editor.operations.job import Task
-from editor.operations.lineage import descendants
-from editor.project.model import NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.model import Clip, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.placements import as_read
 from editor.project.rendering import track_audio
 from editor.project.sources import SourceStore
+from editor.project.tree import descendants
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,21 @@ class Stored:
     plays: tuple[Span, ...]
     notes: tuple[Note, ...]
     cycle: TrackCycle | None
+    kind: Kind | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`result` has lost its outputs to `stored`. `located` names the loops of `result.loops`, if any."""
+    """`result` has lost its outputs to `stored`. `located` names the loops of `result.loops`, if any.
+
+    `read` are each input's clips as the run read them. The stored audio begins at the frame `start`.
+    """
 
     result: Result
     stored: tuple[Stored, ...]
     located: tuple[str, ...]
+    read: tuple[tuple[Clip, ...], ...]
+    start: int
 
 
 @dataclass(frozen=True)
@@ -56,11 +63,16 @@ class OperationTask(Task[Outcome]):
             kept = request.inputs[0][slice(*self.preview)] if self.preview else request.inputs[0]
             check_writable(self.store.folder, self.operation.outputs_with(request.settings) * kept.nbytes)
         result = self.operation.run(request, work.part(0.03, 0.92))
-        stored = tuple(work.part(0.92, 1).each(self._stored, result.outputs))
-        return Outcome(replace(result, outputs=()), stored, located if self.operation.takes_reference else ())
+        read = tuple(self._input(track_id).clips for track_id in self.recipe.inputs)
+        span = self.preview or Span(min(c.position for clips in read for c in clips), len(request.inputs[0]))
+        stored = tuple(work.part(0.92, 1).each(lambda output: self._stored(output, span), result.outputs))
+        located = located if self.operation.takes_reference else ()
+        return Outcome(replace(result, outputs=()), stored, located, read, span.start)
 
     def _request(self, work: Work) -> tuple[Request, tuple[str, ...]]:
-        inputs = [self._audio(track_id, work) for track_id in self.recipe.inputs]
+        inputs = [
+            track_audio(self.project, self.store, self._input(each), work) for each in self.recipe.inputs
+        ]
         if len({audio.shape for audio in inputs}) > 1:
             inputs = match_shapes(inputs, work)
         loops = [self._loop(loop_id) for loop_id in self.recipe.loop_ids]
@@ -98,6 +110,10 @@ class OperationTask(Task[Outcome]):
             raise InputError(f"The track {track.name} is empty.")
         return track
 
+    def _input(self, track_id: str) -> Track:
+        track = self._track(track_id)
+        return replace(track, clips=as_read(track.clips))
+
     def _audio(self, track_id: str, work: Work) -> Audio:
         return track_audio(self.project, self.store, self._track(track_id), work)
 
@@ -107,9 +123,9 @@ class OperationTask(Task[Outcome]):
             raise InputError("A loop that this result was made from has been deleted.")
         return loop
 
-    def _stored(self, output: Output) -> Stored:
-        source = self.store.add(excerpt(output.audio, *self.preview) if self.preview else output.audio)
+    def _stored(self, output: Output, span: Span) -> Stored:
+        source = self.store.add(excerpt(output.audio, *span))
         cycle = None
         if output.cycle and not self.preview:
             cycle = TrackCycle(self.store.add(output.cycle.audio), output.cycle.beats)
-        return Stored(output.name, source, output.colour, output.plays, output.notes, cycle)
+        return Stored(output.name, source, output.colour, output.plays, output.notes, cycle, output.kind)

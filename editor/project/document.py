@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dsp.work import QUIET, Work
 from editor.project.autosave import Autosave, Unsaved
+from editor.project.edits.tree import settled
 from editor.project.history import History
 from editor.project.model import Project
 from editor.project.scratch import Scratch
@@ -68,8 +69,11 @@ class Document:
         self._autosave.changed()
 
     def commit(self, label: str, project: Project, *, gesture: object = None) -> None:
-        """Make `project` the present. Commits in a row with an equal `gesture` undo as one."""
-        self._history.commit(label, project, gesture)
+        """Make `project` the present. Commits in a row with an equal `gesture` undo as one.
+
+        Every edit comes through here, so no edit can leave a track's parts behind.
+        """
+        self._history.commit(label, settled(project, self.project), gesture)
         self._autosave.changed()
 
     def undo(self) -> None:

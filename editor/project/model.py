@@ -6,12 +6,13 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Literal
 
-from dsp.values import Curve, Grid, Loop, Note, Section, Span
+from dsp.values import Curve, Grid, Kind, Loop, Note, Section, Span
 from editor.audio.channels import Layouts
 from editor.audio.tags import Tags
 
 TrackView = Literal["waveform", "spectrogram"]
 LiveBass = Literal["off", "bass", "rest"]
+Settings = tuple[tuple[str, str | float | int | bool], ...]
 
 
 def new_id() -> str:
@@ -72,11 +73,11 @@ class Clip:
 
 @dataclass(frozen=True)
 class Recipe:
-    """How a result was made. Tracks from one run share the recipe, and `inputs` are track ids."""
+    """How a result was made. `inputs` are track ids."""
 
     operation: str
     inputs: tuple[str, ...]
-    settings: tuple[tuple[str, str | float | int | bool], ...]
+    settings: Settings
     loop_ids: tuple[str, ...] = ()
     reference: str | None = None
     id: str = field(default_factory=new_id)
@@ -91,10 +92,53 @@ class TrackCycle:
 
 
 @dataclass(frozen=True)
+class Part:
+    """One output of a run, as it was made. `plays` and `notes` count from the start of `source`.
+
+    `track_id` is the track that plays it, which holds several after a merge. It is None once that is deleted.
+    """
+
+    name: str
+    source: Source
+    track_id: str | None
+    plays: tuple[Span, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True)
+class Group:
+    """The switches and the fader over a split's stems of one kind, where it has several."""
+
+    kind: Kind
+    mute: bool = False
+    solo: bool = False
+    gain_db: float = 0.0
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Split:
+    """One way of taking a track apart. Its `parts` add up to the clips that it was `taken_from`.
+
+    `placements` say where that audio lay in the track when the parts last followed it (see `placements.py`).
+    A `stale` split was taken from audio that a re-run has since replaced, and is never heard.
+    """
+
+    recipe: Recipe
+    parts: tuple[Part, ...] = ()
+    taken_from: tuple[Clip, ...] = ()
+    placements: tuple[Clip, ...] = ()
+    groups: tuple[Group, ...] = ()
+    stale: bool = False
+    id: str = field(default_factory=new_id)
+
+
+@dataclass(frozen=True)
 class Track:
     """`pan` runs from -1 (left) to 1. `height` is in pixels. `plays` and `notes` are on the timeline.
 
-    `output` is which of its recipe's results it is, whatever it has been renamed to.
+    A result is a part of the split `split` of the track `parent`. A track's own `splits` are alternatives:
+    only the `chosen` one shows, and is heard in the track's stead unless the track is heard `whole`.
     """
 
     name: str
@@ -107,8 +151,13 @@ class Track:
     height: int = 96
     view: TrackView = "waveform"
     live_bass: LiveBass = "off"
-    recipe: Recipe | None = None
-    output: str = ""
+    parent: str | None = None
+    split: str | None = None
+    kind: Kind | None = None
+    splits: tuple[Split, ...] = ()
+    chosen: str | None = None
+    whole: bool = False
+    folded: bool = False
     plays: tuple[Span, ...] = ()
     notes: tuple[Note, ...] = ()
     cycle: TrackCycle | None = None
@@ -132,7 +181,10 @@ class NamedLoop:
 
 @dataclass(frozen=True)
 class Project:
-    """`sections` are in order and do not overlap. `curves` are the measures that led to them.
+    """`tracks` are in the order of their tree, each followed by all that was made from it.
+
+    `sections` are in order and do not overlap. `curves` are the measures that led to them. `settings` are
+    those that differ from their defaults, by operation.
 
     `song_files` are where its audio was read from, known only so that no export replaces them. `song_tags`
     are those files' tags, by the id of the track that each was imported as, which may since be gone.
@@ -149,6 +201,7 @@ class Project:
     master_db: float = 0.0
     layouts: Layouts = ()
     song_tags: tuple[tuple[str, Tags], ...] = ()
+    settings: tuple[tuple[str, Settings], ...] = ()
 
     @property
     def frames(self) -> int:

@@ -13,10 +13,12 @@ from editor.project import schema
 from editor.project.codecs import Damage
 from editor.project.document import Document
 from editor.project.edits.clips import delete_clips
+from editor.project.following import with_split
 from editor.project.model import Project, Source
 from editor.project.scratch import Scratch, default_root
 from editor.project.sources import SourceStore, sources_of
 from editor.project.storage import refusals
+from editor.project.tree import all_splits
 
 # Another editor that is starting holds each lock for a moment, while it looks.
 LOCK_PATIENCE_SECONDS = 1.0
@@ -91,7 +93,11 @@ def _reopen(scratch: Scratch, path: Path | None) -> Document:
     kept = _without(project, lost)
     store.keep_only(sources_of(kept))
     document = Document(scratch, kept, path, modified=True)
-    harmed = [old.name for old, new in zip(project.tracks, kept.tracks, strict=True) if old != new]
+    harmed = [
+        old.name
+        for old, new in zip(project.tracks, kept.tracks, strict=True)
+        if (old.clips, old.cycle) != (new.clips, new.cycle)
+    ]
     if harmed:
         document.warning = f"Some audio never reached the disk, and is missing from: {', '.join(harmed)}."
     return document
@@ -102,4 +108,10 @@ def _without(project: Project, lost: set[Source]) -> Project:
         project, {c.id for track in project.tracks for c in track.clips if lost.intersection(c.sources)}
     )
     tracks = (replace(t, cycle=None) if t.cycle and t.cycle.source in lost else t for t in project.tracks)
-    return replace(project, tracks=tuple(tracks))
+    project = replace(project, tracks=tuple(tracks))
+    for _, split in all_splits(project):
+        if any(part.source in lost for part in split.parts):
+            # Stale, so that the track is heard whole, and a re-run makes the lost parts anew.
+            parts = tuple(part for part in split.parts if part.source not in lost)
+            project = with_split(project, replace(split, parts=parts, stale=True))
+    return project

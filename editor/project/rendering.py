@@ -12,6 +12,7 @@ from editor.audio.mixer import Mix, MixTrack, render
 from editor.project.model import Clip, Project, Track
 from editor.project.pieces import source_frame
 from editor.project.sources import SourceStore
+from editor.project.tree import audible_tracks, flattened
 
 # Long enough to take the click out of a cut, and short enough to leave a drum's attack.
 FADE_SECONDS = 0.003
@@ -27,7 +28,7 @@ def mix_of(
     """What is heard. `extra` tracks join the project's, and `only` these ids overrides mute and solo."""
     added = [mix_track(project, store, track) for track in extra]
     heard = {t.id for t in audible_tracks(project)} | {t.id for t in added} if only is None else only
-    tracks = [mix_track(project, store, track) for track in project.tracks] + added
+    tracks = [mix_track(project, store, track) for track in flattened(project).tracks] + added
     clips = [clip for track in tracks for clip in track.clips]
     wide = any(track.pan for track in tracks) or any(clip.audio.shape[1] > 1 for clip in clips)
     return Mix(
@@ -42,12 +43,6 @@ def mix_of(
 
 def master_gain(project: Project) -> float:
     return float(10 ** (project.master_db / 20))
-
-
-def audible_tracks(project: Project) -> list[Track]:
-    """Solo wins over mute, so that soloing a muted track lets it be heard."""
-    soloed = [track for track in project.tracks if track.solo]
-    return soloed or [track for track in project.tracks if not track.mute]
 
 
 def mix_track(project: Project, store: SourceStore, track: Track) -> MixTrack:

@@ -1,4 +1,4 @@
-"""A project as JSON. docs/project-format.md describes it, and every release must read version 1."""
+"""A project as JSON. docs/project-format.md describes it, and a release reads all earlier versions."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 from dsp.values import (
     BEATS_PER_BAR,
     CHANNELS,
+    KINDS,
     RATES,
     TEMPOS,
     Curve,
@@ -41,11 +42,25 @@ from editor.project.codecs import (
 )
 from editor.project.edits.sections import set_sections
 from editor.project.edits.tracks import PALETTE
-from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.edits.tree import tidied
+from editor.project.model import (
+    Clip,
+    Group,
+    Mend,
+    NamedLoop,
+    Part,
+    Project,
+    Recipe,
+    Source,
+    Split,
+    Track,
+    TrackCycle,
+)
 from editor.project.sources import sources_of
+from editor.project.version_1 import Origin, upgraded
 
 FORMAT = "unweave"
-VERSION = 1
+VERSION = 2
 
 
 class NewerVersion(Exception):
@@ -80,32 +95,55 @@ _CLIP = record(
     repeat=defaulted(optional(_SPAN)),
     mends=defaulted(many(record(Mend, source=_SOURCE, offset=_FRAME, once=FLAG), _FEW)),
 )
+_CLIPS = many(_CLIP, _MANY)
+_NOTES = many(record(Note, start=_FRAME, end=_FRAME, pitch=whole(0, 127), velocity=_SHARE), _MANY)
+_GAIN = real(*limits.GAINS_DB)
+_SETTINGS = many(pair(_ID, SCALAR), _FEW)
 _RECIPE = record(
     Recipe,
     id=_ID,
     operation=_ID,
     inputs=many(_ID, _FEW),
-    settings=many(pair(_ID, SCALAR), _FEW),
+    settings=_SETTINGS,
     loop_ids=many(_ID, _FEW),
     reference=optional(text(1 << 15)),
+)
+_SPLIT = record(
+    Split,
+    id=_ID,
+    recipe=_RECIPE,
+    parts=many(
+        record(Part, name=_NAME, source=_SOURCE, track_id=optional(_ID), plays=_SPANS, notes=_NOTES), _FEW
+    ),
+    taken_from=_CLIPS,
+    placements=_CLIPS,
+    groups=many(
+        record(Group, kind=choice(*KINDS), mute=FLAG, solo=FLAG, gain_db=_GAIN, folded=FLAG), len(KINDS)
+    ),
+    stale=FLAG,
 )
 _TRACK = record(
     Track,
     id=_ID,
     name=_NAME,
     colour=matching("#[0-9a-fA-F]{6}", "a colour", fallback=PALETTE[0]),
-    clips=many(_CLIP, _MANY),
+    clips=_CLIPS,
     mute=FLAG,
     solo=FLAG,
-    gain_db=real(*limits.GAINS_DB),
+    gain_db=_GAIN,
     pan=real(*limits.PANS),
     height=whole(*limits.HEIGHTS),
     view=choice("waveform", "spectrogram"),
     live_bass=choice("off", "bass", "rest"),
-    recipe=optional(_RECIPE),
-    output=_ID,
+    parent=defaulted(optional(_ID)),
+    split=defaulted(optional(_ID)),
+    kind=defaulted(optional(choice(*KINDS))),
+    splits=defaulted(many(_SPLIT, _FEW)),
+    chosen=defaulted(optional(_ID)),
+    whole=defaulted(FLAG),
+    folded=defaulted(FLAG),
     plays=_SPANS,
-    notes=many(record(Note, start=_FRAME, end=_FRAME, pitch=whole(0, 127), velocity=_SHARE), _MANY),
+    notes=_NOTES,
     cycle=optional(record(TrackCycle, source=_SOURCE, beats=real(0, _MANY))),
 )
 _OCCURRENCE = record(Occurrence, position=_PLACE, start=_FRAME, end=_FRAME, match=_SHARE, enabled=FLAG)
@@ -137,10 +175,12 @@ _PROJECT = record(
     curves=many(record(Curve, name=_NAME, start=_PLACE, hop=real(1, _FARTHEST), values=SERIES), _FEW),
     grid=optional(_GRID),
     song_files=many(text(1 << 15), _FEW),
-    master_db=defaulted(real(*limits.GAINS_DB)),
+    master_db=defaulted(_GAIN),
     layouts=defaulted(many(whole(1, ALL_SPEAKERS), CHANNELS[1])),
     song_tags=defaulted(many(pair(_ID, _TAGS), _MANY)),
+    settings=defaulted(many(pair(_ID, _SETTINGS), _FEW)),
 )
+_VERSION_1 = record(dict, tracks=many(record(Origin, recipe=optional(_RECIPE), output=_ID), _FEW))
 
 
 def encode(project: Project, **beside: str | None) -> bytes:
@@ -159,7 +199,7 @@ def decode(data: bytes) -> Project:
         raise NewerVersion
     project: Project = _PROJECT.load(top.get("project"))
     _check_parts_agree(project)
-    return project
+    return upgraded(project, _VERSION_1.load(top["project"])["tracks"]) if version == 1 else tidied(project)
 
 
 def parse(data: bytes) -> dict[str, Any]:
@@ -178,6 +218,7 @@ def _check_parts_agree(project: Project) -> None:
     _check_unique("clips", clips)
     _check_unique("loops", project.loops)
     _check_unique("sources", sources_of(project))
+    _check_tree(project)
     for clip in clips:
         _check_clip(clip)
     if project.frames > limits.last_frame(project.rate):
@@ -185,6 +226,18 @@ def _check_parts_agree(project: Project) -> None:
     edges = [edge for section in project.sections for edge in (section.start, section.end)]
     if edges != sorted(edges) or any(section.start == section.end for section in project.sections):
         raise Damage("its sections are out of order")
+
+
+def _check_tree(project: Project) -> None:
+    splits = [split for track in project.tracks for split in track.splits]
+    _check_unique("splits", splits)
+    above: set[tuple[str | None, str | None]] = {(None, None)}
+    for track in project.tracks:
+        if (track.parent, track.split) not in above:
+            raise Damage("a result is not below the track that it came from")
+        above.update((track.id, split.id) for split in track.splits)
+    if any(clip.repeat and clip.repeat.length <= 0 for split in splits for clip in split.placements):
+        raise Damage("a repeat is empty")
 
 
 def _check_clip(clip: Clip) -> None:
@@ -199,6 +252,6 @@ def _check_clip(clip: Clip) -> None:
         raise Damage("a mend has other channels than its clip")
 
 
-def _check_unique(what: str, things: Sequence[Track | Clip | NamedLoop | Source]) -> None:
+def _check_unique(what: str, things: Sequence[Track | Split | Clip | NamedLoop | Source]) -> None:
     if len({thing.id for thing in things}) < len(things):
         raise Damage(f"two {what} have the same id")

@@ -20,6 +20,8 @@ def sources_of(project: Project) -> list[Source]:
     """Every source that the project uses, once each."""
     used = [source for track in project.tracks for clip in track.clips for source in clip.sources]
     used += [track.cycle.source for track in project.tracks if track.cycle]
+    splits = (split for track in project.tracks for split in track.splits)
+    used += [part.source for split in splits for part in split.parts if part.track_id]
     return list(dict.fromkeys(used))
 
 

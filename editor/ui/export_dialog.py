@@ -18,7 +18,7 @@ from editor.audio.files import safe_name
 from editor.audio.formats import FORMATS
 from editor.export.options import ExportOptions, What
 from editor.export.plan import plan_export
-from editor.project.rendering import audible_tracks
+from editor.project.tree import audible_tracks
 from editor.times import format_time
 from editor.ui import dialogs
 from editor.ui.commands.context import Context

@@ -6,8 +6,6 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QSettings
 
-from dsp.errors import InputError
-from editor.operations.definition import Operation, Value
 from editor.project.scratch import home
 
 Stored = TypeVar("Stored")
@@ -46,14 +44,3 @@ class Preferences:
     def folder(self) -> Path:
         """Where file dialogs start."""
         return next((path.parent for path in self.recent_files), Path.home())
-
-    def settings_of(self, operation: Operation) -> dict[str, Value]:
-        try:
-            return operation.complete(self.get(f"operations/{operation.name}", dict[str, Value]()))
-        except (InputError, TypeError):
-            return operation.complete({})
-
-    def set_setting(self, operation: Operation, key: str, value: Value) -> None:
-        """Only what differs is kept, so that a later release's better defaults still arrive."""
-        settings, defaults = self.settings_of(operation) | {key: value}, operation.complete({})
-        self.set(f"operations/{operation.name}", {k: v for k, v in settings.items() if v != defaults[k]})

@@ -8,10 +8,13 @@ from typing import Literal
 
 from dsp.values import Section, SectionKind, Span, joined
 from editor.project.edits.clips import part_of
-from editor.project.edits.names import tidy_name
-from editor.project.edits.tracks import add_track
+from editor.project.edits.names import part_name, tidy_name
+from editor.project.edits.results import add_split
+from editor.project.edits.tracks import next_colour
+from editor.project.edits.tree import hear_split, tidied
 from editor.project.limits import clamp, last_frame
-from editor.project.model import Project, new_id
+from editor.project.model import Clip, Project, Recipe, Split, Track, new_id
+from editor.project.placements import placements_of, span_of, take
 
 
 def set_sections(project: Project, sections: Iterable[Section]) -> Project:
@@ -89,16 +92,25 @@ def delete_section(project: Project, index: int) -> Project:
 
 
 def solos_to_track(project: Project, track_id: str) -> Project:
-    """A new track below this one, with its audio in the solo sections only."""
+    """Split the track into its solo sections and the rest, and hear it as those two."""
     track = project.track(track_id)
-    solos = joined(Span(each.start, each.end) for each in project.sections if each.kind == "solo")
-    clips = tuple(
-        replace(part_of(clip, Span(max(start, clip.position), min(end, clip.end))), id=new_id())
-        for start, end in solos
-        for clip in (track.clips if track else ())
-        if start < clip.end and clip.position < end
-    )
-    return add_track(project, "Solos", after=track_id, clips=clips) if clips else project
+    if track is None:
+        return project
+    spans = joined(Span(each.start, each.end) for each in project.sections if each.kind == "solo")
+    solos: list[Clip] = []
+    rest: list[Clip] = []
+    for clip in track.clips:
+        left = [span_of(clip)]
+        solos += [replace(part_of(clip, each), id=new_id()) for span in spans for each in take(left, span)]
+        rest += [replace(part_of(clip, each), id=new_id()) for each in left]
+    if not solos:
+        return project
+    split = Split(Recipe("solos to track", (track_id,), ()), placements=placements_of(track.clips, ()))
+    parts: list[Track] = []
+    for name, clips in (("Solos", solos), ("Ensemble", rest)):
+        named = replace(project, tracks=(*project.tracks, *parts))
+        parts.append(Track(part_name(named, name, track), next_colour(named), tuple(clips)))
+    return hear_split(tidied(add_split(project, track_id, split, parts)), split.id)
 
 
 def _splice(project: Project, index: int, count: int, *new: Section) -> Project:

@@ -251,6 +251,6 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
         Action("rename_track", "Rename track", editing.rename_track, (), needs.song),
         Action("colour", "Colour…", editing.choose_colour, (), needs.song),
         Action("duplicate_track", "Duplicate track", editing.duplicate_track, ("Ctrl+Shift+D",), needs.song),
-        Action("merge", "Merge tracks", editing.merge_tracks, ("Ctrl+M",), needs.tracks),
+        Action("merge", "Merge tracks", editing.merge_tracks, ("Ctrl+M",), needs.sisters),
         Action("delete_track", "Delete track", editing.delete_tracks, ("Ctrl+Del",), needs.song),
     ]

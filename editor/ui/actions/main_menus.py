@@ -77,7 +77,7 @@ def view_menu(commands: Commands, needs: Needs) -> Entries:
 def transport_menu(commands: Commands, needs: Needs) -> Entries:
     state, listening, navigating = commands.context.state, commands.listening, commands.navigating
     has_result = need(
-        lambda: listening.audition or (state.track and state.track.recipe),
+        lambda: listening.audition or (state.track and state.track.parent),
         "Select a track that an operation made",
     )
 

@@ -1,5 +1,6 @@
 """What actions need, in the words of a disabled button's tooltip."""
 
+from editor.project.edits.tracks import can_merge
 from editor.ui.actions.action import need
 from editor.ui.jobs import Jobs
 from editor.ui.state import EditorState
@@ -18,6 +19,11 @@ class Needs:
         self.span = need(lambda: state.selection.span, "Drag over the waveform first", self.song)
         self.clips = need(lambda: state.selection.clip_ids, "Click a clip's title first")
         self.tracks = need(lambda: len(state.tracks) > 1, "Select several tracks: Ctrl+click their names")
+        self.sisters = need(
+            lambda: can_merge(state.tracks),
+            "Only parts of one split, or whole songs, can be merged",
+            self.tracks,
+        )
         self.grid = need(lambda: state.project.grid, "Set a tempo first", self.song)
         self.any_loop = need(lambda: state.project.loops, "Mark a loop first")
         self.loop = need(lambda: state.loops, "Click a loop first")

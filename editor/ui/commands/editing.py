@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QColorDialog
 from dsp.values import SectionKind, Span
 from editor.project.edits import clips, grid, loops, sections, tracks
 from editor.project.model import Project, Track
+from editor.project.tree import descendants
+from editor.ui import dialogs
 from editor.ui.commands.clip_editing import ClipEditing
 from editor.ui.commands.context import Context
 
@@ -52,8 +54,7 @@ class Editing:
         self.change_tracks(label, (field, self._track.id), **{field: value})
 
     def move_track(self, places: int) -> None:
-        index = self._state.project.tracks.index(self._track) + places
-        self.apply("Move track", tracks.reorder_track, self._track.id, index)
+        self.apply("Move track", tracks.move_track, self._track.id, places)
 
     def choose_colour(self) -> None:
         for index, colour in enumerate(tracks.PALETTE):
@@ -63,7 +64,18 @@ class Editing:
             self.change_tracks("Change colour", colour=chosen.name())
 
     def delete_tracks(self) -> None:
-        self.apply("Delete track", tracks.delete_tracks, [track.id for track in self.tracks])
+        """What was made from them would go too, so then it asks."""
+        ids, track = [each.id for each in self.tracks], self._track
+        made = [each.name for each in descendants(self._state.project, ids) if each.id not in ids]
+        answer: str | None = "Delete all"
+        if made:
+            text = f"These were made from it, and go with it: {', '.join(made)}."
+            keep = ["Keep its parts"] * (len(ids) == 1 and track.parent is None)
+            answer = dialogs.ask(self._context.window, "Delete track", text, *keep, risky="Delete all")
+        if answer == "Delete all":
+            self.apply("Delete track", tracks.delete_tracks, ids)
+        elif answer:
+            self.apply("Delete track", tracks.delete_but_parts, track.id)
 
     def merge_tracks(self) -> None:
         self.apply("Merge tracks", tracks.merge_tracks, self._state.selection.track_ids)
@@ -148,13 +160,11 @@ class Editing:
         )
 
     def solos_to_track(self) -> None:
-        """Soloed, or it would only double the track that it comes from."""
+        """The track is heard as its solos and the rest, with the solos soloed."""
         before = self._state.project
         project = sections.solos_to_track(before, self._track.id)
         if new := next((track.id for track in project.tracks if not before.track(track.id)), None):
-            for track in project.tracks:
-                project = tracks.change_track(project, track.id, solo=track.id == new)
-            self._state.edit("Solos to track", project)
+            self._state.edit("Solos to track", tracks.change_track(project, new, solo=True))
             self._state.select(track_ids=(new,))
 
     def tap(self) -> None:

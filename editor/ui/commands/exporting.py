@@ -20,6 +20,7 @@ from editor.operations.job import Job, ProcessJob
 from editor.project.edits.sections import set_sections
 from editor.project.model import Project, new_id
 from editor.project.scratch import home
+from editor.project.tree import flattened
 from editor.ui import dialogs
 from editor.ui.commands.context import Context
 from editor.ui.commands.files import Files
@@ -97,7 +98,8 @@ class Exporting:
         """The file is kept for good, since a DAW may go on playing it from where it lies."""
         project, store = self._state.project, self._state.document.sources
         loop = project.loop(item_id)
-        content = (project.track(loop.track_id if loop else item_id), loop, project.grid, project.sections)
+        track = flattened(project).track(loop.track_id if loop else item_id)
+        content = (track, loop, project.grid, project.sections)
         earlier, path = self._dragged.get(item_id, (None, None))
         if path and earlier == content and path.exists():
             self._drag(path)

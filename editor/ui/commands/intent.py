@@ -1,38 +1,59 @@
 """What the user is about to run: the operation in the inspector, its settings, and what it works on."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.errors import InputError
 from dsp.values import Loop, Span
 from editor.operations.catalog import OPERATIONS
-from editor.operations.definition import Operation, Value
-from editor.project.model import NamedLoop, Recipe, Track
+from editor.operations.definition import Choice, Operation, Setting, Value
+from editor.project.edits.settings import set_settings
+from editor.project.edits.tracks import can_merge
+from editor.project.model import NamedLoop, Recipe, Settings, Track
+from editor.project.tree import find_split, recipe_of, splits_by
 from editor.ui.commands.context import Context
 
 PREVIEW_SECONDS = 15
+_REMOVAL = next(each for each in OPERATIONS.values() if each.loops == "needed")
 
 
 class Intent(QObject):
-    """With `rerun` set, `operation` and `settings` are that earlier run's."""
+    """With `rerun` set, `operation` and `settings` are that earlier run's.
+
+    It follows the selection: a loop offers its removal, and a result the run that made it. An operation that
+    the user chose by name stays until it has run, so that its tracks can be picked next.
+    """
 
     changed = Signal()
     setting_changed = Signal(str, object)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
-        self._preferences, self._state = context.preferences, context.state
+        self._state = context.state
         self.operation = next(iter(OPERATIONS.values()))
         self.rerun: Recipe | None = None
+        self._made_with: Recipe | None = None
         self._reference_id: str | None = None
+        self._pinned = self._picking = False
+        self._followed = self._state.selection
         self._state.selection_changed.connect(self._follow_selection)
-        self._state.project_changed.connect(self._follow_selection)
+        self._state.project_changed.connect(self._follow_project)
+        self._state.document_replaced.connect(self._start_afresh)
 
     @property
     def settings(self) -> dict[str, Value]:
-        if self.rerun:
-            return self.operation.complete({}) | dict(self.rerun.settings)
-        return self._preferences.settings_of(self.operation)
+        return (
+            _completed(self.operation, self.rerun.settings)
+            if self.rerun
+            else self.settings_of(self.operation)
+        )
+
+    def settings_of(self, operation: Operation) -> dict[str, Value]:
+        """For a new run."""
+        return _completed(operation, dict(self._state.project.settings).get(operation.name, ()))
 
     @property
     def reference(self) -> Track | None:
@@ -46,34 +67,62 @@ class Intent(QObject):
         if state.track is None:
             return None
         if state.loops:
-            removals = [name for name, each in OPERATIONS.items() if each.loops == "needed"]
-            same = [(name, (state.track.id,), state.selection.loop_ids) for name in removals]
-            recipes = (track.recipe for track in reversed(state.project.tracks) if track.recipe)
-            return next((r for r in recipes if (r.operation, r.inputs, r.loop_ids) in same), None)
-        recipe = state.track.recipe
+            recipes = (split.recipe for split in reversed(state.track.splits))
+            removals = (
+                r for r in recipes if r.operation in OPERATIONS and OPERATIONS[r.operation].takes_reference
+            )
+            return next((r for r in removals if r.loop_ids == state.selection.loop_ids), None)
+        chosen = find_split(state.project, state.track.chosen)
+        recipe = recipe_of(state.project, state.track) or (chosen.recipe if chosen else None)
         return recipe if recipe and recipe.operation in OPERATIONS else None
 
-    def show(self, operation: Operation) -> None:
-        self.operation, self.rerun = operation, None
+    def show(self, operation: Operation, *, pinned: bool = False) -> None:
+        self.operation, self.rerun, self._pinned = operation, None, pinned
         self.changed.emit()
 
     def set_rerun(self, again: bool) -> None:
-        self.rerun = self.earlier_run if again else None
-        if self.rerun:
-            self.operation, self._reference_id = OPERATIONS[self.rerun.operation], None
+        self.adjust(self.earlier_run if again else None)
+
+    def adjust(self, recipe: Recipe | None) -> None:
+        self.rerun, self._made_with, self._pinned = recipe, recipe, False
+        if recipe:
+            self.operation, self._reference_id = OPERATIONS[recipe.operation], None
         self.changed.emit()
+
+    def pick(self, **chosen: object) -> None:
+        """Select the operation's tracks or loops, without changing the operation."""
+        self._picking = True
+        try:
+            self._state.select(**chosen)
+        finally:
+            self._picking = False
 
     def set_reference(self, track_id: str | None) -> None:
         if track_id:
-            self._state.select(loop_ids=())
+            self.pick(loop_ids=())
         self._reference_id = track_id
         self.changed.emit()
 
+    def offer_reference(self, track_id: str) -> None:
+        """A file that was dropped beside a song is most likely its instrumental or its loop."""
+        if not self.operation.takes_reference:
+            self.operation = _REMOVAL
+        self.rerun = None
+        self.set_reference(track_id)
+
     def set_setting(self, key: str, value: Value) -> None:
+        operation, settings = self.operation, self.settings | {key: value}
         if self.rerun:
-            self.rerun = replace(self.rerun, settings=tuple((self.settings | {key: value}).items()))
+            self.rerun = replace(self.rerun, settings=tuple(settings.items()))
         else:
-            self._preferences.set_setting(self.operation, key, value)
+            own = tuple(
+                (each.key, settings[each.key])
+                for each in operation.settings
+                if settings[each.key] != each.default
+            )
+            name = next(each.label for each in operation.settings if each.key == key)
+            project = set_settings(self._state.project, operation.name, own)
+            self._state.edit(f"Change {name.lower()}", project, gesture=key)
         self.setting_changed.emit(key, value)
         self.changed.emit()
 
@@ -84,10 +133,12 @@ class Intent(QObject):
             return "Open a song first"
         if operation.inputs == 2 and len(state.tracks) != 2:
             return "Select two tracks: Ctrl+click the second"
+        if operation.inputs == 2 and operation.most_outputs and not can_merge(state.tracks):
+            return "Select two parts of one split, or two whole songs"
         if operation.loops == "needed" and not (
             self.reference or self.marked_loops() or state.selection.span
         ):
-            return "Drag over one cycle of a loop that plays solo, or click a suggested loop"
+            return "Drag over one cycle of a loop where it plays alone, or click a suggested loop"
         return None
 
     def marked_loops(self) -> list[NamedLoop]:
@@ -123,23 +174,77 @@ class Intent(QObject):
         return replace(recipe, loop_ids=(new.id,)), new
 
     def preview_span(self) -> Span:
-        """The selection. A loop's own solo would leave only silence to hear, so then what follows it."""
+        """The selection. A loop's own mark would leave only silence to hear, so then what follows it."""
         state = self._state
         span, frames = state.selection.span, state.project.frames
-        is_solo = self.operation.loops == "needed" and not self.reference
-        if is_solo and (state.loops or self.rerun):
-            is_solo = any(loop.loop.span == span for loop in state.project.loops)
-        if span and not is_solo and span.start < frames:
+        is_mark = self.operation.loops == "needed" and not self.reference
+        if is_mark and (state.loops or self.rerun):
+            is_mark = any(loop.loop.span == span for loop in state.project.loops)
+        if span and not is_mark and span.start < frames:
             return Span(span.start, min(span.end, frames))
         length = min(PREVIEW_SECONDS * state.project.rate, frames)
         start = min(max(span.end if span else 0, state.playhead), frames - length)
         return Span(start, start + length)
 
     def _follow_selection(self) -> None:
-        """A re-run stays in the inspector only while its result or loop stays selected."""
-        earlier = self.earlier_run
-        if self._state.loops:
+        before, now = self._followed, self._state.selection
+        self._followed = now
+        if now.loop_ids:
             self._reference_id = None
-        if self.rerun and (earlier is None or earlier.id != self.rerun.id):
-            self.rerun = None
+        if self._picking:
+            pass
+        elif now.loop_ids and now.loop_ids != before.loop_ids:
+            self.show(_REMOVAL)
+            self.set_rerun(True)
+        elif now.section is not None and now.section != before.section:
+            self.show(next((each for each in OPERATIONS.values() if each.live_setting), self.operation))
+        elif (now.track_ids[-1:], now.loop_ids) != (before.track_ids[-1:], before.loop_ids):
+            self._follow_track()
         self.changed.emit()
+
+    def _follow_track(self) -> None:
+        track, earlier = self._state.track, self.earlier_run
+        if self.rerun and earlier and earlier.id == self.rerun.id:
+            return  # with the settings that are being tried
+        if self._pinned or track is None or track.parent is None:
+            self.rerun = None
+        else:
+            self.adjust(earlier)
+
+    def _follow_project(self) -> None:
+        """Undo may take the run away, or bring back the settings of the one before."""
+        made = splits_by(self._state.project, self.rerun.id) if self.rerun else []
+        recipe = made[0][1].recipe if made else None
+        if recipe != self._made_with:
+            self.rerun = self._made_with = recipe
+        self.changed.emit()
+
+    def _start_afresh(self) -> None:
+        self._reference_id = None
+        self.show(next(iter(OPERATIONS.values())))
+
+
+def off_default(operation: Operation, values: Mapping[str, Value]) -> list[Setting]:
+    """The settings that are changed and have an effect."""
+    return [each for each in operation.settings if each.matters(values) and values[each.key] != each.default]
+
+
+def describe_settings(operation: Operation, values: Mapping[str, Value]) -> str:
+    """Those off their defaults, as in: Method Basic, Amount 1.5."""
+
+    def worded(setting: Setting) -> str:
+        value = values[setting.key]
+        if isinstance(setting, Choice):
+            return f"{setting.label} {setting.options[str(value)]}"
+        return setting.label if value is True else f"{setting.label} {value:g}"
+
+    return ", ".join(map(worded, off_default(operation, values)))
+
+
+def _completed(operation: Operation, given: Settings) -> dict[str, Value]:
+    """A value that this release does not allow gives way to the default."""
+    values = operation.complete({})
+    for key, value in given:
+        with suppress(InputError):
+            values = operation.complete(values | {key: value})
+    return values

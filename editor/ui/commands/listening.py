@@ -10,6 +10,7 @@ from editor.audio.playback import Player, output_devices, unavailable_reason
 from editor.operations.job import Job
 from editor.project.model import Project, Track
 from editor.project.rendering import mix_of
+from editor.project.tree import flattened
 from editor.ui.commands.context import Context
 
 TICK_MILLISECONDS = 33
@@ -127,8 +128,7 @@ class Listening(QObject):
             return
         track = self._state.track
         assert track
-        assert track.recipe
-        inputs = [each for each in self._state.project.tracks if each.id in track.recipe.inputs]
+        inputs = [each for each in self._state.project.tracks if each.id == track.parent]
         alone = [each for each in self._state.project.tracks if each.solo] == [track]
         self._begin(Audition((Take(track.name, (track.id,)), take_of(inputs))), 0)
         if alone:
@@ -237,4 +237,4 @@ def take_of(tracks: Sequence[Track]) -> Take:
 
 
 def _mutes_and_solos(project: Project) -> object:
-    return {track.id: (track.mute, track.solo) for track in project.tracks}
+    return {track.id: (track.mute, track.solo) for track in flattened(project).tracks}

@@ -1,23 +1,27 @@
 """Running operations from the window, and bringing their results in."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.errors import InputError
 from dsp.values import Section, Span
+from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Operation, Value
 from editor.operations.job import ProcessJob
-from editor.operations.landing import land, land_suggestions
-from editor.operations.lineage import descendants, made_by, root
+from editor.operations.landing import land, land_suggestions, lost_work
+from editor.operations.naming import split_labels, titles
 from editor.operations.task import OperationTask, Outcome
 from editor.project.edits import loops, sections
 from editor.project.model import Clip, NamedLoop, Project, Recipe, Track, new_id
-from editor.ui import colours
+from editor.project.tree import chosen_split, heard_split, parts_of, root, shown_tracks, splits_by
+from editor.ui import colours, dialogs
 from editor.ui.commands.context import Context
-from editor.ui.commands.intent import Intent
+from editor.ui.commands.intent import Intent, describe_settings
 from editor.ui.commands.listening import Listening
 
 
@@ -35,15 +39,37 @@ class Unmixing(QObject):
         intent.setting_changed.connect(self._retune_solos)
 
     def start(self, operation: Operation) -> None:
-        """One press: on the song, unless the user picked a track, and a re-run if the loop has had one."""
+        """One press: on the song, unless the user picked a track. What has been run before is run again."""
         state, intent = self._state, self._intent
+        shown = intent.rerun if intent.operation is operation else None
         if self._handed and state.track and operation.takes_batch:
-            state.select(track_ids=(root(state.project, state.track).id,))
-        if not (operation.loops == "needed" and state.loops and intent.earlier_run):
-            intent.show(operation)
-        elif not intent.rerun:
-            intent.set_rerun(True)
+            intent.pick(track_ids=(root(state.project, state.track).id,))
+        intent.show(operation)
+        assert state.track
+        wanted = intent.recipe()[0]
+        for recipe in filter(None, [shown, *(split.recipe for split in reversed(state.track.splits))]):
+            alike = replace(recipe, id=wanted.id, settings=wanted.settings) == wanted
+            if alike and (
+                recipe is shown or operation.loops == "needed" or recipe.settings == wanted.settings
+            ):
+                intent.adjust(recipe)
+                break
         self.apply()
+
+    def bring_up_to_date(self, recipe: Recipe, gesture: object = None) -> None:
+        """Run a stale split again as it was. It undoes as one with the re-run whose `gesture` it has."""
+        operation = OPERATIONS.get(recipe.operation)
+        if operation is None or self._context.jobs.running("main"):
+            self._state.said.emit("These parts are out of date, and can be made again once the job is done.")
+            return
+
+        step = gesture or object()
+
+        def done(outcome: Outcome) -> None:
+            if self._commit(operation, recipe, None, outcome, step):
+                self._carry_on(step)
+
+        self._run(operation.doing, recipe, None, None, done)
 
     def apply(self) -> None:
         operation, (recipe, new_loop) = self._intent.operation, self._intent.recipe()
@@ -51,6 +77,7 @@ class Unmixing(QObject):
             # pyqtgraph loads while the job runs, not while the user waits for the window.
             threading.Thread(target=import_module, args=("editor.ui.compare_panel",)).start()
         self._listening.end_audition()
+        self._context.notices.clear()
         self._run(
             operation.doing,
             recipe,
@@ -65,13 +92,17 @@ class Unmixing(QObject):
 
         def play(outcome: Outcome) -> None:
             inputs = [track for track in self._state.project.tracks if track.id in recipe.inputs]
+            names = titles(
+                _with_loop(self._state.project, new_loop), recipe, [each.name for each in outcome.stored]
+            )
             results = [
-                Track(each.name, colours.ACCENT, (Clip(each.source, span.start, 0, span.length),))
-                for each in outcome.stored
+                Track(name, colours.ACCENT, (Clip(each.source, span.start, 0, span.length),))
+                for name, each in zip(names, outcome.stored, strict=True)
             ]
             self._context.notices.tell(*outcome.result.remarks)
             self._listening.preview(results, inputs, span, wanted % len(results))
 
+        self._context.notices.clear()
         self._run("Making a preview", recipe, new_loop, span, play)
 
     def suggest(self) -> None:
@@ -81,8 +112,8 @@ class Unmixing(QObject):
 
         def found(outcome: Outcome) -> None:
             ids = [new_id() for _ in outcome.result.loops]
-            self._state.amend(lambda project: land_suggestions(project, track.id, outcome.result, ids))
-            self._context.notices.tell(*(() if track.recipe else outcome.result.remarks))
+            self._state.amend(lambda project: land_suggestions(project, track.id, outcome, ids))
+            self._context.notices.tell(*(() if track.parent else outcome.result.remarks))
 
         task = OperationTask(document.project, document.sources, Recipe("loops", (track.id,), ()))
         job = ProcessJob(task, document.work_folder)
@@ -97,7 +128,6 @@ class Unmixing(QObject):
         done: Callable[[Outcome], None],
     ) -> None:
         document = self._state.document
-        self._context.notices.clear()
         task = OperationTask(_with_loop(document.project, new_loop), document.sources, recipe, preview)
         label = f"{doing}: {' and '.join(self._input_names(recipe))}"
         self._context.jobs.start(label, ProcessJob(task, document.work_folder), done)
@@ -108,31 +138,62 @@ class Unmixing(QObject):
     def _land(
         self, operation: Operation, recipe: Recipe, new_loop: NamedLoop | None, outcome: Outcome
     ) -> None:
-        state, result = self._state, outcome.result
-        outdated = descendants(state.project, [track.id for track in made_by(state.project, recipe)])
-        state.edit(operation.title, land(_with_loop(state.project, new_loop), recipe, outcome))
-        self._context.notices.tell(*result.remarks)
-        if outdated:
-            names = ", ".join(track.name for track in outdated)
-            self._context.notices.tell(
-                f"These were made from the earlier result, and need a re-run too: {names}."
-            )
-        state.said.emit(f"{operation.title}: done")
+        state, result, step = self._state, outcome.result, object()
+        landed = self._commit(operation, recipe, new_loop, outcome, step)
+        if landed is None:
+            return
         if operation.live_setting:
             self._solo_analysis, self._found_sections = result.analysis, state.project.sections
         if operation.plots:
             self.compared.emit(result.report, self._input_names(recipe))
-        if made := made_by(state.project, recipe):
-            wanted = outcome.stored[operation.wanted_output].name
-            self._hand_over(next(track for track in made if track.output == wanted), operation)
+        if outcome.stored:
+            self._hand_over(landed, operation)
+            self._carry_on(step)
 
-    def _hand_over(self, result: Track, operation: Operation) -> None:
+    def _commit(
+        self, operation: Operation, recipe: Recipe, new_loop: NamedLoop | None, outcome: Outcome, step: object
+    ) -> Recipe | None:
+        """The recipe under which it landed, which is a new one if the user keeps the earlier result too."""
+        state, notices = self._state, self._context.notices
+        try:
+            lost = lost_work(state.project, land(_with_loop(state.project, new_loop), recipe, outcome))
+            if lost:
+                text = f"The new result has no place for {'; '.join(lost)}."
+                answer = dialogs.ask(self._context.window, "Re-run", text, "Keep both", risky="Replace")
+                if answer is None:
+                    return None
+                recipe = recipe if answer == "Replace" else replace(recipe, id=new_id())
+            # Landed afresh, since the project may have been amended while the question was up.
+            before, after = state.project, land(_with_loop(state.project, new_loop), recipe, outcome)
+        except InputError as error:
+            notices.error(str(error))
+            return None
+        state.edit(operation.title, after, gesture=step)
+        notices.tell(*outcome.result.remarks, *_consequences(before, after, recipe))
+        changed = describe_settings(operation, operation.complete(dict(recipe.settings)))
+        state.said.emit(f"{operation.title}: done{changed and f', with {changed}'}")
+        return recipe
+
+    def _carry_on(self, step: object) -> None:
+        """What was made from a replaced result is made again, from the top down."""
+        splits = (chosen_split(track) for track in shown_tracks(self._state.project) if not track.whole)
+        if stale := next((split for split in splits if split and split.stale), None):
+            self.bring_up_to_date(stale.recipe, step)
+
+    def _hand_over(self, recipe: Recipe, operation: Operation) -> None:
+        project = self._state.project
+        splits = [split for _, split in splits_by(project, recipe.id)]
+        if not splits:
+            return
+        wanted = [part for split in splits for part in split.parts][operation.wanted_output]
+        result = project.track(wanted.track_id) or parts_of(project, splits[0])[0]
         self._state.select(track_ids=(result.id,), loop_ids=(), clip_ids=(), occurrence=None)
         self._handed = (result.id,)
-        self._intent.set_rerun(True)
+        self._intent.adjust(splits[0].recipe)
         if operation.loops == "needed":
-            self._state.select(span=None)  # the solo, which is silent in the residual
-            self.suggest()  # the next loop of the chain may now play solo
+            self._state.select(span=None)  # the mark, which is silent in the residual
+            if result.clips and not result.splits:
+                self.suggest()  # the next loop of the chain may now play alone
 
     def _forget_handed(self) -> None:
         if self._state.selection.track_ids != self._handed:
@@ -149,6 +210,27 @@ class Unmixing(QObject):
         project = sections.set_sections(state.project, self._solo_analysis.sections(value))
         self._found_sections = project.sections
         state.edit(f"Change {key}", project, gesture=key)
+
+
+def _consequences(before: Project, after: Project, recipe: Recipe) -> Iterator[str]:
+    """What has changed besides the new tracks."""
+    for track in before.tracks:
+        now = after.track(track.id)
+        if now and track.id == recipe.reference and now.mute and not track.mute:
+            yield f"{track.name} is muted, since the song already holds it."
+        if (
+            now
+            and track.id in recipe.inputs
+            and (heard := heard_split(before, track))
+            and now.chosen != heard.id
+        ):
+            labels = split_labels(after, now)
+            yield (
+                f"{track.name} is now heard as {labels[now.chosen or '']}. "
+                f"To hear {labels[heard.id]} again, with their edits and mix, click that below its name."
+            )
+    if gone := [track.name for track in before.tracks if not after.track(track.id)]:
+        yield f"The new result has no {' or '.join(gone)}. That sound is now in the other parts."
 
 
 def _with_loop(project: Project, new: NamedLoop | None) -> Project:

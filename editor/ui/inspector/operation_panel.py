@@ -17,7 +17,7 @@ class OperationPanel(QWidget):
     def __init__(self, commands: Commands, actions: Actions) -> None:
         super().__init__()
         self._state, self._intent = commands.context.state, commands.intent
-        self.operation = combo("Operation", lambda name: self._intent.show(OPERATIONS[name]))
+        self.operation = combo("Operation", lambda name: self._intent.show(OPERATIONS[name], pinned=True))
         self._summary = label(style="hint", wrap=True)
         self.afresh = button("New run", partial(self._intent.set_rerun, False), "segment")
         self.again = button("Adjust result", partial(self._intent.set_rerun, True), "segment")
@@ -105,10 +105,10 @@ class OperationPanel(QWidget):
     def _choose_track(self, place: int, track_id: str) -> None:
         chosen = self._chosen_tracks()
         chosen[place : place + 1] = [track_id]
-        self._state.select(track_ids=tuple(dict.fromkeys(chosen)))
+        self._intent.pick(track_ids=tuple(dict.fromkeys(chosen)))
 
     def _choose_loop(self, choice: str) -> None:
         project = self._state.project
         if choice != _SEVERAL:
-            self._state.select(loop_ids=(choice,) if project.loop(choice) else (), occurrence=None)
+            self._intent.pick(loop_ids=(choice,) if project.loop(choice) else (), occurrence=None)
             self._intent.set_reference(choice if project.track(choice) else None)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 
+from editor.project.edits.tree import settled
 from editor.project.model import Project
 from editor.ui.timeline.look import GRAB_PX
 from editor.ui.timeline.scene import Scene
@@ -73,7 +74,7 @@ class Handle:
         if self.state.project is not self._latest:
             # A job or a key changed the project in the middle of the drag: build on that, not over it.
             self._before = self.state.project
-        self.state.edit(label, change(self._before), gesture=self._gesture)
+        self.state.edit(label, settled(change(self._before), self._before), gesture=self._gesture)
         self._latest = self.state.project
 
     def snapped(self, frame: float, pointer: Pointer, track_id: str | None = None) -> int:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QPoint, Signal
 
 from dsp.values import Span
 from editor.project.model import Track
-from editor.project.rendering import audible_tracks
+from editor.project.tree import audible_tracks
 from editor.times import format_time
 from editor.ui.state import EditorState
 from editor.ui.timeline.rows import Rows

@@ -8,7 +8,20 @@ from dsp.values import Curve, Grid, Loop, Note, Occurrence, Section, Span
 from dsp.work import Audio
 from editor.audio.tags import Tags
 from editor.project.edits.tracks import add_track
-from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Track, TrackCycle
+from editor.project.model import (
+    Clip,
+    Group,
+    Mend,
+    NamedLoop,
+    Part,
+    Project,
+    Recipe,
+    Source,
+    Split,
+    Track,
+    TrackCycle,
+)
+from editor.project.placements import RUN_INPUT
 from editor.project.sources import SourceStore
 
 RATE = 8000
@@ -34,7 +47,7 @@ def project_of(store: SourceStore, *sounds: Audio, rate: int = RATE) -> Project:
 
 
 def full_project(store: SourceStore) -> Project:
-    """What version-1.unweave holds: every field, somewhere away from its default. Never change it."""
+    """What version-1.unweave holds, placed in the tree: every field of its, away from the default."""
     song, cycle = Source("5" * 32, 400, 1), Source("c" * 32, 50, 2)
     for source in (song, cycle):
         store.put(source, [ramp(source.frames, source.channels).tobytes()])
@@ -50,18 +63,36 @@ def full_project(store: SourceStore) -> Project:
         height=140,
         view="spectrogram",
         live_bass="rest",
-        recipe=Recipe("remove", ("song",), settings, ("located",), "song", "run"),
-        output="Residual",
+        parent="song",
+        split="run/song",
         plays=(Span(10, 110),),
         notes=(Note(12, 60, 40, 0.5),),
         cycle=TrackCycle(cycle, 4.0),
         id="result",
     )
+    whole = Clip(song, 0, 0, 400, song.id)
+    split = Split(
+        Recipe("remove", ("song",), settings, ("located",), "song", "run"),
+        (Part("Residual", song, "result", (Span(20, 120),), (Note(22, 70, 40, 0.5),)),),
+        (whole,),
+        (replace(whole, source=RUN_INPUT, id="whole"),),
+        id="run/song",
+    )
     occurrences = (Occurrence(0.5, 0, 100), Occurrence(350.25, 350, 400, 0.75, False))
     return Project(
         RATE,
         1,
-        (Track("Song", "#5aa9e6", (Clip(song, 0, 0, 400, "whole"),), id="song"), result),
+        (
+            Track(
+                "Song",
+                "#5aa9e6",
+                (Clip(song, 0, 0, 400, "whole"),),
+                splits=(split,),
+                chosen=split.id,
+                id="song",
+            ),
+            result,
+        ),
         (
             NamedLoop("Loop A", "song", Loop(0.5, 99.75, occurrences, (Span(200, 300),)), False, "located"),
             NamedLoop("Loop B", "song", Loop(100.0, 50.0), True, "rough"),
@@ -82,3 +113,14 @@ def with_clip_edits(project: Project) -> Project:
     tags = Tags("Someone", "Tune", "Album", "F#m", b"\xff\xd8\xff")
     project = replace(project, layouts=(0xF,), song_tags=((song.id, tags),))
     return replace(project, tracks=(replace(song, clips=(clip,)), *others), master_db=-3.5)
+
+
+def with_tree_edits(project: Project) -> Project:
+    """The full project with the rest of what version 2 adds: a group, folds, a stale split and settings."""
+    song, result = project.tracks
+    groups = (Group("drums", mute=True, solo=True, gain_db=-2.0, folded=True),)
+    song = replace(
+        song, splits=(replace(song.splits[0], groups=groups, stale=True),), whole=True, folded=True
+    )
+    stems = (replace(result, kind="drums"), replace(result, kind="drums", clips=(), name="Hats", id="hats"))
+    return replace(project, tracks=(song, *stems), settings=(("remove", (("balance", 0.5),)),))

@@ -15,7 +15,14 @@ from editor.project.document import Document
 from editor.project.edits.tracks import change_track
 from editor.project.rendering import mix_of
 from editor.project.sources import sources_of
-from tests.editor.project.samples import full_project, noise, project_of, ramp, with_clip_edits
+from tests.editor.project.samples import (
+    full_project,
+    noise,
+    project_of,
+    ramp,
+    with_clip_edits,
+    with_tree_edits,
+)
 
 FUZZ_ROUNDS = 400
 VERSION_1 = Path(__file__).with_name("version-1.unweave")
@@ -71,7 +78,7 @@ def test_version_1_opens(root, store):
 
 def test_every_field_of_the_model_is_saved(store):
     """A field that is added to the model fails here until a sample holds it, and then until it is saved."""
-    found = list(records(schema.decode(schema.encode(with_clip_edits(full_project(store))))))
+    found = list(records(schema.decode(schema.encode(with_tree_edits(with_clip_edits(full_project(store)))))))
     every = {(type(each), field.name) for each in found for field in fields(each)}
     used = {
         (type(each), field.name)
@@ -109,7 +116,7 @@ CLIP = ("project", "tracks", 0, "clips", 0)
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        (described("version", 2), "newer version"),
+        (described("version", 3), "newer version"),
         (described("format", "other"), "no known format"),
         (described(*CLIP, "source", "id", "../../escape"), r"tracks\[0\].clips\[0\].source.id is not"),
         (described(*CLIP, "length", 401), "past the end"),

@@ -57,15 +57,15 @@ def test_a_selection_loops_without_a_gap_while_a_job_runs_and_the_view_scrolls(s
 
 def test_solo_mute_and_the_flip_key_change_what_is_heard(sink, user):
     user.remove_drums()
-    user.drag(20 * RATE, 24 * RATE, "Residual")
+    user.drag(20 * RATE, 24 * RATE, "Without A")
     user.press("L", "Shift+S")
-    hears(user, sink, user.audio("Residual"))
+    hears(user, sink, user.audio("Without A"))
     user.press("B")
     hears(user, sink, user.audio("song"))
     user.press("B")
-    hears(user, sink, user.audio("Residual"))
+    hears(user, sink, user.audio("Without A"))
     user.press("Shift+S", "Shift+M")
-    hears(user, sink, user.audio("Loop"))
+    hears(user, sink, user.audio("Loop A"))
     assert not user.window.audition.isVisible()
 
 
@@ -74,7 +74,7 @@ def test_a_preview_is_heard_and_changes_no_track(sink, user):
     user.click(user.window.inspector.operation.preview)
     user.wait()
     listening = user.window.commands.listening
-    assert [take.text() for take in user.window.audition.takes] == ["Loop", "Residual", "song"]
+    assert [take.text() for take in user.window.audition.takes] == ["Loop A", "Without A", "song"]
     hears(user, sink, user.state.document.sources.audio(listening.audition.extra[1].clips[0].source))
     user.click(user.window.audition.takes[2])
     hears(user, sink, user.audio("song"))

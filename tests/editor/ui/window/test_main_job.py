@@ -34,19 +34,19 @@ def test_from_a_dropped_song_to_an_exported_residual(user, tmp_path):
     assert not button.isEnabled()
     assert "Drag over one cycle" in button.toolTip()
     user.remove_drums()
-    assert user.names == ["song", "Loop", "Residual"]
-    assert [track.mute for track in user.project.tracks] == [True, False, False]
+    assert user.names == ["song", "Loop A", "Without A"]
+    assert user.heard == ["Loop A", "Without A"]
     assert user.project.loops[0].loop.length == pytest.approx(small_song().solo.length, abs=1)
-    with user.answering(export_to(tmp_path, "Residual")):
+    with user.answering(export_to(tmp_path, "Without A")):
         user.press("Ctrl+Shift+E")
     user.wait()
-    assert [path.name for path in tmp_path.iterdir()] == ["Residual.wav"]
-    assert np.array_equal(read(tmp_path / "Residual.wav"), user.audio("Residual"))
-    assert sdr(without_drums(), user.audio("Residual")) > 15
+    assert [path.name for path in tmp_path.iterdir()] == ["Without A.wav"]
+    assert np.array_equal(read(tmp_path / "Without A.wav"), user.audio("Without A"))
+    assert sdr(without_drums(), user.audio("Without A")) > 15
     user.press("Ctrl+Z")
-    assert (user.names, user.track("song").mute) == (["song"], False)
+    assert user.names == user.heard == ["song"]
     user.press("Ctrl+Shift+Z")
-    assert user.names == ["song", "Loop", "Residual"]
+    assert user.names == ["song", "Loop A", "Without A"]
 
 
 def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user):
@@ -54,7 +54,7 @@ def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user)
     panel, details, first = (
         user.window.inspector.operation,
         user.window.inspector.details,
-        user.track("Residual"),
+        user.track("Without A"),
     )
     user.press("K")
     details.occurrences.topLevelItem(5).setCheckState(0, Qt.CheckState.Unchecked)
@@ -64,19 +64,19 @@ def test_a_rerun_replaces_its_tracks_and_honours_a_switched_off_occurrence(user)
     user.choose(panel.forms["remove"].controls["method"], "Basic")
     assert panel.apply.text() == "Re-run"
     user.run("remove")
-    second, off = user.track("Residual"), user.project.loops[0].loop.occurrences[5]
-    assert (len(user.names), second.id, dict(second.recipe.settings)["method"]) == (3, first.id, "basic")
+    second, off = user.track("Without A"), user.project.loops[0].loop.occurrences[5]
+    assert (len(user.names), second.id, user.settings("Without A")["method"]) == (3, first.id, "basic")
     assert not off.enabled
-    assert not user.audio("Loop")[off.start + RATE // 2 : off.end - RATE // 2].any()
+    assert not user.audio("Loop A")[off.start + RATE // 2 : off.end - RATE // 2].any()
 
 
 def test_the_papers_chain_takes_the_next_loop_from_the_residual(user):
     song = small_song()
     user.remove_drums()
-    user.drag(*song.bars(4, 8), "Residual")
+    user.drag(*song.bars(4, 8), "Without A")
     user.run("remove")
-    assert user.names == ["song", "Loop", "Residual", "Loop 2", "Residual 2"]
-    assert sdr(song.sum_of(song.with_role("bass")), user.audio("Loop 2")) > 8
+    assert user.names == ["song", "Loop A", "Without A", "Loop B", "Without A, B"]
+    assert sdr(song.sum_of(song.with_role("bass")), user.audio("Loop B")) > 8
 
 
 def test_a_track_can_be_the_reference(user, tmp_path):
@@ -87,7 +87,7 @@ def test_a_track_can_be_the_reference(user, tmp_path):
     user.choose(panel.loop, "Track: drums")
     user.click(panel.apply)
     user.wait()
-    assert sdr(without_drums(), user.audio("Residual")) > 20
+    assert sdr(without_drums(), user.audio("Without drums")) > 20
     assert user.track("drums").mute
 
 
@@ -162,8 +162,8 @@ def test_a_value_typed_without_return_is_used_and_a_rerun_finds_a_renamed_track(
     QTest.keyClicks(box, "0.5")
     user.click(user.window.inspector.operation.apply)
     user.wait()
-    assert user.names == ["song", "Voice", "Loop"]
-    assert dict(user.track("Voice").recipe.settings)["balance"] == 0.5
+    assert user.names == ["song", "Voice", "Loop A"]
+    assert user.settings("Voice")["balance"] == 0.5
     assert sdr(without_drums(), user.audio("Voice")) > 12
 
 

@@ -26,7 +26,7 @@ def test_an_opened_song_gets_a_grid_and_a_suggestion_that_removes_well(start, so
     user.press("K")
     user.run("remove")
     assert (user.project.loops[0].name, user.project.loops[0].suggested) == ("Loop A", False)
-    assert sdr(without_drums(), user.audio("Residual")) > 12
+    assert sdr(without_drums(), user.audio("Without A")) > 12
 
 
 def test_stems_add_up_and_a_rerun_gives_fewer(user):
@@ -65,8 +65,8 @@ def test_the_bass_has_notes_that_export_and_two_tracks_compare_and_refine(user, 
     refined = user.audio("Bass refined") + user.audio("Rest refined")
     assert np.allclose(refined, small_song().mix, atol=1e-5)
     user.run("stems")
-    assert user.track("Drums").recipe.inputs == (user.track("song").id,)
-    assert {track.recipe.operation for track in user.project.tracks if not track.mute} == {"stems"}
+    assert user.track("Drums").parent == user.track("song").id
+    assert {user.track(name).split for name in user.heard} == {user.track("Drums").split}
 
 
 def test_solos_are_found_visited_tuned_and_exported(user, tmp_path):

@@ -7,6 +7,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
 
+from editor.project.tree import audible_tracks, recipe_of
 from editor.ui.window import Window
 from tests.editor.small_song import small_song
 
@@ -35,6 +36,13 @@ class User:
     @property
     def notices(self):
         return " ".join(self.window.notices.lines)
+
+    @property
+    def heard(self):
+        return [track.name for track in audible_tracks(self.project)]
+
+    def settings(self, name):
+        return dict(recipe_of(self.project, self.track(name)).settings)
 
     def track(self, name):
         return self.project.tracks[self.names.index(name)]
