@@ -1,12 +1,13 @@
 """Installing and removing models. A model is there whole or not at all, whatever else runs or is killed."""
 
+from __future__ import annotations
+
 import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-
-from filelock import FileLock, Timeout
+from typing import TYPE_CHECKING
 
 from dsp.errors import InputError
 from dsp.work import Work
@@ -15,6 +16,9 @@ from editor.models import descriptions
 from editor.models.descriptions import MODELS
 from editor.models.downloading import POLL_SECONDS, download, download_obstacle
 from resources.pretrained import ModelName, find_model, install_path, models_folder, notice_path
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 # pip holds the wheel twice for a moment, and the model is about as large.
 ROOM_IN_WHEELS = 3
@@ -102,7 +106,7 @@ def _installing(name: ModelName, work: Work) -> Iterator[Path]:
         models_folder().mkdir(parents=True, exist_ok=True)
         while not lock.is_locked:
             work.report(0)  # where a job notices that it was cancelled
-            with suppress(Timeout):
+            with suppress(TimeoutError):
                 lock.acquire(timeout=POLL_SECONDS)
         try:
             shutil.rmtree(folder, ignore_errors=True)
@@ -144,7 +148,9 @@ def _publish(name: ModelName, model: bytes, notice: str, folder: Path, work: Wor
         (folder / target.name).replace(target)
 
 
-def _lock(name: ModelName) -> FileLock:
+def _lock(name: ModelName) -> BaseFileLock:
+    from filelock import FileLock  # it loads asyncio, which a run with its models in place can spare
+
     return FileLock(models_folder() / f".{name}.lock")
 
 
