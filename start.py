@@ -4,6 +4,8 @@
 python3 start.py              the editor with the demo song; with no display, unmixes the demo into a folder
 python3 start.py test [...]   the tests, with any further arguments for pytest
 python3 start.py ARGS...      any `unweave` command
+
+With UNWEAVE_VENV=NAME it uses `.venv-NAME` instead, as a second Python must.
 """
 
 import hashlib
@@ -14,7 +16,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+ENVIRONMENT = ROOT / f".venv-{os.environ.get('UNWEAVE_VENV', '')}".rstrip("-")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # What Qt and sounddevice load on Debian and its relatives, and a font for Qt to draw with.

@@ -15,7 +15,7 @@ from PySide6.QtSvg import QSvgRenderer
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 LOGO = ROOT / "resources/icons/unweave.svg"
-BUILD, APP = ROOT / "build", ROOT / "dist/unweave"
+BUILD, APP, MAC_APP = ROOT / "build", ROOT / "dist/unweave", ROOT / "dist/Unweave.app"
 
 
 def draw_icons() -> None:
@@ -31,9 +31,13 @@ def draw_icons() -> None:
 
 
 def add_papers() -> None:
-    shutil.copy(ROOT / "LICENSE", APP)
     text = notices(BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc")
-    (APP / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
+    for folder in (APP, MAC_APP / "Contents/Resources") if sys.platform == "darwin" else (APP,):
+        shutil.copy(ROOT / "LICENSE", folder)
+        (folder / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
+    if sys.platform == "darwin":
+        # The added files break the signature that PyInstaller gave it.
+        subprocess.run(["codesign", "--force", "--sign", "-", MAC_APP], check=True)
     if sys.platform == "linux":
         for path in (LOGO, HERE / "unweave.desktop", HERE / "unweave-mime.xml", HERE / "install.sh"):
             shutil.copy(path, APP)

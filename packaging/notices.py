@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
+import av
+
 PREAMBLE = """\
 Unweave's own code is under the MIT licence (see LICENSE). This folder also holds the software below.
 
@@ -18,13 +20,19 @@ corresponding source. Qt, PySide6, libsndfile and soxr are under the GNU LGPL; t
 libraries in this folder, and may be replaced. Each project's source is at the address given for it.
 """
 _LICENCE_NAMES = ("license", "licence", "copying", "notice")
-_COMMON_LICENCES = Path("/usr/share/common-licenses")
+_GNU_LICENCES = ("GPL-2.0", "GPL-3.0", "LGPL-2.1", "LGPL-3.0")
 
 
 def notices(collected: Path, modules: Path) -> str:
     """From PyInstaller's lists of the files that it collected and the modules that it packed."""
     origins = {Path(origin) for table in (collected, modules) for origin in _origins(table) if origin}
-    sections = [*_python(), *_distributions(origins), *_system_packages(origins), *_gnu_licences()]
+    sections = [
+        *_python(),
+        *_distributions(origins),
+        *_system_packages(origins),
+        _sources(),
+        *_gnu_licences(),
+    ]
     return PREAMBLE + "".join(f"\n{'=' * 100}\n{title}\n{'=' * 100}\n{text}\n" for title, text in sections)
 
 
@@ -77,7 +85,22 @@ def _system_packages(origins: set[Path]) -> Iterator[tuple[str, str]]:
         )
 
 
+def _sources() -> tuple[str, str]:
+    """The wheels of these do not say where their source is."""
+    qt = metadata.version("PySide6-Essentials")
+    lines = (
+        f"FFmpeg {av.ffmpeg_version_info}: https://ffmpeg.org/releases/",
+        f"How PyAV {av.__version__} builds it, with the source of x264, x265 and its other libraries: "
+        "https://github.com/PyAV-Org/pyav-ffmpeg",
+        f"Qt {qt}: https://download.qt.io/archive/qt/",
+        f"PySide6 {qt}: https://code.qt.io/cgit/pyside/pyside-setup.git/",
+        "libsndfile: https://github.com/libsndfile/libsndfile",
+    )
+    return "Source of the GPL and LGPL libraries", "\n".join(lines)
+
+
 def _gnu_licences() -> Iterator[tuple[str, str]]:
-    for name in ("GPL-2", "GPL-3", "LGPL-2.1", "LGPL-3"):
-        if (_COMMON_LICENCES / name).exists():
-            yield f"The text of the {name}", _text(_COMMON_LICENCES / name)
+    """A missing text stops the build, since the app may not be passed on without it."""
+    for name in _GNU_LICENCES:
+        path = metadata.distribution("spdx").locate_file(f"spdx/data/{name}.txt")
+        yield f"The text of the {name}", _text(Path(str(path)))

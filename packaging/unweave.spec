@@ -8,7 +8,7 @@ HERE = Path(SPECPATH)
 ROOT = HERE.parent
 ICON = {"win32": "unweave.ico", "darwin": "unweave.icns"}.get(sys.platform)
 icon = str(ROOT / "build/icons" / ICON) if ICON else None
-sys.path.insert(0, str(ROOT))
+sys.path[:0] = [str(ROOT), str(HERE)]
 
 data_files = [path for path in (ROOT / "resources").rglob("*") if path.is_file() and path.suffix not in (".py", ".pyc")]
 analysis = Analysis(
@@ -29,4 +29,6 @@ if sys.platform == "win32":
     programs.append(EXE(code, analysis.scripts, exclude_binaries=True, name="unweave-editor", icon=icon, console=False))
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="unweave")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="Unweave.app", icon=icon, bundle_identifier="unweave", info_plist={"NSHighResolutionCapable": True})
+    from mac import info_plist
+
+    BUNDLE(folder, name="Unweave.app", icon=icon, bundle_identifier="unweave", info_plist=info_plist())
