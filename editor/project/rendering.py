@@ -67,19 +67,27 @@ def track_channels(track: Track) -> int:
 
 def rejoined(clips: Iterable[Clip]) -> list[Clip]:
     """In order, with the halves of a split that still touch, and have no fade there, made one again."""
-    joined: list[Clip] = []
-    open_ends: dict[tuple[object, int], int] = {}
+    return [
+        replace(run[0], length=run[-1].end - run[0].position, fade_out=run[-1].fade_out)
+        if run[1:]
+        else run[0]
+        for run in unbroken_runs(clips)
+    ]
+
+
+def unbroken_runs(clips: Iterable[Clip]) -> list[list[Clip]]:
+    """The clips that `rejoined` makes one of."""
+    runs: list[list[Clip]] = []
+    open_ends: dict[tuple[object, int], list[Clip]] = {}
     for clip in sorted(clips, key=lambda each: each.position):
         material = clip.source, clip.position - clip.offset, clip.repeat, clip.mends
-        index = len(joined) if clip.fade_in else open_ends.pop((material, clip.position), len(joined))
-        if index == len(joined):
-            joined.append(clip)
-        else:
-            length = joined[index].length + clip.length
-            joined[index] = replace(joined[index], length=length, fade_out=clip.fade_out)
+        run = [] if clip.fade_in else open_ends.pop((material, clip.position), [])
+        if not run:
+            runs.append(run)
+        run.append(clip)
         if not clip.fade_out:
-            open_ends[material, clip.end] = index
-    return joined
+            open_ends[material, clip.end] = run
+    return runs
 
 
 def mix_clip(clip: Clip, store: SourceStore, rate: int) -> MixClip:

@@ -8,9 +8,11 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
+from dsp.transforms.areas import Area
 from dsp.values import Span
 from editor.project.document import Document
 from editor.project.model import NamedLoop, Project, Track
+from editor.ui.spectral_view import SpectralView
 
 Snap = Literal["off", "bar", "beat", "zero"]
 SNAPS: dict[Snap, str] = {"bar": "Bar", "beat": "Beat", "zero": "Zero crossing", "off": "Off"}
@@ -21,7 +23,7 @@ class Selection:
     """The last of `track_ids` is the current track. `occurrence` counts within the last of `loop_ids`.
 
     With nothing narrower selected, edits are about the clip `at_playhead` if the user last pointed into the
-    track, and else about the whole track.
+    track, and else about the whole track. `areas` narrow the span down, in the current track's spectrogram.
     """
 
     span: Span | None = None
@@ -31,6 +33,7 @@ class Selection:
     occurrence: int | None = None
     section: int | None = None
     at_playhead: bool = False
+    areas: tuple[Area, ...] = ()
 
 
 class EditorState(QObject):
@@ -44,6 +47,7 @@ class EditorState(QObject):
     seek_requested = Signal(object)
     loop_play_requested = Signal()
     snap_changed = Signal()
+    spectral_changed = Signal()
     said = Signal(str)
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
@@ -53,6 +57,7 @@ class EditorState(QObject):
         self.playhead = 0
         self.playing = False
         self.snap: Snap = "beat"
+        self.spectral = SpectralView()
 
     @property
     def project(self) -> Project:
@@ -102,6 +107,7 @@ class EditorState(QObject):
 
     def select(self, **changes: Any) -> None:
         outdated: dict[str, Any] = {"at_playhead": False} if "track_ids" in changes else {}
+        outdated |= {"areas": ()} if changes.keys() & {"span", "track_ids", "clip_ids"} else {}
         selection = replace(self.selection, **outdated | changes)
         if selection != self.selection:
             self.selection = selection
@@ -120,6 +126,10 @@ class EditorState(QObject):
     def set_snap(self, snap: Snap) -> None:
         self.snap = snap
         self.snap_changed.emit()
+
+    def set_spectral(self, **changes: Any) -> None:
+        self.spectral = replace(self.spectral, **changes)
+        self.spectral_changed.emit()
 
     def _announce_project(self) -> None:
         before = self.selection
@@ -140,6 +150,7 @@ class EditorState(QObject):
             _index_within(old.occurrence, occurrences),
             _index_within(old.section, len(self.project.sections)),
             old.at_playhead,
+            old.areas if self.tracks and self.tracks[-1].view == "spectrogram" else (),
         )
 
 

@@ -1,10 +1,11 @@
-"""The line along the bottom: the running job, the last message, and why there is no sound."""
+"""The line along the bottom: the running job, the last message, why there is no sound, and the master."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from editor.ui.actions.action import Actions
 from editor.ui.commands import Commands
+from editor.ui.master_strip import MasterStrip
 from editor.ui.widgets import action_button, label, tooltip
 
 MESSAGE_MILLISECONDS = 6000
@@ -33,6 +34,8 @@ class StatusBar(QStatusBar):
         for widget, stretch in ((self.doing, 0), (self.progress, 0), (self.cancel, 0), (self.message, 1)):
             self.addPermanentWidget(widget, stretch)
         self.addPermanentWidget(self.silence)
+        self.master = MasterStrip(self._state, commands.mastering)
+        self.addPermanentWidget(self.master)
         self._fade = QTimer(self, interval=MESSAGE_MILLISECONDS, singleShot=True)
         self._fade.timeout.connect(self.message.clear)
         self._state.said.connect(self._say)
@@ -45,6 +48,7 @@ class StatusBar(QStatusBar):
             widget.setVisible(activity is not None)
         self.doing.setText(activity.label[:LONGEST_LABEL] if activity else "")
         self._show_progress()
+        self.master.refresh()
         self.silence.setVisible(bool(reason))
         self.silence.setText((reason or "").partition(". ")[0][:LONGEST_LABEL])
         self.silence.setToolTip(tooltip(reason or ""))

@@ -27,6 +27,7 @@ from editor.ui.commands.context import Context
 from editor.ui.help import ShortcutSheet
 from editor.ui.inspector.panel import WIDTH, Inspector
 from editor.ui.jobs import Jobs
+from editor.ui.mend_bar import MendBar
 from editor.ui.notices import Notices
 from editor.ui.preferences import Preferences
 from editor.ui.state import EditorState
@@ -57,6 +58,7 @@ class Window(QMainWindow):
         self.transport = TransportBar(self.commands, self.table)
         self.status = StatusBar(self.commands, self.table)
         self.audition = AuditionBar(self.commands.listening)
+        self.mend_bar = MendBar(self.commands, self.table)
         self.welcome = Welcome(self.commands)
         self._pages = QStackedWidget()
         self._may_close = False
@@ -130,7 +132,7 @@ class Window(QMainWindow):
         body = QWidget()
         layout = column(body, spacing=0)
         # The strips are below, so that their coming and going does not shift the tracks under the pointer.
-        for widget in (self.transport, self._pages, self.audition, self.notices):
+        for widget in (self.transport, self._pages, self.audition, self.notices, self.mend_bar):
             layout.addWidget(widget, widget is self._pages)
         self.setCentralWidget(body)
         self.setStatusBar(self.status)
@@ -146,6 +148,7 @@ class Window(QMainWindow):
         for changed in (
             *(state.project_changed, state.selection_changed, state.snap_changed, self.jobs.changed),
             *(commands.listening.changed, commands.intent.changed, commands.files.saved),
+            *(commands.mending.changed, state.spectral_changed),
         ):
             changed.connect(self._refresh)
         self.jobs.failed.connect(self.notices.error)
@@ -171,7 +174,7 @@ class Window(QMainWindow):
             f"{name}[*] - Unweave" if document.project.tracks or document.path else "Unweave[*]"
         )
         self.setWindowModified(document.modified)
-        for part in (self.table, self.transport, self.inspector, self.audition, self.status):
+        for part in (self.table, self.transport, self.inspector, self.audition, self.mend_bar, self.status):
             part.refresh()
 
     def _show_menu(self, kind: str, where: QPoint) -> None:

@@ -65,6 +65,7 @@ class Actions:
         self._window, self._timeline = window, timeline
         self._made: dict[str, tuple[Action, QAction]] = {}
         self._shown: dict[str, object] = {}
+        self._made_menus: dict[str, QMenu] = {}
         for menu in menus:
             self._fill(window.menuBar().addMenu(menu.title), menu)
         self.refresh()
@@ -94,13 +95,16 @@ class Actions:
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.setToolTipsVisible(True)
         for action_id in action_ids:
-            if action_id:
+            if action_id in self._made_menus:
+                menu.addMenu(self._made_menus[action_id])
+            elif action_id:
                 menu.addAction(self[action_id])
             else:
                 menu.addSeparator()
         return menu
 
     def _fill(self, made: QMenu, menu: Menu) -> None:
+        self._made_menus[menu.title] = made
         made.setToolTipsVisible(not menu.fill)
         for entry in menu.entries:
             if isinstance(entry, Menu):

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 from dsp.values import Span
 from editor.project.edits import grid, sections
 from editor.ui.actions.action import Action, Entries, Menu, need
-from editor.ui.actions.clip_menus import clip_menu, clipboard_entries
+from editor.ui.actions.clip_menus import clip_menu, clipboard_entries, master_menu, mend_menu
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
 from editor.ui.state import SNAPS
@@ -90,11 +90,12 @@ def edit_menu(commands: Commands, needs: Needs) -> Entries:
         None,
         *clipboard_entries(commands, needs),
         Action("rename", "Rename", editing.rename, ("F2",), needs.song),
-        Action("delete", "Delete", editing.delete, ("Del", "Backspace"), needs.song, local=True),
+        Action("delete", "Delete", commands.delete, ("Del", "Backspace"), needs.song, local=True),
         Menu("Nudge", nudges),
         Menu("Select", selecting),
         None,
         Menu("Clip", clip_menu(commands, needs)),
+        Menu("Mend", mend_menu(commands, needs)),
         Menu("Loops", loops_menu(commands, needs)),
         Menu("Sections", sections_menu(commands, needs)),
         Menu("Grid", grid_menu(commands, needs)),
@@ -253,4 +254,6 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
         Action("duplicate_track", "Duplicate track", editing.duplicate_track, ("Ctrl+Shift+D",), needs.song),
         Action("merge", "Merge tracks", editing.merge_tracks, ("Ctrl+M",), needs.sisters),
         Action("delete_track", "Delete track", editing.delete_tracks, ("Ctrl+Del",), needs.song),
+        None,
+        Menu("Master", master_menu(commands, needs)),
     ]

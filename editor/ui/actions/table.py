@@ -11,6 +11,7 @@ from editor.ui.commands import Commands
 from editor.ui.help import show_about
 from editor.ui.state import SNAPS
 
+# Each entry is an action's id, or a menu's title.
 CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
     "track": (
         *("rename_track", "colour", "spectrogram", None, "bass_only", "no_bass", None),
@@ -29,9 +30,11 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
     ),
     "clip": (
         *("mark_loop", "remove", "loop", "zoom_selection", None),
+        *("mend", "hear_selection", "Move selection to", None),
         *("cut", "copy", "paste", "duplicate", "split", None),
         *("repeat", "crossfade", "remove_fades", None, "delete"),
     ),
+    "area": ("hear_selection", "Move selection to", "zoom_selection", None, "delete"),
     "loop": ("remove", "loop", "add_occurrence", "rename", None, "delete"),
     "occurrence": ("switch_occurrence", None, "delete"),
     "section": (

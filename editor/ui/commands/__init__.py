@@ -9,6 +9,8 @@ from editor.ui.commands.exporting import Exporting
 from editor.ui.commands.files import Files
 from editor.ui.commands.intent import Intent
 from editor.ui.commands.listening import Listening
+from editor.ui.commands.mastering import Mastering
+from editor.ui.commands.mending import Mending
 from editor.ui.commands.navigating import Navigating
 from editor.ui.commands.unmixing import Unmixing
 from editor.ui.commands.viewing import Viewing
@@ -24,9 +26,18 @@ class Commands:
         self.navigating = Navigating(context)
         self.viewing = Viewing(context, inspector)
         self.listening = Listening(context)
+        self.mastering = Mastering(context, self.listening)
+        self.mending = Mending(context, self.listening)
         self.intent = Intent(context)
         self.unmixing = Unmixing(context, self.intent, self.listening)
         self.files.song_opened.connect(self.unmixing.suggest)
+
+    def delete(self) -> None:
+        """What is drawn in a spectrogram is narrower than anything else that can be selected."""
+        if not self.context.state.selection.areas:
+            self.editing.delete()
+        elif not self.context.jobs.running("main"):
+            self.mending.erase()
 
     def escape(self) -> None:
         """Leave an audition, or else drop the selection."""

@@ -36,6 +36,7 @@ class Audition:
 
 class Listening(QObject):
     changed = Signal()
+    master_measured = Signal(object)
 
     def __init__(self, context: Context) -> None:
         super().__init__(context.window)
@@ -221,7 +222,9 @@ class Listening(QObject):
             self.look_for_devices()
         self._state.move_playhead(self.player.position)
         if self.player.playing:
-            self._context.timeline.set_levels(self.player.levels().tracks)
+            levels = self.player.levels()
+            self._context.timeline.set_levels(levels.tracks)
+            self.master_measured.emit(levels.master)
         else:
             self._stopped()
 

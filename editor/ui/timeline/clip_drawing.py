@@ -9,7 +9,6 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QIcon, QPainter, QPen, QPolygonF
 
 from dsp.values import Span
-from editor.project.edits.clips import overlaps_of
 from editor.project.model import Clip
 from editor.project.pieces import mended_spans, seams_of
 from editor.ui import colours
@@ -102,9 +101,9 @@ def draw_mends(painter: QPainter, clip: Clip, view: Viewport, box: QRectF) -> No
         look.fill_all(painter, lines, shade(colours.TEXT))
 
 
-def draw_overlaps(painter: QPainter, clips: Sequence[Clip], view: Viewport, row: QRectF) -> None:
+def draw_overlaps(painter: QPainter, overlaps: Sequence[Span], view: Viewport, row: QRectF) -> None:
     """Clips that overlap are all heard, so the title there is hatched."""
-    for span in overlaps_of(clips) if len(clips) > 1 else ():
+    for span in overlaps:
         box = QRectF(_box_of(span, view, round(row.top()), round(row.height()))).intersected(row)
         title = QRectF(box.left(), box.top(), box.width(), TITLE_HEIGHT)
         painter.fillRect(box, shade(colours.ACCENT, 0.07))
@@ -112,7 +111,7 @@ def draw_overlaps(painter: QPainter, clips: Sequence[Clip], view: Viewport, row:
         for x in (box.left(), box.right() - 1):
             painter.fillRect(QRectF(x, box.top(), 1, box.height()), shade(colours.ACCENT, 0.45))
         width = width_of(_OVERLAP, TINY) + 8
-        if title.width() > 3 * width:
+        if title.width() > width + 16:
             tag = QRectF(round(title.center().x() - width / 2), title.top() + 2, width, TITLE_HEIGHT - 4)
             look.fill_rounded(painter, tag, shade(colours.ACCENT))
             draw_text(painter, tag.adjusted(4, 0, 0, 0), _OVERLAP, colours.ON_ACCENT, TINY)

@@ -1,4 +1,4 @@
-"""A track's level meter."""
+"""Level meters: a track's, and the master's."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from PySide6.QtGui import QLinearGradient, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from editor.ui import colours
-from editor.ui.timeline.look import SEAM, shade
+from editor.ui.timeline.look import SEAM, fill_rounded, shade
 
 METER_WIDTH = 9
 LIGHT_HEIGHT = 4
 FLOOR_DB = -54.0
 FALL_DB_PER_SECOND = 30.0
+MARKS_DB = (-36, -24, -12, -6)
 _GRADIENT = ((0.0, colours.GOOD), (0.72, colours.GOOD), (0.88, "#e3cf6b"), (1.0, colours.ACCENT))
 
 
@@ -69,6 +70,36 @@ class Meter(QWidget):
             for channel, height in enumerate(heights):
                 painter.fillRect(QRectF(1 + channel * pitch, bottom - height, pitch - gap, height), gradient)
 
+    @property
+    def _room(self) -> int:
+        return self.height() - LIGHT_HEIGHT - 3
+
     def _bar_heights(self) -> list[int]:
-        room = self.height() - LIGHT_HEIGHT - 3
-        return [round(room * max(1 - level / FLOOR_DB, 0)) for level in self.levels_db]
+        return [round(self._room * max(1 - level / FLOOR_DB, 0)) for level in self.levels_db]
+
+
+class FlatMeter(Meter):
+    """It lies on its side, and has marks instead of a light."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, False)
+        self.setToolTip(f"The level of the mix. The marks are at {', '.join(map(str, MARKS_DB))} dB")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        gradient = QLinearGradient(2, 0, 2 + self._room, 0)
+        for place, colour in _GRADIENT:
+            gradient.setColorAt(place, shade(colour))
+        pitch = (self.height() - 5) // 2 + 1
+        with QPainter(self) as painter:
+            fill_rounded(painter, QRectF(self.rect()), shade(colours.CANVAS))
+            for channel, length in enumerate(self._bar_heights() or (0, 0)):
+                painter.fillRect(2, 2 + channel * pitch, self._room, pitch - 1, shade(colours.PANEL))
+                painter.fillRect(QRectF(2, 2 + channel * pitch, length, pitch - 1), gradient)
+            for level in MARKS_DB:
+                x = 2 + round(self._room * (1 - level / FLOOR_DB))
+                painter.fillRect(x, 2, 1, self.height() - 4, shade(colours.CANVAS))
+
+    @property
+    def _room(self) -> int:
+        return self.width() - 4

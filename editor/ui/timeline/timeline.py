@@ -83,6 +83,9 @@ class Timeline(QWidget):
     def reveal(self, frame: int) -> None:
         self.view.reveal(frame)
 
+    def reveal_track(self, track_id: str) -> None:
+        self._scene.track_rows.reveal(self._row_of(track_id))
+
     def nudge_frames(self) -> int:
         """One step of the snap grid, or else a couple of pixels, down to one sample."""
         step = grid_step(self._state.project, self._state.snap, self.view)

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRect, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from dsp.values import Span
-from editor.project.edits.clips import stacks_of
+from editor.project.edits.clips import overlaps_of, stacks_of
 from editor.project.model import Clip, Track
 from editor.ui import colours
 from editor.ui.timeline import clip_drawing, look
 from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, FadeGrip, RepeatGrip, TrackBody
+from editor.ui.timeline.frequency_axis import FrequencyAxis
+from editor.ui.timeline.frequency_scale import draw_frequency_scale
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import TITLE_HEIGHT, blend, shade
@@ -22,13 +25,15 @@ from editor.ui.timeline.notes import PianoRoll
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import edge_over
 from editor.ui.timeline.spans import index_of
-from editor.ui.timeline.spectrogram import Spectrograms, draw_frequency_scale
+from editor.ui.timeline.spectral_layer import SpectralLayer
+from editor.ui.timeline.spectrogram import Spectrograms
 from editor.ui.timeline.text import RIGHT, TINY, draw_text, width_of
 from editor.ui.timeline.ticks import draw_grid
-from editor.ui.timeline.waveform import draw_waveform, stack_magnification
+from editor.ui.timeline.waveform import draw_waveform, magnification
 
 SCALE_NOTE_FROM_PX = 160
 GRIP_REACH_PX = 3
+DEEPEST_TRIM_PX = 50
 
 
 class Row(NamedTuple):
@@ -40,6 +45,7 @@ class Row(NamedTuple):
     heard: bool
     boxes: list[tuple[Clip, QRectF]]
     playing: list[tuple[int, int]]
+    overlaps: tuple[Span, ...]
 
 
 class TrackLane(Lane):
@@ -47,6 +53,7 @@ class TrackLane(Lane):
         super().__init__(scene, "Tracks", scene.track_rows)
         self.rows = scene.track_rows
         self.spectrograms = Spectrograms(scene, self)
+        self.spectral = SpectralLayer(self)
         self._rolls: dict[str, PianoRoll] = {}
         self._drawn_choice: object = None
         self._drawn_rows: list[Row] = []
@@ -54,6 +61,7 @@ class TrackLane(Lane):
         self.setMinimumSize(120, 60)
         self.spectrograms.tiles_arrived.connect(self.redraw)
         scene.heard_changed.connect(self.redraw)
+        self.state.spectral_changed.connect(self.redraw)
         scene.preview_changed.connect(self.update)
 
     def selection_changed(self) -> None:
@@ -77,17 +85,19 @@ class TrackLane(Lane):
                         return RepeatGrip(self.scene, pointer, track, clip)
                     return FadeGrip(self.scene, pointer, track, clip, grip)
         # Only the top of an edge trims, so that a selection can start at the very start of a clip.
-        if depth < max(TITLE_HEIGHT, self.rows.height(index) / 3):
+        if depth < max(TITLE_HEIGHT, min(self.rows.height(index) / 3, DEEPEST_TRIM_PX)):
             for clip in under[:1] or track.clips:
                 edge = grabbed_edge(pointer.x, self.view.x_of(clip.position), self.view.x_of(clip.end))
                 if edge is not None:
                     return ClipEdge(self.scene, pointer, track, clip, edge)
         if under and depth < TITLE_HEIGHT:
             return ClipTitle(self.scene, pointer, track, under[0])
-        return edge_over(TrackBody(self.scene, pointer, track, under[0] if under else None))
+        body = TrackBody(self.scene, pointer, track, under[0] if under else None)
+        return self.spectral.handle_over(edge_over(body), track)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
+        self.spectral.point_at(event.position())
         if not event.buttons():
             self._point_at(
                 next((r.track.id for r in self._drawn_rows if r.box.contains(event.position())), None)
@@ -95,10 +105,12 @@ class TrackLane(Lane):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)
+        self.spectral.point_at(None)
 
     def draw_content(self, painter: QPainter) -> None:
         project, rows = self.state.project, list(self._rows_in_view())
         self._drawn_choice, self._drawn_rows = self._choice(), rows
+        self.spectral.axes.clear()
         painter.fillRect(self.rect(), shade(colours.CANVAS))
         for row in rows:
             self._draw_ground(painter, row)
@@ -115,6 +127,7 @@ class TrackLane(Lane):
 
     def draw_marks(self, painter: QPainter) -> None:
         self._draw_selection(painter)
+        self.spectral.draw(painter)
         for row in self._drawn_rows:
             for clip, _ in row.boxes:
                 if row.track.id == self._pointed or clip.id in self.state.selection.clip_ids:
@@ -127,10 +140,10 @@ class TrackLane(Lane):
             self.update()
 
     def _draw_selection(self, painter: QPainter) -> None:
-        if self.scene.preview:
+        if self.scene.preview and not self.state.selection.areas:
             painter.fillRect(self.box_of(self.scene.preview, 0, self.height()), shade(colours.GOOD, 0.1))
         selection = self.state.selection
-        if selection.span is None:
+        if selection.span is None or selection.areas:
             return
         whole = self.box_of(selection.span, 0, self.height())
         _light(painter, whole, 0.035)
@@ -162,7 +175,8 @@ class TrackLane(Lane):
             heard = self.scene.is_heard(track)
             colour = track.colour if heard else look.silenced(track.colour)
             boxes = [each for each in boxes if not each[1].isEmpty()]
-            yield Row(track, box, colour, heard, boxes, self._playing(track, boxes))
+            overlaps = overlaps_of(clip for clip, _ in boxes) if boxes[1:] else ()
+            yield Row(track, box, colour, heard, boxes, self._playing(track, boxes), overlaps)
 
     def _draw_ground(self, painter: QPainter, row: Row) -> None:
         if row.track.id in self.state.selection.track_ids:
@@ -176,8 +190,12 @@ class TrackLane(Lane):
     def _draw_clip(self, painter: QPainter, row: Row, stack: list[Clip], box: QRectF) -> None:
         body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
         if row.track.view == "spectrogram":
-            for clip in stack:
-                self.spectrograms.draw(painter, clip, body)
+            earlier = [other for other, _ in takewhile(lambda each: each[0] is not stack[0], row.boxes)]
+            overlaps = any(
+                other.position < stack[0].end and stack[0].position < other.end for other in earlier
+            )
+            for index, clip in enumerate(stack):
+                self.spectrograms.draw(painter, clip, body, over_another=overlaps or index > 0)
             if not row.heard:
                 painter.fillRect(body, shade(colours.CANVAS, 0.65))
         else:
@@ -197,9 +215,12 @@ class TrackLane(Lane):
             painter.fillRect(QRectF(whole.right() - 1, whole.top(), 1, whole.height()), seam)
             painter.fillRect(QRectF(whole.left(), whole.top(), 1, whole.height()), shade(fill))
         ink = look.ink_on(fill) if row.heard or chosen else colours.DIM_TEXT
+        for overlap in row.overlaps:
+            if overlap.start <= clip.position < overlap.end:
+                title.setLeft(min(self.x_of(overlap.end), title.right()))
         label = self.label_box(title)
         if row.track.view == "waveform" and label.width() > SCALE_NOTE_FROM_PX:
-            gain = stack_magnification(self.state.document.sources, stack)
+            gain = magnification(self.state.document.sources, stack)
             if gain != 1:
                 note = f"drawn at {20 * math.log10(gain):+.0f} dB "
                 draw_text(painter, label, note, blend(fill, ink, 0.6), TINY, RIGHT)
@@ -213,12 +234,16 @@ class TrackLane(Lane):
             body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
             clip_drawing.draw_seams(painter, clip, self.view, box)
             clip_drawing.draw_fades(painter, clip, self.view, body, veiled=row.track.view == "spectrogram")
-        clip_drawing.draw_overlaps(painter, [clip for clip, _ in row.boxes], self.view, row.box)
+        clip_drawing.draw_overlaps(painter, row.overlaps, self.view, row.box)
+        if row.track.view == "spectrogram" and row.boxes:
+            axis = FrequencyAxis(row.box.adjusted(0, TITLE_HEIGHT, 0, 0), self.state.project.rate)
+            self.spectral.axes[row.track.id] = axis
+            draw_frequency_scale(painter, axis)
 
     def _draw_findings(self, painter: QPainter, row: Row) -> None:
         track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)
         _fill_places(painter, row.playing, body.top() - 1, 3, row.colour)
-        if track.notes:
+        if track.notes and track.view == "waveform":
             if track.id not in self._rolls or self._rolls[track.id].notes is not track.notes:
                 self._rolls[track.id] = PianoRoll(track.notes)
             for box in _runs(row.boxes):
@@ -227,8 +252,6 @@ class TrackLane(Lane):
                 self._rolls[track.id].draw(painter, self.view, box.intersected(body))
             painter.setOpacity(1.0)
             painter.setClipping(False)
-        if track.view == "spectrogram" and row.boxes:
-            draw_frequency_scale(painter, body, self.state.project.rate)
 
     def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[tuple[int, int]]:
         """The left x and width of each place where a stem plays, as far as its clips reach."""

@@ -31,17 +31,17 @@ MOST_MAGNIFICATION = 4
 MOST_PASSES_READ = 3
 
 
-@lru_cache(maxsize=256)
-def magnification(sources: SourceStore, source: Source) -> float:
+def magnification(sources: SourceStore, stack: Sequence[Clip]) -> float:
     """A power of two, which is 1 for audio whose peak is anywhere near full scale."""
-    peak = sources.peaks(source).peak
+    peak = max(_peak(sources, source) for clip in stack for source in clip.sources)
     if peak == 0 or 0.4 < peak < 2:
         return 1.0
     return min(2.0 ** math.floor(math.log2(0.8 / peak)), MOST_MAGNIFICATION)
 
 
-def stack_magnification(sources: SourceStore, stack: Sequence[Clip]) -> float:
-    return min(magnification(sources, clip.source) for clip in stack)
+@lru_cache(maxsize=4096)
+def _peak(sources: SourceStore, source: Source) -> float:
+    return sources.peaks(source).peak
 
 
 def columns_of(sources: SourceStore, clip: Clip, frame: float, step: float, count: int) -> Audio:
@@ -123,7 +123,7 @@ def draw_waveform(
     first, count = round(box.left() * ratio), round(box.width() * ratio)
     if count < 1 or box.height() < 4:
         return
-    step, gain = view.frames_per_pixel / ratio, stack_magnification(sources, stack)
+    step, gain = view.frames_per_pixel / ratio, magnification(sources, stack)
     columns = _stack_columns(sources, stack, (first + round(view.offset * ratio)) * step, step, count)
     apart = box.height() >= LOWEST_CHANNEL_PX * clip.source.channels
     lanes = _lanes(box, clip.source.channels if apart else 1)

@@ -12,7 +12,7 @@ from dsp.values import Grid, Section, Span
 from editor.audio.mixer import render
 from editor.export.options import ExportOptions
 from editor.export.run import export
-from editor.project.edits import clips, sections, tracks
+from editor.project.edits import clips, repeats, sections, tracks
 from editor.project.rendering import mix_of
 from editor.project.sources import SourceStore
 from tests.editor.project.samples import AWKWARD_NAME, RATE, noise, project_of
@@ -134,3 +134,45 @@ def test_any_name_survives_or_is_escaped(project, store, tmp_path, name, in_reap
 def test_a_selection_from_a_bar_line_starts_the_project(project, store, tmp_path, grid):
     path = exported(replace(project, grid=grid), store, tmp_path, "reaper", span=Span(1000, 2000))
     assert {float(each[1]) for each in rpp.loads(path.read_text("utf-8")).findall(".//POSITION")} == {0}
+
+
+def test_fades_and_the_master_gain_become_the_daw_s_own_and_repeats_are_in_the_stem(store, tmp_path):
+    project = replace(project_of(store, noise(2000)), grid=GRID, master_db=-6)
+    clip_id = project.tracks[0].clips[0].id
+    project = repeats.extend_clip(project, clip_id, end=RATE)
+    project = clips.fade_clips(project, {clip_id}, fade_in=800, fade_out=2000)
+    heard = render(mix_of(project, store), Span(0, RATE))
+
+    def played(file, fade_in, fade_out, gain):
+        seconds = (np.arange(RATE) + 0.5) / RATE
+        fades = np.minimum(seconds / float(fade_in), (1 - seconds) / float(fade_out)).clip(0, 1)
+        return soundfile.read(file)[0] * fades[:, None] * float(gain)
+
+    path = exported(project, store, tmp_path, "reaper")
+    top = rpp.loads(path.read_text("utf-8"))
+    shapes, fades = zip(*(top.find(f".//{key}")[1:3] for key in ("FADEIN", "FADEOUT")), strict=True)
+    assert shapes == ("0", "0")
+    assert np.allclose(
+        played(path.parent / top.find(".//FILE")[1], *fades, top.find("MASTER_VOLUME")[1]), heard, atol=1e-6
+    )
+    with zipfile.ZipFile(exported(project, store, tmp_path, "dawproject")) as archive:
+        top = ElementTree.fromstring(archive.read("project.xml"))
+        file = io.BytesIO(archive.read(top.find(".//File").get("path")))
+    fades = (float(top.find(".//Clip").get(key)) / 2 for key in ("fadeInTime", "fadeOutTime"))
+    assert np.allclose(
+        played(file, *fades, top.find(".//Channel[@role='master']/Volume").get("value")), heard, atol=1e-6
+    )
+    for what in ("mix", "tracks"):
+        assert np.array_equal(
+            soundfile.read(exported(project, store, tmp_path, what), dtype="float32")[0], heard
+        )
+
+
+def test_a_fade_that_the_export_cuts_through_stays_in_the_stem(store, tmp_path):
+    project = project_of(store, noise(RATE))
+    project = clips.fade_clips(project, {project.tracks[0].clips[0].id}, fade_in=4000)
+    path = exported(project, store, tmp_path, "reaper", span=Span(2000, 6000))
+    top = rpp.loads(path.read_text("utf-8"))
+    assert float(top.find(".//FADEIN")[2]) == 0
+    stem = soundfile.read(path.parent / top.find(".//FILE")[1], dtype="float32")[0]
+    assert np.array_equal(stem, render(mix_of(project, store), Span(2000, 6000)))

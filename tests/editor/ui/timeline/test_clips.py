@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import QRectF
 
 from dsp.values import Grid, Span
-from editor.project.edits.clips import split_clips
-from tests.editor.ui.timeline.rig import ALT, BAR, BEAT, CTRL, FRAMES, moved, tone
+from editor.project.edits.clips import split_clips, trim_clip
+from editor.ui.timeline.clip_drawing import grips_of
+from tests.editor.ui.timeline.rig import ALT, BAR, BEAT, CTRL, FRAMES, moved, pixels, tone
 
 
 def spans(rig, track_id):
@@ -90,3 +92,81 @@ def test_a_right_click_in_the_selected_time_is_about_that_time(rig):
     chosen = rig.selection
     assert rig.right_click(rig.body(4 * BAR, "Loop")) == "clip"
     assert rig.selection == chosen
+
+
+def grip(rig, name, track_id="Song", index=0):
+    header, lane = rig.header(track_id), rig.timeline.track_lane
+    row = QRectF(0, header.y(), lane.width(), header.height() - 1)
+    return lane, grips_of(rig.project.track(track_id).clips[index], rig.view, row)[name].center().toPoint()
+
+
+def along(rig, spot, frames):
+    return moved(spot, round(frames / rig.view.frames_per_pixel))
+
+
+def test_the_end_of_a_loop_is_dragged_out_to_whole_passes(rig):
+    rig.add("Break", tone(frames=BAR + 7))
+    before = rig.project
+    rig.drag(moved(rig.title(BAR, "Break"), -1), rig.title(5 * BAR + 500, "Break"))
+    [clip] = rig.project.track("Break").clips
+    assert (clip.repeat, clip.length) == (Span(0, BAR + 7), 5 * (BAR + 7))
+    assert "Repeats every 1 bar" in rig.tooltip(rig.title(2 * BAR, "Break"))
+    picture, top = pixels(rig.timeline.track_lane), rig.header("Break").y()
+    first, last = (
+        picture[top + 30 : top + 50, rig.timeline.track_lane.x_of(bars * BAR)] for bars in (0.4, 4.4)
+    )
+    assert min(first.max(), last.max()) > 150
+    assert rig.undo_steps() == 1
+    assert rig.project == before
+
+
+def test_the_edge_of_a_cut_clip_bares_its_song_and_the_corner_repeats_it(rig):
+    rig.set(trim_clip(rig.project, rig.project.tracks[0].clips[0].id, start=2 * BAR, end=4 * BAR))
+    rig.drag(moved(rig.title(4 * BAR), -1), rig.title(5 * BAR))
+    assert (spans(rig, "Song"), rig.project.tracks[0].clips[0].repeat) == ([(2 * BAR, 5 * BAR)], None)
+    rig.drag(grip(rig, "repeat"), along(rig, grip(rig, "repeat"), 6 * BAR))
+    assert spans(rig, "Song") == [(2 * BAR, 11 * BAR)]
+    assert rig.project.tracks[0].clips[0].repeat == Span(2 * BAR, 5 * BAR)
+
+
+def test_grips_show_under_the_pointer_and_fade_every_chosen_clip(rig):
+    def fades():
+        return [(track.clips[0].fade_in, track.clips[0].fade_out) for track in rig.project.tracks]
+
+    def brightness(spot):
+        return pixels(spot[0])[spot[1].y(), spot[1].x()].min()
+
+    rig.hover(rig.body(BAR, "Residual"))
+    assert brightness(grip(rig, "fade_in", "Residual")) > 200 > brightness(grip(rig, "fade_in"))
+    rig.drag(grip(rig, "fade_in"), along(rig, grip(rig, "fade_in"), 2 * BAR))
+    rig.click(rig.title(BAR, "Loop"), CTRL)
+    rig.drag(grip(rig, "fade_out"), along(rig, grip(rig, "fade_out"), -4 * BAR))
+    assert fades() == [(2 * BAR, 4 * BAR), (0, 4 * BAR), (0, 0)]
+    assert "Fade in: 2 bars" in rig.tooltip(grip(rig, "fade_in"))
+    lit = (pixels(rig.timeline.track_lane)[20:90].max(axis=2) > 150).sum(axis=0)
+    assert lit[rig.timeline.track_lane.x_of(15.1 * BAR)] < lit[rig.timeline.track_lane.x_of(8.1 * BAR)] / 2
+    rig.double_click(grip(rig, "fade_in"))
+    assert fades()[0] == (0, 4 * BAR)
+    assert rig.undo_steps() == 3
+
+
+def test_an_overlap_shows_and_says_so(rig):
+    def accented(frame):
+        x = rig.timeline.track_lane.x_of(frame)
+        title = pixels(rig.timeline.track_lane)[:16, x - 6 : x + 6]
+        return bool((title[..., 0] - title[..., 2] > 60).any())
+
+    rig.set(split_clips(rig.project, [rig.project.tracks[0].clips[0].id], 8 * BAR))
+    rig.drag(rig.title(12 * BAR), rig.title(10 * BAR))
+    rig.click(rig.body(BAR, "Loop"))
+    assert [accented(bars * BAR) for bars in (5, 6.5, 9)] == [False, True, False]
+    assert "overlap" in rig.tooltip(rig.title(7 * BAR))
+
+
+def test_the_clips_of_a_merged_track_are_handled_as_one(rig):
+    [clip] = rig.project.tracks[0].clips
+    rig.change("Song", clips=(clip, replace(clip, id="merged")))
+    assert "overlap" not in rig.tooltip(rig.title(7 * BAR))
+    rig.drag(rig.title(FRAMES), rig.title(8 * BAR))
+    rig.drag(rig.title(2 * BAR), rig.title(3 * BAR))
+    assert spans(rig, "Song") == [(BAR, 9 * BAR)] * 2

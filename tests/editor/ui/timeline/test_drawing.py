@@ -3,10 +3,11 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from dsp.values import Note, Span
+from editor.audio.clips import MixClip
 from editor.project.edits.clips import move_clips, trim_clip
 from editor.ui.timeline.look import TITLE_HEIGHT
 from editor.ui.timeline.spans import SpanIndex
-from editor.ui.timeline.spectra import TILE_ROWS, height_of, tile_levels
+from editor.ui.timeline.spectra import height_of, tile_levels
 from editor.ui.timeline.track_lane import TrackLane
 from tests.editor.ui.timeline.rig import BAR, FRAMES, RATE, pixels, tone
 
@@ -115,8 +116,8 @@ def test_the_spectrogram_arrives_with_each_tone_at_its_time_and_pitch(empty, qtb
 @pytest.mark.parametrize("hop", [8, 4096])
 def test_a_tile_has_a_tone_on_its_row_at_any_rate(rate, hop):
     audio = tone(1000 * RATE / rate, 0.1, 40_000, 1)
-    column = tile_levels(audio, rate, hop, 0)[:, min(20_000 // hop, 255)]
-    assert column.argmax() == pytest.approx(TILE_ROWS * (1 - height_of(1000, rate)), abs=2)
+    column = tile_levels(MixClip(audio, 0, 0, len(audio)), rate, hop, 0, 256)[:, min(20_000 // hop, 255)]
+    assert column.argmax() == pytest.approx(256 * (1 - height_of(1000, rate)), abs=2)
 
 
 def test_crowded_items_are_drawn_as_few_that_cover_them_all(rig):
