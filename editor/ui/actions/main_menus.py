@@ -10,6 +10,7 @@ from editor.operations.definition import Operation
 from editor.ui.actions.action import Action, Entries, Menu, need
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
+from editor.ui.models_dialog import ModelsDialog
 from editor.ui.widgets import caption
 
 
@@ -183,5 +184,14 @@ def unmix_menu(commands: Commands, needs: Needs) -> Entries:
             ("Shift+Esc",),
             need(lambda: jobs.shown, "No job is running"),
             short="Cancel",
+        ),
+        None,
+        Action(
+            "models",
+            "Models…",
+            lambda: ModelsDialog(commands.context.window, unmixing.models).open(),
+            (),
+            needs.free,
+            help="Fetch the vocal model, or add your own Demucs",
         ),
     ]

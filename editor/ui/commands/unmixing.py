@@ -23,6 +23,7 @@ from editor.ui import colours, dialogs
 from editor.ui.commands.context import Context
 from editor.ui.commands.intent import Intent, describe_settings
 from editor.ui.commands.listening import Listening
+from editor.ui.commands.models import ModelCommands
 
 
 class Unmixing(QObject):
@@ -31,6 +32,7 @@ class Unmixing(QObject):
     def __init__(self, context: Context, intent: Intent, listening: Listening) -> None:
         super().__init__(context.window)
         self._context, self._state, self._intent, self._listening = context, context.state, intent, listening
+        self.models = ModelCommands(context)
         self._solo_analysis: Any = None
         self._found_sections: tuple[Section, ...] = ()
         self._handed: tuple[str, ...] = ()
@@ -130,7 +132,11 @@ class Unmixing(QObject):
         document = self._state.document
         task = OperationTask(_with_loop(document.project, new_loop), document.sources, recipe, preview)
         label = f"{doing}: {' and '.join(self._input_names(recipe))}"
-        self._context.jobs.start(label, ProcessJob(task, document.work_folder), done)
+        self.models.when_ready(
+            task.operation,
+            task.operation.complete({}) | dict(recipe.settings),
+            lambda: self._context.jobs.start(label, ProcessJob(task, document.work_folder), done),
+        )
 
     def _input_names(self, recipe: Recipe) -> tuple[str, ...]:
         return tuple(track.name if track else "" for track in map(self._state.project.track, recipe.inputs))
