@@ -18,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / f".venv-{os.environ.get('UNWEAVE_VENV', '')}".rstrip("-")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+UNWEAVE = (str(PYTHON), "-P", "-m", "editor")
 
 # What Qt and sounddevice load on Debian and its relatives, and a font for Qt to draw with.
 RUNNING_PACKAGES = (
@@ -79,6 +80,16 @@ def install_environment(extra: str) -> None:
     stamp.write_text(wanted)
 
 
+def fetch_vocal_model() -> None:
+    """Tried once. If it fails, whatever needs the model later tries again."""
+    stamp = ENVIRONMENT / "tried-vocal-model"
+    if stamp.exists():
+        return
+    if subprocess.run([*UNWEAVE, "models", "get", "vocals"], stdout=sys.stderr, check=False).returncode:
+        say("Going on without the vocal model.")
+    stamp.touch()
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is the one thing that an older Python runs)
         say(f"Unweave needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
@@ -97,7 +108,9 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", *arguments[1:]]
     else:
-        command = [str(PYTHON), "-P", "-m", "editor", *(arguments or ["demo"])]
+        if arguments[:1] != ["models"]:
+            fetch_vocal_model()
+        command = [*UNWEAVE, *(arguments or ["demo"])]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that Ctrl+C and `kill` reach the program itself
     return subprocess.run(command, check=False).returncode
