@@ -4,8 +4,9 @@
 
 A step is one wheel event and the repaint that it causes. The view zooms from the whole song to single
 samples and back, and scrolls at every fourth zoom level. The project has a grid, sections, curves, four
-loops, a bass line's notes and one spectrogram. The tracks play one long source from different offsets,
-which saves disk: no picture is cached between steps, and no two tracks show the same samples.
+loops, a bass line's notes, one spectrogram, fades, a repeat and ten mends. The tracks play one long source
+from different offsets, which saves disk: no picture is cached between steps, and no two tracks show
+the same samples.
 """
 
 import argparse
@@ -27,13 +28,14 @@ from dsp.synth.song import Song
 from dsp.values import Curve, Loop, Note, Occurrence, Section, Span
 from editor.project.document import Document
 from editor.project.edits.tracks import PALETTE
-from editor.project.model import Clip, NamedLoop, Project, Source, Track, new_id
+from editor.project.model import Clip, Mend, NamedLoop, Project, Source, Track, new_id
 from editor.ui.state import EditorState
 from editor.ui.theme import apply_theme
 from editor.ui.timeline import Timeline
 from editor.ui.timeline.viewport import WIDEST_SAMPLE_PX
 
 TRACKS = 12
+MENDS = 10
 OFFSET_FRAMES = 200_000
 LIMIT_MS = 16
 LANES_ABOVE_TRACKS_PX = 243
@@ -48,7 +50,13 @@ def long_source(document: Document, song: Song, frames: int) -> Source:
     return source
 
 
-def full_project(song: Song, source: Source, frames: int, height: int) -> Project:
+def clip_edits(short: Source, frames: int, bar: int) -> list[dict[str, object]]:
+    """Fades, a repeat and mends, each for a clip of its own."""
+    mends = tuple(Mend(short, start) for start in range(0, frames, frames // MENDS))
+    return [{"fade_in": 8 * bar, "fade_out": 16 * bar}, {"repeat": Span(bar, 5 * bar)}, {"mends": mends}]
+
+
+def full_project(song: Song, source: Source, short: Source, frames: int, height: int) -> Project:
     bar = round(song.grid.bar_frames(song.rate))
 
     def spans(length: int) -> list[Span]:
@@ -61,6 +69,8 @@ def full_project(song: Song, source: Source, frames: int, height: int) -> Projec
     tracks = [replace(track, plays=tuple(spans(16 * bar)[::2])) for track in tracks]
     tracks[1] = replace(tracks[1], view="spectrogram")
     tracks[2] = replace(tracks[2], notes=tuple(Note(*s, 33 + n % 9) for n, s in enumerate(spans(bar // 8))))
+    for index, edit in enumerate(clip_edits(short, frames, bar), 3):
+        tracks[index] = replace(tracks[index], clips=(replace(tracks[index].clips[0], **edit),))
     loops = [
         Loop(0, bars * bar, tuple(Occurrence(span.start, *span, 0.8) for span in spans(bars * bar)))
         for bars in (1, 2, 4, 8)
@@ -129,10 +139,11 @@ def main() -> int:
         document = Document.new(Path(folder))
         longest = round(max(arguments.minutes) * 60 * song.rate)
         source = long_source(document, song, longest + TRACKS * OFFSET_FRAMES)
+        short = document.sources.add(song.mix[: 4 * song.rate])
         for height in (Track.height, all_in_view):
             slowest = []
             for minutes in arguments.minutes:
-                document.start(full_project(song, source, round(minutes * 60 * song.rate), height))
+                document.start(full_project(song, source, short, round(minutes * 60 * song.rate), height))
                 times = measure(document, arguments.size)
                 wall, cpu = np.percentile(times, 95, axis=0)
                 median = np.median(times[:, 0])

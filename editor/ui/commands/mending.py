@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from dsp.transforms.areas import Area, Box
 from dsp.values import Span
@@ -26,6 +26,7 @@ from editor.ui.spectral_view import BRUSH_RADII_PX, Tool
 MENDING_HEIGHT = 280
 # What is heard of a selection is looped, with this much around it so that a short one does not buzz.
 HEARD_AROUND_SECONDS = 0.25
+LAYOUT_MILLISECONDS = 20
 _LIMITS = {"brush_px": BRUSH_RADII_PX, "contrast": (0, 100), "brightness": (0, 100)}
 # It brings scipy, whose import would slow the start. It loads while the user draws.
 _SIGNAL_PART = "editor.project.mending"
@@ -91,7 +92,7 @@ class Mending(QObject):
             state.edit(
                 "Spectrogram", tracks.change_track(state.project, track.id, view="spectrogram", height=height)
             )
-            self._context.timeline.reveal_track(track.id)
+            self._reveal()
         state.set_spectral(tool=tool)
 
     def leave(self) -> None:
@@ -148,6 +149,7 @@ class Mending(QObject):
             self._listening.preview(takes, [donor], span, 0)
             self._audition, self._heard = self._listening.audition, asked
             self._follow()
+            self._reveal()
             self.changed.emit()
 
         def part(work: Work) -> tuple[Source, Source]:
@@ -195,6 +197,15 @@ class Mending(QObject):
         room = Room(self._state.document.work_folder)
         job = Job(lambda work: function(replace(work, allocate=room.allocate)))
         self._context.jobs.start(label, job, done)
+
+    def _reveal(self) -> None:
+        """Later, once the strip that has just appeared has taken its room from the timeline."""
+
+        def reveal() -> None:
+            if track := self._state.track:
+                self._context.timeline.reveal_track(track.id)
+
+        QTimer.singleShot(LAYOUT_MILLISECONDS, self, reveal)
 
     def _subject(self) -> object:
         return self.areas, self._state.track and self._state.track.clips

@@ -47,7 +47,8 @@ class AreaHandle(Handle):
         bounds = bounds_of(areas)
         assert bounds
         span = Span(max(bounds.span.start, 0), min(bounds.span.end, self.state.project.frames))
-        if span.length > 0:
+        track = self.state.project.track(self.track.id)
+        if span.length > 0 and track and track.view == "spectrogram":
             self.scene.select_only(span=span, track_ids=(self.track.id,), areas=areas)
 
 

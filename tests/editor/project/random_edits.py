@@ -1,11 +1,15 @@
 """One edit after another, drawn from a seed, with arguments that are often out of range."""
 
+from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
+from dsp.errors import InputError
+from dsp.transforms.areas import Box, Stroke
 from dsp.values import Span
 from editor.project import clipboard
-from editor.project.edits import clips, grid, loops, repeats, sections, tracks
+from editor.project.edits import clips, grid, loops, mends, repeats, sections, tracks
+from editor.project.mending import mended_tracks
 from editor.project.model import Project
 from editor.project.sources import SourceStore
 from tests.editor.project.samples import AWKWARD_NAME, noise
@@ -29,6 +33,16 @@ def random_edit(project: Project, store: SourceStore, rng: Random) -> Project:
     def paste(project, copied):
         return clipboard.paste(project, copied, other) if copied else project
 
+    def mend(project):
+        donor = project.track(track)
+        area = rng.choice([Box(span), Box(span, 500, 2000), Stroke(((frame, 300), (other, 3000)), 50, 0.5)])
+        receiver = rng.choice([None, *mends.receivers(project, donor)]) if donor else None
+        with suppress(InputError):
+            if donor and area.span.length > 0:
+                changed = mended_tracks(project, store, donor, receiver, [area])
+                return mends.with_mended_tracks(project, project, changed)
+        return project
+
     edit, *arguments = rng.choice(
         [
             (add_track,),
@@ -50,6 +64,8 @@ def random_edit(project: Project, store: SourceStore, rng: Random) -> Project:
             (paste, clipboard.copy_span(project, track_ids, span)),
             (lambda p: clips.fade_clips(p, clip_ids, fade_in=frame, fade_out=other),),
             (clips.crossfade_clips, clip_ids),
+            (mend,),
+            (mend,),
             (lambda p: repeats.extend_clip(p, clip_ids[0], end=frame + other),),
             (lambda p: repeats.extend_clip(p, clip_ids[0], start=frame),),
             (repeats.start_repeating, clip_ids),

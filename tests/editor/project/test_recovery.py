@@ -8,10 +8,13 @@ import numpy as np
 import pytest
 
 from dsp.errors import InputError
+from editor.project.document import Document
+from editor.project.edits.mends import has_mends
 from editor.project.recovery import abandoned
 from editor.project.storage import read_project
+from tests.editor.operations.branches import Workbench
 from tests.editor.project import doomed_editor
-from tests.editor.project.samples import noise
+from tests.editor.project.samples import noise, project_of
 
 
 @pytest.fixture
@@ -61,6 +64,20 @@ def test_untitled_work_comes_back_to_one_editor_only(editor, root):
     assert np.array_equal(audio_of(document), doomed_editor.SONG)
     document.close()
     assert not list(root.iterdir())
+
+
+def test_mends_pastes_repeats_fades_and_the_master_come_back_to_the_sample(editor, root, tmp_path):
+    with editor("mended"):
+        pass
+    [work] = abandoned(root)
+    recovered, living = work.recover(), Document.new(tmp_path / "living")
+    living.start(project_of(living.sources, doomed_editor.SONG))
+    doomed_editor.mend_and_arrange(living)
+    assert recovered.take_problem() is None
+    assert has_mends(Workbench(recovered)["Rest"])
+    assert np.array_equal(Workbench(recovered).sound(), Workbench(living).sound())
+    recovered.close()
+    living.close()
 
 
 def test_a_kill_in_the_middle_of_a_save_loses_neither_version(editor, root, path, store):

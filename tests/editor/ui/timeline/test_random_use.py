@@ -1,5 +1,6 @@
 import random
 
+import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
@@ -9,11 +10,14 @@ from editor.project.model import NamedLoop
 from tests.editor.ui.timeline.rig import ALT, BAR, CTRL, PLAIN, SHIFT, pixels
 
 
-def test_a_restless_hand_breaks_nothing_and_all_of_it_undoes(rig):
+@pytest.mark.parametrize("tool", ["time", "rectangle", "brush"])
+def test_a_restless_hand_breaks_nothing_and_all_of_it_undoes(rig, tool):
     """Tracks vanish and steps are undone in the middle of drags. pytest-qt fails on any exception."""
     occurrences = tuple(Occurrence(bar * BAR, bar * BAR, (bar + 2) * BAR) for bar in (0, 2, 6))
     sections = tuple(Section(bar * BAR, (bar + 2) * BAR, "solo") for bar in (0, 2, 4, 9))
     rig.set(loops=(NamedLoop("A", "Loop", Loop(0, 2 * BAR, occurrences)),), sections=sections)
+    rig.change("Loop", view="waveform" if tool == "time" else "spectrogram")
+    rig.state.set_spectral(tool=tool)
     before, chance = rig.project, random.Random(1)
 
     def anywhere():

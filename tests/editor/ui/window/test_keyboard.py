@@ -42,7 +42,10 @@ def test_no_key_is_used_twice_and_the_sheet_lists_them_all(user):
     keys = Counter(QKeySequence(key).toString() for action in actions.values() for key in action.keys)
     assert "" not in keys
     assert max(keys.values()) == 1
-    assert {name for names in CONTEXT_MENUS.values() for name in names if name} <= set(actions)
+    assert {name for names in CONTEXT_MENUS.values() for name in names if name} <= {
+        *actions,
+        "Move selection to",
+    }
     user.press("F1")
     tree = user.window.findChild(ShortcutSheet).tree
     groups = [tree.topLevelItem(k) for k in range(tree.topLevelItemCount() - 1)]
@@ -118,6 +121,7 @@ def test_every_enabled_action_runs_and_undo_takes_it_back(user, selected):
             user.press("Ctrl+Shift+D", "Ctrl+C", "J")
         if table[name].isEnabled():
             user.menu(name)
+            user.wait()
         while user.state.document.undo_label:
             user.menu("undo")
         assert user.project == start, name
