@@ -15,8 +15,8 @@ analysis = Analysis(
     [str(ROOT / "editor/__main__.py")],
     pathex=[str(ROOT)],
     datas=[(str(path), str(path.parent.relative_to(ROOT))) for path in data_files],
-    # Commands, operations and sounddevice are imported by name, when they are needed.
-    hiddenimports=["sounddevice", *(name for top in ("dsp", "editor", "resources") for name in collect_submodules(top))],
+    # Commands, operations, sounddevice and ONNX Runtime are imported only when they are needed.
+    hiddenimports=["sounddevice", "onnxruntime", *(name for top in ("dsp", "editor", "resources") for name in collect_submodules(top))],
     runtime_hooks=[str(HERE / "find_portaudio.py")],
     excludes=["tkinter", "matplotlib", "PIL", "torch", "pytest", "hypothesis", "mypy", "setuptools", "rich", "pygments", "readline"],
 )

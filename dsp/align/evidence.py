@@ -32,7 +32,8 @@ class Clues(NamedTuple):
     missing: Floats
 
 
-# In log odds, fitted on tracker modules and synthesised songs.
+# In log odds. `python -m training.constants.alignment` fits them, but these values are older than that
+# script. They were fitted on tracker modules and synthesised songs; which ones was not recorded.
 BIAS = 3.4
 WEIGHTS = {"waveform": 16.0, "detail": 4.0, "equal": 3.0, "covered": -5.2, "weak": -6.5, "missing": -7.5}
 SURE_WAVEFORM = 0.15  # A higher correlation of the waveform makes it no surer that the loop plays.

@@ -30,7 +30,9 @@ class Levels(NamedTuple):
 SLOWEST_BPM, FASTEST_BPM = 66.0, 200.0
 # Longer lags sharpen the tempo and show longer phrases, but need a steadier song.
 LONGEST_LAG_SECONDS = 24.0
-# Scores are log odds. The weight of the autocorrelation at each level:
+# Scores are log odds. `python -m training.constants.tempo` fits the weights and costs down to STEP_COSTS, but
+# these values are older than that script, and their songs and seed were not recorded.
+# The weight of the autocorrelation at each level:
 LEVEL_WEIGHTS = Levels(step=4.0, half_beat=3.5, beat=8.4, bar=12.4, two_bars=4.6, four_bars=0.7)
 # The cost of each squared octave from this tempo. It is fast, since slow readings always correlate better.
 USUAL_BPM, OCTAVE_COST = 138.0, 10.0
@@ -103,19 +105,11 @@ def find_pulse(sketch: Sketch, onsets: Floats) -> Pulse | None:
     first, last = sketch.heard
     if (last - first) * TIMBRE_HOP / RATE < 1.5:
         return None
-    hits = autocorrelation(onsets[first:last], RATE / TIMBRE_HOP, LONGEST_LAG_SECONDS)
-    coarser = TONE_HOP // TIMBRE_HOP
-    tones = onset_strength(sketch.tones)[first // coarser : last // coarser]
-    notes = autocorrelation(tones, RATE / TONE_HOP, LONGEST_LAG_SECONDS)
-    readings = [
-        (beat, beats, steps) for beat in _likely_beats(hits) for beats in METRE_COSTS for steps in STEP_COSTS
-    ]
+    hits, notes = autocorrelations(sketch, onsets)
+    readings, levels = readings_of(hits, notes)
     if not readings:
         return None
-    levels = np.array([_levels(hits, notes, *reading) for reading in readings])
-    scores = levels @ np.array(LEVEL_WEIGHTS) / max(levels.max(), FAINTEST_PULSE) - [
-        _cost(*each) for each in readings
-    ]
+    scores = relative(levels) @ np.array(LEVEL_WEIGHTS) - [_cost(*each) for each in readings]
     best = int(scores.argmax())
     winner = Levels(*levels[best].tolist())
     pulse = Pulse(*readings[best], strength=(winner.beat + winner.bar) / 2)
@@ -127,6 +121,31 @@ def find_pulse(sketch: Sketch, onsets: Floats) -> Pulse | None:
     probability = float(odds[np.abs(octaves - octaves.round()) < 0.02].sum() / odds.sum())
     beats = _metre(hits, notes, pulse.beat) if notes.longest > 16 * pulse.beat else 4
     return replace(pulse, beats_per_bar=beats, probability=probability)
+
+
+def autocorrelations(sketch: Sketch, onsets: Floats) -> tuple[Autocorrelation, Autocorrelation]:
+    """Of the hits, and of the notes."""
+    first, last = sketch.heard
+    coarser = TONE_HOP // TIMBRE_HOP
+    tones = onset_strength(sketch.tones)[first // coarser : last // coarser]
+    return (
+        autocorrelation(onsets[first:last], RATE / TIMBRE_HOP, LONGEST_LAG_SECONDS),
+        autocorrelation(tones, RATE / TONE_HOP, LONGEST_LAG_SECONDS),
+    )
+
+
+def readings_of(
+    hits: Autocorrelation, notes: Autocorrelation
+) -> tuple[list[tuple[float, int, int]], Doubles]:
+    """Each likely beat with each metre and number of steps, and a row of `Levels` for each."""
+    readings = [
+        (beat, beats, steps) for beat in _likely_beats(hits) for beats in METRE_COSTS for steps in STEP_COSTS
+    ]
+    return readings, np.array([_levels(hits, notes, *reading) for reading in readings])
+
+
+def relative(levels: Doubles) -> Doubles:
+    return levels / max(float(levels.max()), FAINTEST_PULSE)
 
 
 def _likely_beats(hits: Autocorrelation) -> list[float]:

@@ -1,4 +1,8 @@
-"""What each clue to the downbeat is worth, in log odds. Written by tests.bench.grid_weights."""
+"""What each clue to the downbeat is worth, in log odds. `python -m training.constants.downbeat` fits them.
+
+These values came from release 1.0.0's form of that script. By its defaults, it used seed 0, synthesised songs
+0 to 49, and the training modules and General MIDI bands; the run itself was not logged.
+"""
 
 WEIGHTS = {
     "timbre change over a beat": 0.15,

@@ -1,4 +1,4 @@
-"""The solo detector: a perceptron with one hidden layer, over the descriptors of each moment."""
+"""The solo detector: a perceptron with one hidden layer, over the descriptors of each step."""
 
 from pathlib import Path
 
@@ -24,7 +24,7 @@ class SoloModel(nn.Module):
         self.output = nn.Linear(HIDDEN_WIDTH, 1)
 
     def forward(self, features: Tensor) -> Tensor:
-        """From (moments, features) to the log odds of a solo: (moments,)."""
+        """From (steps, features) to the log odds of a solo: (steps,)."""
         log_odds: Tensor = self.output(self.hidden((features - self.mean) / self.deviation).tanh())
         return log_odds[:, 0]
 
@@ -35,6 +35,6 @@ def write(model: SoloModel, path: Path, provenance: Provenance) -> float:
         path,
         inputs={"features": model.mean + model.deviation * torch.randn(16, len(model.mean))},
         outputs=["log_odds"],
-        dynamic_axes={"features": {0: "moments"}, "log_odds": {0: "moments"}},
+        dynamic_axes={"features": {0: "steps"}, "log_odds": {0: "steps"}},
         provenance=provenance,
     )

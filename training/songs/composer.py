@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from dsp.synth.recipe import Event, swung
 from training.songs.instruments import DrumKind
-from training.songs.patches import pick
+from training.songs.patches import pick, sometimes
 
 SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10), (0, 2, 3, 5, 7, 9, 10), (0, 2, 4, 5, 7, 9, 10))
 PROGRESSIONS = (
@@ -132,3 +132,8 @@ class Composer:
 
     def _near(self, degree: int, lowest: int) -> int:
         return lowest + (self._pitch(degree) - lowest) % 12
+
+
+def random_composer(random: Generator, beats_per_bar: int = 4) -> Composer:
+    key, scale, progression = int(random.integers(12)), pick(random, SCALES), pick(random, PROGRESSIONS)
+    return Composer(random, beats_per_bar, key, scale, progression, swing=sometimes(random, 0.3, 0.08, 0.33))

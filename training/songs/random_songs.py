@@ -10,7 +10,7 @@ from dsp.synth.recipe import Layer, Recipe, Voice, bar_runs
 from dsp.synth.render import render
 from dsp.synth.song import Repeat, Role, Song
 from training.songs import patches
-from training.songs.composer import PROGRESSIONS, SCALES, Composer
+from training.songs.composer import Composer, random_composer
 from training.songs.instruments import DrumKind
 from training.songs.patches import pick, sometimes
 
@@ -63,14 +63,7 @@ def random_song(
         pick(random, LAYOUTS),
         pick(random, LEAD_STYLES),
     )
-    composer = Composer(
-        random,
-        beats_per_bar or meter,
-        int(random.integers(12)),
-        pick(random, SCALES),
-        pick(random, PROGRESSIONS),
-        sometimes(random, 0.3, 0.08, 0.33),
-    )
+    composer = random_composer(random, beats_per_bar or meter)
     names = ["Drums", "Bass", *(EXTRAS[index] for index in random.permutation(len(EXTRAS)))][
         : layers or count
     ]

@@ -6,6 +6,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
+from dsp.core.arrays import Floats
 from training.export import Provenance, export
 
 HIDDEN_WIDTHS = (48, 24)
@@ -40,6 +41,10 @@ class Ensemble(nn.Module):
     def forward(self, features: Tensor) -> Tensor:
         """From (examples, features) to probabilities: (examples, classes)."""
         return self.logits(self.standardised(features)).mean(0).softmax(1)
+
+    def probabilities(self, features: Floats) -> Floats:
+        with torch.no_grad():
+            return self.forward(torch.from_numpy(features).float()).numpy()
 
 
 def write(model: Ensemble, path: Path, provenance: Provenance) -> float:

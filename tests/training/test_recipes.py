@@ -1,0 +1,39 @@
+"""Each recipe from start to end, on next to nothing: `dsp` changes under them, and they must keep up."""
+
+import runpy
+import sys
+
+import pytest
+
+from dsp.core.network import Network, shipped_network
+
+RECIPES = {
+    "bass": (2, ["bass"]),
+    "cancelling": (2, ["cancelling-long", "cancelling-short"]),
+    "solos": (2, ["solos"]),
+    "stems": (1, ["stems-grouping", "stems-naming"]),
+}
+
+
+def run(monkeypatch, module, *arguments):
+    monkeypatch.setattr(sys, "argv", [module, *map(str, arguments)])
+    runpy.run_module(module, run_name="__main__")
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_recipe_writes_networks_that_fit_where_the_shipped_ones_do(recipe, tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    songs, names = RECIPES[recipe]
+    run(monkeypatch, f"training.{recipe}", "--songs", songs, "--steps", 2, "--seed", 5, "--out", tmp_path)
+    assert sorted(path.stem for path in tmp_path.iterdir()) == names
+    for name in names:
+        made, shipped = Network((tmp_path / f"{name}.onnx").read_bytes()), shipped_network(name)
+        assert (made.inputs, made.outputs) == (shipped.inputs, shipped.outputs)
+        assert made.metadata["command"] == f"python -m training.{recipe} --songs {songs} --steps 2 --seed 5"
+
+
+@pytest.mark.parametrize("script", ["alignment", "downbeat", "tempo"])
+def test_a_refit_of_constants_agrees_in_the_main_with_the_shipped_ones(script, monkeypatch, capsys):
+    run(monkeypatch, f"training.constants.{script}", "--songs", 3)
+    (line,) = (line for line in capsys.readouterr().out.splitlines() if line.startswith("Correlation"))
+    assert float(line.split()[-1]) > 0.2
