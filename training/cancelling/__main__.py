@@ -26,7 +26,8 @@ from training.recipe import Run
 HELD_OUT_SHARE = 0.057
 # Remixes of a song cost far less than new songs.
 REMIXES = {SHORT: 3, LONG: 1}
-MAX_GRADIENT_NORM = 30.0
+# About three times the usual norm, so that only a freak crop is held back.
+MAX_GRADIENT_NORM = 100.0
 
 
 def examples_of(run: Run, scale: Scale, songs: range, short: Network | None, label: str) -> list[Example]:
