@@ -65,7 +65,7 @@ def test_edges_in_time_do_not_click(area):
 
 @pytest.mark.parametrize("area", [Box(SPAN, 500, 2000), Box(SPAN, 1000), line(1000, 0.5)])
 def test_edges_in_frequency_do_not_ring(area):
-    """A brick-wall band leaves about -27 dB of a click more than 20 ms from it."""
+    """A brick-wall band leaves about -25 dB of a click more than 20 ms from it."""
     click = np.zeros((2 * RATE, 1), np.float32)
     click[RATE] = 1
     taken = cut_out(click, RATE, [area])

@@ -8,6 +8,8 @@ import pytest
 
 from dsp.values import Note, Span
 from editor.audio.mixer import Mixer, render
+from editor.audio.playback.messages import Wish, WishReader, WishWriter
+from editor.audio.playback.transport import Transport
 from editor.project import clipboard
 from editor.project.edits import clips, loops, repeats
 from editor.project.edits.mends import with_mend
@@ -155,3 +157,12 @@ def test_the_master_gain_is_heard_but_operations_read_tracks_without_it(song, st
     quieter = replace(song, master_db=-20)
     assert np.allclose(heard(quieter, store), ramp(4000) / 10, rtol=1e-6, atol=0)
     assert np.array_equal(track_audio(quieter, store, quieter.tracks[0]), ramp(4000))
+
+
+def test_the_sound_process_plays_what_an_export_holds(song, store):
+    clip = replace(with_mend(only_clip(song), Mend(store.add(noise(200)), 1100)), fade_in=1200)
+    project = replace(looped(change_track(song, "a", clips=(clip,)), Span(0, 1500), 4000), master_db=-3)
+    wish = WishReader().decode(WishWriter().encode(Wish(0.1, mix=mix_of(project, store))))
+    played, levels = Transport(Mixer(wish.mix), 0).read(4000)
+    assert np.array_equal(played, heard(project, store))
+    assert max(levels.master) == pytest.approx(levels.tracks["a"] * 10 ** (-3 / 20))

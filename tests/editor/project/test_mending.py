@@ -179,3 +179,12 @@ def test_mends_are_saved(bench, root, tmp_path):
     assert reopened.project == bench.project
     assert np.array_equal(reopened.sound("Bass"), bench.sound("Bass"))
     reopened.document.close()
+
+
+def test_a_re_run_drops_the_mends_of_both_stems_and_still_adds_up(bench):
+    EDITS["trim"](bench, "Rest")
+    mend(bench, "Bass", "Rest")
+    bench.rerun("Bass")
+    assert not any(map(mends.has_mends, bench.project.tracks))
+    assert [len(track.clips) for track in bench.project.tracks] == [1, 1, 1]
+    assert np.allclose(bench.sound()[: SPAN.start + 1900], bench.sound("A")[: SPAN.start + 1900], atol=1e-6)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from dsp.values import Span
 from editor.project.edits.mends import has_mends
@@ -158,9 +158,30 @@ def test_contrast_and_brightness_change_the_picture_and_are_remembered(user, sta
         return settled_picture(user)[floor.y(), floor.x()]
 
     shades = [shade()]
-    for name, key in (("brightness", Qt.Key.Key_Home), ("contrast", Qt.Key.Key_End)):
-        QTest.keyClick(user.window.mend_bar.sliders[name], key)
+    for name, pixels_right in (("brightness", -8), ("contrast", 99)):
+        slider = user.window.mend_bar.sliders[name]
+        middle = slider.rect().center()
+        QTest.mousePress(slider, LEFT, PLAIN, middle)
+        QTest.mouseMove(slider, middle + QPoint(pixels_right, 0))
+        QTest.mouseRelease(slider, LEFT, PLAIN, middle + QPoint(pixels_right, 0))
         shades.append(shade())
     assert shades[0] > shades[1] > shades[2]
     user.leave()
     assert start().state.spectral.contrast == 100
+
+
+def test_a_re_run_asks_before_it_drops_a_mend(user):
+    def decline(dialog):
+        assert "mends in" in " ".join(label.text() for label in dialog.findChildren(QLabel))
+        dialog.reject()
+
+    user.drag(2 * RATE, 5 * RATE, "Bass")
+    user.press("Shift+H")
+    user.wait()
+    mended = user.project
+    user.click_at(RATE, "Bass")
+    with user.answering(decline):
+        user.menu("apply")
+        user.wait()
+    assert has_mends(user.track("Bass"))
+    assert user.project == mended
