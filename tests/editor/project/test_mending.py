@@ -1,6 +1,9 @@
 """A mend changes the stems that it is between, and every level of the tree still adds up."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from random import Random
 
 import numpy as np
 import pytest
@@ -9,6 +12,7 @@ from dsp.errors import InputError
 from dsp.transforms.areas import Box, Stroke
 from dsp.values import Span
 from editor.project import tree
+from editor.project.clipboard import copy_span, paste
 from editor.project.document import Document
 from editor.project.edits import clips, mends, repeats
 from editor.project.edits.tracks import merge_tracks
@@ -188,3 +192,34 @@ def test_a_re_run_drops_the_mends_of_both_stems_and_still_adds_up(bench):
     assert not any(map(mends.has_mends, bench.project.tracks))
     assert [len(track.clips) for track in bench.project.tracks] == [1, 1, 1]
     assert np.allclose(bench.sound()[: SPAN.start + 1900], bench.sound("A")[: SPAN.start + 1900], atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_random_mends_among_random_clip_edits_never_change_the_mix(bench, seed):
+    rng, moved = Random(seed), 0
+    bench.run("stems", "Rest", most_stems=3)
+    for _ in range(25):
+        track, (start, end) = rng.choice(bench.project.tracks), sorted(rng.sample(range(FRAMES), 2))
+        for clip in rng.sample(track.clips, min(len(track.clips), 1)):
+            copied = copy_span(bench.project, [track.id], Span(start, start + 5000))
+            edits = [
+                partial(clips.split_clips, clip_ids=[clip.id], frame=start),
+                partial(clips.move_clips, clip_ids=[clip.id], frames=rng.randint(-900, 900)),
+                partial(clips.fade_clips, clip_ids=[clip.id], fade_in=rng.randint(0, 9000)),
+                partial(repeats.extend_clip, clip_id=clip.id, end=clip.end + rng.randint(-900, 9000)),
+                partial(repeats.start_repeating, clip_ids=[clip.id]),
+                *([partial(paste, copied=copied, frame=end)] if copied else []),
+            ]
+            bench.edit(rng.choice(edits))
+        donor, receiver = rng.sample(tree.audible_tracks(bench.project), 2)
+        frames, mix = bench.project.frames, bench.sound()
+        with suppress(InputError):
+            mend(
+                bench,
+                donor.name,
+                receiver.name,
+                (Box(Span(start, min(end, start + RATE)), rng.choice([0, 300])),),
+            )
+            moved += 1
+        assert np.allclose(bench.sound()[:frames], mix, atol=1e-5)
+    assert moved >= 10
