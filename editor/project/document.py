@@ -94,7 +94,7 @@ class Document:
         with self._saving:
             step, path = self._history.present, path.absolute()
             with self._scratch.noting_save(path) as tag:
-                write_project(path, step.project, self.sources, work, tag)
+                write_project(path, step.project, self.sources, work, tag, earlier=self.path)
             self.path, self._saved = path, step.revision
             self._autosave.write_now()
 

@@ -8,7 +8,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -20,15 +20,18 @@ from editor.audio.files import check_writable, flush_to_disk, reason, staged
 from editor.project import schema
 from editor.project.codecs import Damage
 from editor.project.model import Project, Source
+from editor.project.packing import BLOCK_FRAMES, HEADER, packed_blocks, unpacked_blocks
 from editor.project.scratch import Scratch
 from editor.project.sources import SAMPLE_TYPE, SourceStore, byte_size, sources_of
 
 SUFFIX = ".unweave"
 DESCRIPTION = "project.json"
 LARGEST_DESCRIPTION = 128 << 20
-# Ours are not compressed at all. This leaves room for one that was zipped again, and none for a bomb.
+# For what is not packed by us. This leaves room for one that was zipped again, and none for a bomb.
 MOST_COMPRESSION = 50
 SMALL_ENOUGH = 16 << 20
+# The least that sound packs to, as a share of its size: a quiet 16-bit song.
+LEAST_PACKED_SHARE = 0.2
 _PIECE = 1 << 20
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, NotImplementedError, UnicodeError)
 
@@ -46,26 +49,34 @@ def is_project(path: Path) -> bool:
 
 
 def write_project(
-    path: Path, project: Project, store: SourceStore, work: Work = QUIET, tag: str | None = None
+    path: Path,
+    project: Project,
+    store: SourceStore,
+    work: Work = QUIET,
+    tag: str | None = None,
+    earlier: Path | None = None,
 ) -> None:
-    """All or nothing. Any failure is an InputError, and leaves an older file at `path` as it was."""
+    """All or nothing. Any failure is an InputError, and leaves an older file at `path` as it was.
+
+    Sources never change, so those in an `earlier` save of the project are copied, not packed again.
+    """
     description, sources = _description(project, path), sources_of(project)
-    size = sum(map(byte_size, sources))
     # Through a link, so that the link stays one.
     target = Path(os.path.realpath(path))
-    check_writable(target.parent, size + len(description))
-    advance = _progress(work, size)
+    check_writable(target.parent, len(description) + sum(_least_size(store, each) for each in sources))
+    advance = _progress(work, sum(map(byte_size, sources)))
     with staged(path, tag) as staging:
         temporary = staging.path_for(target)
         with temporary.open("wb") as file:
-            with zipfile.ZipFile(file, "w") as archive:
+            with zipfile.ZipFile(file, "w") as archive, _earlier_save(earlier) as saved:
                 archive.writestr(_entry(DESCRIPTION, len(description)), description)
                 for source in sources:
-                    entry = _entry(_entry_name(source), byte_size(source))
-                    with store.path(source).open("rb") as samples, archive.open(entry, "w") as packed:
-                        packed.writelines(_pieces(samples, advance))
+                    with archive.open(_entry(_entry_name(source), 2 * byte_size(source)), "w") as packed:
+                        for piece, size in _copied(saved, source) or packed_blocks(store.audio(source)):
+                            packed.write(piece)
+                            advance(size)
             file.flush()
-            flush_to_disk(file.fileno())
+            os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, temporary)
     sync(target.parent)
@@ -133,6 +144,40 @@ def _description(project: Project, path: Path) -> bytes:
     return description
 
 
+def _least_size(store: SourceStore, source: Source) -> int:
+    probes = store.audio(source)[:: BLOCK_FRAMES // 4]
+    return round(LEAST_PACKED_SHARE * byte_size(source) * np.count_nonzero(probes) / max(probes.size, 1))
+
+
+@contextmanager
+def _earlier_save(path: Path | None) -> Iterator[zipfile.ZipFile | None]:
+    with ExitStack() as stack:
+        archive = None
+        with suppress(OSError, *_ZIP_ERRORS):
+            archive = stack.enter_context(zipfile.ZipFile(path)) if path and path.is_file() else None
+        yield archive
+
+
+def _copied(saved: zipfile.ZipFile | None, source: Source) -> Iterator[tuple[bytes, int]] | None:
+    """Its packed pieces, each with the size of the samples that it stands for, if their checksum holds."""
+    if saved is None:
+        return None
+    try:
+        entry = _find(saved, _entry_name(source))
+        with saved.open(entry) as packed:
+            while packed.read(_PIECE):
+                pass
+    except (Damage, OSError, *_ZIP_ERRORS):
+        return None
+
+    def pieces() -> Iterator[tuple[bytes, int]]:
+        with saved.open(entry) as packed:
+            for piece in _pieces(packed):
+                yield piece, byte_size(source) * len(piece) // entry.file_size
+
+    return pieces()
+
+
 def _unpack(archive: zipfile.ZipFile, path: Path, store: SourceStore, work: Work) -> Project:
     allowed = SMALL_ENOUGH + MOST_COMPRESSION * path.stat().st_size
     too_large = InputError(f"Cannot open {path}: it would be absurdly large when unpacked.")
@@ -140,17 +185,20 @@ def _unpack(archive: zipfile.ZipFile, path: Path, store: SourceStore, work: Work
     if entry.file_size > min(allowed, LARGEST_DESCRIPTION):
         raise too_large
     with archive.open(entry) as packed:
-        project = schema.decode(b"".join(_pieces(packed, lambda size: None)))
+        project = schema.decode(b"".join(_pieces(packed)))
     sources = sources_of(project)
-    size = sum(map(byte_size, sources))
-    if size > allowed:
+    size, names = sum(map(byte_size, sources)), set(archive.namelist())
+    # Version 1 held bare samples. Packed silence takes a header for each block, and may well be long.
+    bare = {source for source in sources if _entry_name(source) not in names}
+    if sum(byte_size(s) if s in bare else s.frames // BLOCK_FRAMES * HEADER.size for s in sources) > allowed:
         raise too_large
     # The peaks take an eighth more.
     check_writable(store.folder, size + size // 8)
     advance = _progress(work, size)
     for source in sources:
-        with archive.open(_find(archive, _entry_name(source))) as packed:
-            store.put(source, _samples(_pieces(packed, advance), byte_size(source)))
+        with archive.open(_find(archive, _entry_name(source, bare=source in bare))) as file:
+            pieces = _pieces(file) if source in bare else unpacked_blocks(file, source)
+            store.put(source, _samples(pieces, byte_size(source), advance))
     return project
 
 
@@ -166,7 +214,7 @@ def _find(archive: zipfile.ZipFile, name: str) -> zipfile.ZipInfo:
     return entry
 
 
-def _samples(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
+def _samples(pieces: Iterator[bytes], size: int, advance: Callable[[int], None]) -> Iterator[bytes]:
     """Exactly `size` bytes, with silence for any sample that is not a number."""
     for piece in pieces:
         size -= len(piece)
@@ -175,14 +223,14 @@ def _samples(pieces: Iterator[bytes], size: int) -> Iterator[bytes]:
         samples = np.frombuffer(piece, SAMPLE_TYPE)
         finite = np.isfinite(samples)
         yield piece if finite.all() else np.where(finite, samples, 0).astype(SAMPLE_TYPE).tobytes()
+        advance(len(piece))
     if size:
         raise Damage("some of its audio has the wrong length")
 
 
-def _pieces(file: IO[bytes], advance: Callable[[int], None]) -> Iterator[bytes]:
+def _pieces(file: IO[bytes]) -> Iterator[bytes]:
     while piece := file.read(_PIECE):
         yield piece
-        advance(len(piece))
 
 
 def _progress(work: Work, size: int) -> Callable[[int], None]:
@@ -197,12 +245,12 @@ def _progress(work: Work, size: int) -> Callable[[int], None]:
 
 
 def _entry(name: str, size: int) -> zipfile.ZipInfo:
-    """Undated, so that the same project gives the same file. The size tells whether it needs ZIP64."""
+    """Undated, so that the same project gives the same file. A bound on its size settles ZIP64."""
     entry = zipfile.ZipInfo(name)
     entry.file_size = size
     entry.external_attr = 0o644 << 16
     return entry
 
 
-def _entry_name(source: Source) -> str:
-    return f"sources/{source.id}.f32"
+def _entry_name(source: Source, *, bare: bool = False) -> str:
+    return f"sources/{source.id}.{'f32' if bare else 'packed'}"
