@@ -137,7 +137,7 @@ def _land_tracks(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
     project = tree.hear_split(project, splits_by(project, recipe.id)[0][1].id)
     for parent, _ in splits_by(project, recipe.id):
         height = min(parent.height, LOW_HEIGHT) if len(parent.splits) == 1 else parent.height
-        project = tracks.change_track(project, parent.id, height=height, folded=False, live_bass="off")
+        project = tracks.change_track(project, parent.id, height=height, folded=False)
     reference = project.track(recipe.reference)
     if reference and not recipe_of(project, reference):
         project = tracks.change_track(project, reference.id, mute=True, solo=False)

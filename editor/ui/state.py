@@ -12,6 +12,7 @@ from dsp.transforms.areas import Area
 from dsp.values import Span
 from editor.project.document import Document
 from editor.project.model import NamedLoop, Project, Track
+from editor.project.tree import ancestors, shown_tracks
 from editor.ui.spectral_view import SpectralView
 
 Snap = Literal["off", "bar", "beat", "zero"]
@@ -140,11 +141,11 @@ class EditorState(QObject):
 
     def _surviving_selection(self) -> Selection:
         old, loops = self.selection, self.loops
-        clips = {clip.id for track in self.project.tracks for clip in track.clips}
+        clips = {clip.id for track in shown_tracks(self.project) for clip in track.clips}
         occurrences = len(loops[-1].loop.occurrences or ()) if loops else 0
         return Selection(
             old.span,
-            tuple(track.id for track in self.tracks),
+            self._surviving_tracks(),
             tuple(clip_id for clip_id in old.clip_ids if clip_id in clips),
             tuple(loop.id for loop in loops),
             _index_within(old.occurrence, occurrences),
@@ -152,6 +153,12 @@ class EditorState(QObject):
             old.at_playhead,
             old.areas if self.tracks and self.tracks[-1].view == "spectrogram" else (),
         )
+
+    def _surviving_tracks(self) -> tuple[str, ...]:
+        """A track in an alternative that no longer shows gives way to the one that it is a part of."""
+        shown = {track.id for track in shown_tracks(self.project)} | {loop.track_id for loop in self.loops}
+        lines = ((track, *ancestors(self.project, track)) for track in self.tracks)
+        return tuple(dict.fromkeys(next(each.id for each in line if each.id in shown) for line in lines))
 
 
 def _index_within(index: int | None, count: int) -> int | None:

@@ -63,7 +63,7 @@ def set_loop_edges(project: Project, loop_id: str, span: Span) -> Project:
     return set_loop(project, loop_id, Loop(start, end - start, None, named.loop.further_solos))
 
 
-def add_further_solo(project: Project, loop_id: str, span: Span) -> Project:
+def add_further_mark(project: Project, loop_id: str, span: Span) -> Project:
     """Mark another place where the loop plays alone."""
     named = project.loop(loop_id)
     span = _on_timeline(project, span)

@@ -18,9 +18,9 @@ def hear_split(project: Project, split_id: str) -> Project:
     """Hear its track as its parts, and so on up to the song."""
     split = find_split(project, split_id)
     for track, twin in splits_by(project, split.recipe.id) if split else ():
-        project = _changed(project, track.id, chosen=twin.id, whole=False)
+        project = _changed(project, track.id, chosen=twin.id, whole=False, live_bass="off")
         for below, above in zip([track, *ancestors(project, track)], ancestors(project, track), strict=False):
-            project = _changed(project, above.id, chosen=below.split, whole=False)
+            project = _changed(project, above.id, chosen=below.split, whole=False, live_bass="off")
     return project
 
 

@@ -111,7 +111,7 @@ def loops_menu(commands: Commands, needs: Needs) -> Entries:
 
     def loops(menu: QMenu) -> None:
         for loop in state.project.loops:
-            action = menu.addAction(caption(loop.name), partial(editing.add_further_solo, loop.id))
+            action = menu.addAction(caption(loop.name), partial(editing.add_further_mark, loop.id))
             action.setEnabled(state.selection.span not in (None, loop.loop.span))
         if menu.isEmpty():
             menu.addAction("No loops yet").setEnabled(False)

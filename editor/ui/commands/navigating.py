@@ -36,11 +36,14 @@ class Navigating:
         self._state.select(**{**_NOTHING_NARROW, "span": None, "clip_ids": under})
 
     def step_track(self, direction: int, *, extend: bool = False) -> None:
-        state, tracks = self._state, self._state.project.tracks
+        """By rows, so a folded group is one step."""
+        state, outline = self._state, self._timeline.outline
         assert state.track
-        track = tracks[min(max(tracks.index(state.track) + direction, 0), len(tracks) - 1)]
-        kept = [each for each in state.selection.track_ids if extend and each != track.id]
-        state.select(track_ids=(*kept, track.id), **_NOTHING_NARROW)
+        here = self._timeline.row_of(state.track.id)
+        beyond = outline[here + 1 :] if direction > 0 else outline[:here][::-1]
+        ids = next((entry for entry in beyond if entry.holds_audio), outline[here]).track_ids
+        kept = [each for each in state.selection.track_ids if extend and each not in ids]
+        state.select(track_ids=(*kept, *ids), **_NOTHING_NARROW)
 
     def step_loop(self, direction: int) -> None:
         state, loops = self._state, self._state.project.loops

@@ -4,15 +4,14 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
-from dsp.remove.remarks import POOR_MATCH
 from dsp.values import Occurrence, Span
 from editor.project.edits import loops, sections
 from editor.project.model import NamedLoop
 from editor.times import format_time
-from editor.ui import colours
 from editor.ui.actions.action import Actions
 from editor.ui.commands import Commands
 from editor.ui.inspector.edges import Edges
+from editor.ui.timeline.loop_lane import match_colour
 from editor.ui.times import format_bars, format_length
 from editor.ui.widgets import action_button, column, combo, fill, label, row
 
@@ -110,7 +109,7 @@ class Details(QWidget):
             else "",
         )
         item.setText(2, occurrence.match_text)
-        item.setForeground(2, QColor(colours.DANGER if occurrence.match < POOR_MATCH else colours.TEXT))
+        item.setForeground(2, QColor(match_colour(occurrence.match)))
         item.setCheckState(0, Qt.CheckState.Checked if occurrence.enabled else Qt.CheckState.Unchecked)
 
     def _switch(self, item: QTreeWidgetItem) -> None:
@@ -140,8 +139,8 @@ class Details(QWidget):
 
 def _loop_facts(named: NamedLoop) -> list[str]:
     loop = named.loop
-    solos = [f"{len(loop.further_solos) + 1} solos marked"] if loop.further_solos else []
+    marks = [f"{len(loop.further_solos) + 1} marks"] if loop.further_solos else []
     if loop.occurrences is None:
-        return [*solos, "to be located by Remove loop"]
+        return [*marks, "to be located by Remove loop"]
     count = sum(occurrence.enabled for occurrence in loop.occurrences)
-    return [*solos, "plays once" if count == 1 else f"plays {count} times"]
+    return [*marks, "plays once" if count == 1 else f"plays {count} times"]

@@ -9,6 +9,7 @@ from editor.project.edits.clips import fade_clips, find_clips, move_clips, overl
 from editor.project.edits.repeats import extend_clip, start_repeating
 from editor.project.model import Clip, Project, Track
 from editor.project.pieces import mended_spans
+from editor.project.tree import ancestors, descendants
 from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.notes import note_name
 from editor.ui.timeline.scene import Scene
@@ -54,9 +55,7 @@ class TrackBody(Sweep):
         if self._track is None or not tracks:
             super().select(span, pointer)
             return
-        rows = self.scene.track_rows
-        first, last = sorted((rows.nearest(self.origin.y), rows.nearest(pointer.y)))
-        crossed = (track.id for track in tracks[first : last + 1] if track.id != self._track.id)
+        crossed = (each for each in self.scene.tracks_between(self.origin.y, pointer.y) if each != self._track.id)
         self.scene.select_only(span=span, track_ids=(*crossed, self._track.id))
 
     def menu(self) -> str | None:
@@ -137,7 +136,7 @@ class ClipTitle(ClipHandle):
         clip_ids = tuple(dict.fromkeys((*self.state.selection.clip_ids, *self.stack)))
         tracks = self.state.project.tracks
         together = tracks and set(clip_ids) <= {clip.id for clip in self.track.clips}
-        target = tracks[self.scene.track_rows.nearest(pointer.y)].id if together else None
+        target = self._target(pointer) if together else None
         position = round(self.moved(self.clip.position, pointer, target or self.track.id))
 
         def move(project: Project) -> Project:
@@ -147,6 +146,13 @@ class ClipTitle(ClipHandle):
 
         self.edit("Move clips" if len(clip_ids) > len(self.stack) else "Move clip", move)
         self.choose(clip_ids)
+
+    def _target(self, pointer: Pointer) -> str:
+        """Never a track's own parts, nor what it is a part of: those hold this audio already."""
+        entry, project = self.scene.outline[self.scene.track_rows.nearest(pointer.y)], self.state.project
+        family = [*ancestors(project, self.track), *descendants(project, [self.track.id])]
+        takes = entry.role == "track" and entry.track.id not in [each.id for each in family]
+        return entry.track.id if takes else self.track.id
 
 
 class ClipEdge(ClipHandle):

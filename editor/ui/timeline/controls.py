@@ -57,6 +57,19 @@ class SpectrogramSwitch(Switch):
             painter.fillRect(left + x, top + y, length, 2 if y > 2 else 1, shade(ink))
 
 
+class FoldSwitch(Switch):
+    """An arrow that points down at what is unfolded."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        corners = ((-2, -4), (3, 0), (-2, 4)) if self.isChecked() else ((-4, -2), (4, -2), (0, 3))
+        middle = QRectF(self.rect()).center()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(shade(colours.TEXT if self.underMouse() else colours.DIM_TEXT))
+            painter.drawPolygon([middle + QPointF(x, y) for x, y in corners])
+
+
 class Fader(QSlider):
     """A bar with its value written on it. It moves from where it is, so a click changes nothing."""
 

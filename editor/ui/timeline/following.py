@@ -43,8 +43,10 @@ class Follower(QObject):
         if not self._known:
             scene.track_rows.bar.setValue(0)
         elif not scene.dragging:
-            new_tracks = [row for row, track in enumerate(project.tracks) if track.id not in self._known]
-            for row in reversed(new_tracks):
+            new_tracks = [track for track in project.tracks if track.id not in self._known]
+            # The track that they came from too, with its choice of what is heard.
+            rows = sorted({scene.row_of(each) for t in new_tracks for each in (t.id, t.parent) if each})
+            for row in reversed(rows):
                 scene.track_rows.reveal(row)
             for row, named in enumerate(project.loops):
                 if named.id not in self._known and not named.suggested:
@@ -55,12 +57,12 @@ class Follower(QObject):
         """Scroll to a track or loop that a key or the inspector has made the current one."""
         project, selection, scene = self._state.project, self._state.selection, self._scene
         before, self._current = self._current, (*selection.track_ids[-1:], *selection.loop_ids[-1:])
-        track_ids, loop_ids = [each.id for each in project.tracks], [each.id for each in project.loops]
-        for ids, rows in ((track_ids, scene.track_rows), (loop_ids, scene.loop_rows)):
-            for row, each in enumerate(ids):
-                newly = each in self._current and each not in before
-                if newly and not scene.dragging and not rows.shows(row):
-                    rows.reveal(row)
+        places = [(each.id, scene.loop_rows, row) for row, each in enumerate(project.loops)]
+        places += [(each.id, scene.track_rows, scene.row_of(each.id)) for each in self._state.tracks[-1:]]
+        for each, rows, row in places:
+            newly = each in self._current and each not in before
+            if newly and not scene.dragging and row < len(rows) and not rows.shows(row):
+                rows.reveal(row)
 
     def _follow_playhead(self, frame: int) -> None:
         """Turn the page as the playhead leaves it. Whoever has scrolled elsewhere is left there."""

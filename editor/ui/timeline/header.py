@@ -1,4 +1,4 @@
-"""One track's name and controls."""
+"""The name and controls of a track, or of a group of stems."""
 
 from __future__ import annotations
 
@@ -7,34 +7,48 @@ from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from editor.project.edits.tracks import PALETTE, change_track
-from editor.project.model import LiveBass, Track
+from editor.project.edits.tree import change_group
+from editor.project.model import LiveBass
 from editor.ui import colours
 from editor.ui.timeline import look
-from editor.ui.timeline.controls import GainFader, PanFader, SpectrogramSwitch, Switch
+from editor.ui.timeline.controls import FoldSwitch, GainFader, PanFader, SpectrogramSwitch, Switch
 from editor.ui.timeline.look import HEADER_WIDTH, shade
 from editor.ui.timeline.meter import METER_WIDTH, Meter
+from editor.ui.timeline.outline import Entry
 from editor.ui.timeline.rename import NameEditor
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.text import Face, draw_text
 
-LEFT = 12
 RIGHT = HEADER_WIDTH - METER_WIDTH - 11
 BUTTON_WIDTH = 21
 BUTTON_HEIGHT = 18
-LINE_TOPS = (5, 27, 49)
-COLOUR_BOX = QRect(0, 0, 5, 1 << 12)
-NAME_BOX = QRect(LEFT, LINE_TOPS[0], RIGHT - LEFT - 3 * BUTTON_WIDTH - 4, BUTTON_HEIGHT)
-GRIP_BOX = QRect(NAME_BOX.right() + 2, LINE_TOPS[0], BUTTON_WIDTH - 2, BUTTON_HEIGHT)
+FOLD_WIDTH = 15
+GROUP_GAIN_WIDTH = 58
+LINE_TOPS = (2, 22, 42)
+STRIP_PX, INDENT_PX, DEEPEST_INDENT = 5, 7, 6
+GRIP_BOX = QRect(RIGHT - 3 * BUTTON_WIDTH + 4, LINE_TOPS[0], BUTTON_WIDTH - 7, BUTTON_HEIGHT)
 COLOUR_NAMES = "Blue Rose Green Violet Yellow Teal Orange Indigo Lime Pink Slate Sand".split()  # noqa: SIM905
+
+
+def indent_of(entry: Entry) -> int:
+    return INDENT_PX * min(len(entry.trail), DEEPEST_INDENT)
+
+
+def draw_trail(painter: QPainter, entry: Entry, top: int) -> None:
+    """A line down from each row that this one is nested in."""
+    painter.fillRect(0, top, indent_of(entry), entry.height, shade(colours.WINDOW))
+    for level, colour in enumerate(entry.trail[-DEEPEST_INDENT:]):
+        painter.fillRect(level * INDENT_PX + 1, top, 3, entry.height, shade(colour, 0.45))
 
 
 class TrackHeader(QWidget):
     """The column that holds it takes the mouse wherever there is no control."""
 
-    def __init__(self, scene: Scene, track: Track, parent: QWidget) -> None:
+    def __init__(self, scene: Scene, entry: Entry, parent: QWidget) -> None:
         super().__init__(parent)
-        self._scene, self._state, self.track = scene, scene.state, track
+        self._scene, self._state, self.entry, self.track = scene, scene.state, entry, entry.track
         self._chosen, self._colour = False, ""
+        self.fold = FoldSwitch(self, "", "Fold or unfold (U)")
         self.mute = Switch(self, "M", "Mute (Shift+M)", colours.DANGER)
         self.solo = Switch(self, "S", "Solo (Shift+S)")
         self.gain = GainFader(self)
@@ -44,15 +58,30 @@ class TrackHeader(QWidget):
         self.spectrogram = SpectrogramSwitch(self, "", "Show the spectrogram or the waveform")
         self.meter = Meter(self)
         self.setMouseTracking(True)
-        self._place_controls()
         self._connect_controls()
 
-    def display(self, track: Track) -> None:
-        chosen = track.id in self._state.selection.track_ids
-        colour = track.colour if self._scene.is_heard(track) else look.silenced(track.colour)
-        if track is self.track and (chosen, colour) == (self._chosen, self._colour):
+    @property
+    def colour_box(self) -> QRect:
+        return QRect(indent_of(self.entry), 0, STRIP_PX, self.height())
+
+    @property
+    def name_box(self) -> QRect:
+        """Sisters' names line up, whether they fold or not."""
+        folds = self.entry.folds or self.entry.trail
+        left = self.colour_box.right() + (FOLD_WIDTH + 2 if folds else 8)
+        right = self.gain.x() if self.entry.role == "group" else GRIP_BOX.left()
+        return QRect(left, LINE_TOPS[0], right - left - 1, BUTTON_HEIGHT)
+
+    def display(self, entry: Entry) -> None:
+        track = entry.track
+        chosen = set(entry.track_ids) <= set(self._state.selection.track_ids)
+        heard = any(map(self._scene.is_heard, entry.members or (track,)))
+        colour = track.colour if heard else look.silenced(track.colour)
+        if (entry, chosen, colour) == (self.entry, self._chosen, self._colour):
             return
-        self.track, self._chosen, self._colour = track, chosen, colour
+        self.entry, self.track, self._chosen, self._colour = entry, track, chosen, colour
+        self._place_controls()
+        self.fold.setChecked(track.folded)
         self.mute.setChecked(track.mute)
         self.solo.setChecked(track.solo)
         self.gain.display(10 * track.gain_db, colour)
@@ -64,7 +93,8 @@ class TrackHeader(QWidget):
         self.update()
 
     def rename(self) -> None:
-        box = QRect(LEFT - 4, NAME_BOX.top() - 1, RIGHT - LEFT + 4, BUTTON_HEIGHT + 2)
+        left = self.name_box.left() - 4
+        box = QRect(left, LINE_TOPS[0] - 1, RIGHT - left, BUTTON_HEIGHT + 2)
         NameEditor(self, box, self.track.name, lambda name: self._change("Rename track", name=name))
 
     def choose_colour(self, place: QPoint) -> None:
@@ -79,38 +109,43 @@ class TrackHeader(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.meter.setGeometry(RIGHT + 5, LINE_TOPS[0], METER_WIDTH, self.height() - 2 * LINE_TOPS[0] - 1)
-        for control in (self.gain, self.pan, self.bass_only, self.no_bass, self.spectrogram):
-            control.setVisible(control.geometry().bottom() + 4 < self.height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        heard = self._colour == self.track.colour
+        heard, is_group = self._colour == self.track.colour, self.entry.role == "group"
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), shade(look.CHOSEN_HEADER if self._chosen else colours.PANEL))
-            painter.fillRect(COLOUR_BOX, shade(self._colour))
+            painter.fillRect(self.colour_box, shade(self._colour))
             painter.fillRect(0, self.height() - 1, self.width(), 1, shade(look.SEAM))
+            draw_trail(painter, self.entry, 0)
             painter.fillRect(self.width() - 1, 0, 1, self.height(), shade(look.SEAM))
             ink = colours.TEXT if heard else colours.DIM_TEXT
-            draw_text(painter, QRectF(NAME_BOX), self.track.name, ink, Face(12, self._chosen))
+            draw_text(painter, QRectF(self.name_box), self.track.name, ink, Face(12, self._chosen or is_group))
             if self.track.clips:
                 _draw_grip(painter)
 
     def _place_controls(self) -> None:
-        first, second, third = LINE_TOPS
-        last, pan_left = RIGHT - BUTTON_WIDTH, RIGHT - 2 * BUTTON_WIDTH - 12
-        half = (last - LEFT - 6) // 2
-        for control, left, top, width in (
-            (self.mute, last - BUTTON_WIDTH - 2, first, BUTTON_WIDTH),
-            (self.solo, last, first, BUTTON_WIDTH),
-            (self.gain, LEFT, second, pan_left - LEFT - 4),
-            (self.pan, pan_left, second, RIGHT - pan_left),
-            (self.bass_only, LEFT, third, half),
-            (self.no_bass, LEFT + half + 2, third, half),
-            (self.spectrogram, last, third, BUTTON_WIDTH),
+        """A group has one line, with its fader in it. A track has as many as there is room for."""
+        entry, (first, second, third) = self.entry, LINE_TOPS
+        is_track, start = entry.role == "track", self.colour_box.right() + 7
+        last, pan_left = RIGHT - BUTTON_WIDTH, RIGHT - 2 * BUTTON_WIDTH - 2
+        half = (last - start - 6) // 2
+        gain = (start, second, pan_left - start - 3)
+        for control, (left, top, width), wanted in (
+            (self.fold, (start - 6, first, FOLD_WIDTH), entry.folds),
+            (self.mute, (pan_left, first, BUTTON_WIDTH), True),
+            (self.solo, (last, first, BUTTON_WIDTH), True),
+            (self.gain, gain if is_track else (pan_left - GROUP_GAIN_WIDTH - 3, first, GROUP_GAIN_WIDTH), True),
+            (self.pan, (pan_left, second, RIGHT - pan_left), is_track),
+            (self.bass_only, (start, third, half), is_track),
+            (self.no_bass, (start + half + 2, third, half), is_track),
+            (self.spectrogram, (last, third, BUTTON_WIDTH), is_track),
         ):
             control.setGeometry(left, top, width, BUTTON_HEIGHT)
+            control.setVisible(wanted and top + BUTTON_HEIGHT + 1 < entry.height)
 
     def _connect_controls(self) -> None:
         change = self._change
+        self.fold.clicked.connect(lambda on: change("Fold" if on else "Unfold", folded=on))
         self.mute.clicked.connect(lambda on: change("Mute" if on else "Unmute", mute=on))
         self.solo.clicked.connect(lambda on: change("Solo" if on else "Unsolo", solo=on))
         self.gain.changed.connect(lambda drag: change("Change gain", drag, gain_db=self.gain.gain_db))
@@ -120,8 +155,9 @@ class TrackHeader(QWidget):
         self.spectrogram.clicked.connect(self._set_view)
 
     def _name_controls(self) -> None:
-        self.setAccessibleName(f"Track {self.track.name}")
+        self.setAccessibleName(f"{self.entry.role.capitalize()} {self.track.name}")
         for control, name in (
+            (self.fold, "Fold"),
             (self.mute, "Mute"),
             (self.solo, "Solo"),
             (self.gain, "Gain"),
@@ -141,7 +177,12 @@ class TrackHeader(QWidget):
         self._change(f"Show {view}", view=view)
 
     def _change(self, label: str, gesture: object = None, **fields: object) -> None:
-        self._state.edit(label, change_track(self._state.project, self.track.id, **fields), gesture=gesture)
+        project, track = self._state.project, self.track
+        if self.entry.role == "group" and track.split and track.kind:
+            project = change_group(project, track.split, track.kind, **fields)
+        else:
+            project = change_track(project, track.id, **fields)
+        self._state.edit(label, project, gesture=gesture)
 
 
 def _draw_grip(painter: QPainter) -> None:

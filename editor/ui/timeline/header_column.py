@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QElapsedTimer, QPoint, Qt, QTimer
+from PySide6.QtCore import QElapsedTimer, QPoint, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent
 
 from editor.project.edits.tracks import change_track, reorder_track
 from editor.project.limits import clamp
 from editor.project.model import Project, Track
+from editor.project.tree import ancestors
 from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
-from editor.ui.timeline.header import COLOUR_BOX, GRIP_BOX, NAME_BOX, TrackHeader
+from editor.ui.timeline.header import GRIP_BOX, TrackHeader, draw_trail, indent_of
+from editor.ui.timeline.outline import TRACK_HEIGHTS
+from editor.ui.timeline.meter import Meter
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
-from editor.ui.timeline.text import tooltip
+from editor.ui.timeline.text import RIGHT, draw_text, tooltip
 
-TRACK_HEIGHTS = (29, 1000)
 RESIZE_GRAB_PX = 4
 METER_MS = 33
 
@@ -32,20 +35,23 @@ class HeaderHandle(Handle):
     def __init__(self, scene: Scene, origin: Pointer, header: TrackHeader) -> None:
         super().__init__(scene, origin)
         self.header, self.track = header, header.track
-        rows, tracks = scene.track_rows, self.state.project.tracks
-        others = (index for index, track in enumerate(tracks) if track.id != self.track.id)
-        self._middles = [rows.top(index) + rows.scroll + rows.height(index) / 2 for index in others]
-        self._on_name = NAME_BOX.contains(round(origin.x), round(origin.y) - header.y())
+        rows = scene.track_rows
+        self._sisters = [
+            (entry.track_ids[0], rows.top(index) + rows.scroll + rows.height(index) / 2)
+            for index, entry in enumerate(scene.outline)
+            if entry.holds_audio and entry.track.split == self.track.split and entry.key != self.track.id
+        ]
+        self._on_name = header.name_box.contains(round(origin.x), round(origin.y) - header.y())
 
     def tip(self) -> str:
         return tooltip(self.track.name, "Double-click to rename, drag to reorder") if self._on_name else ""
 
     def press(self) -> None:
         chosen, ours = self.state.selection.track_ids, self.track.id
-        order = [track.id for track in self.state.project.tracks]
+        order = [each for entry in self.scene.outline if entry.holds_audio for each in entry.track_ids]
         if self.origin.adds:
             self.scene.select_only(track_ids=toggled(chosen, ours))
-        elif self.origin.extends and chosen:
+        elif self.origin.extends and chosen and chosen[-1] in order:
             first, last = sorted((order.index(chosen[-1]), order.index(ours)))
             self.scene.select_only(track_ids=led_by(tuple(order[first : last + 1]), ours))
         else:
@@ -56,12 +62,41 @@ class HeaderHandle(Handle):
             self.header.rename()
 
     def drag(self, pointer: Pointer) -> None:
-        index = sum(middle < pointer.y + self.scene.track_rows.scroll for middle in self._middles)
-        self.edit("Reorder tracks", lambda project: reorder_track(project, self.track.id, index))
+        y = pointer.y + self.scene.track_rows.scroll
+        below = next((track_id for track_id, middle in self._sisters if middle >= y), None)
+
+        def reorder(project: Project) -> Project:
+            others = [track.id for track in project.tracks if track.id != self.track.id]
+            return reorder_track(project, self.track.id, others.index(below) if below in others else len(others))
+
+        self.edit("Reorder tracks", reorder)
 
     def menu(self) -> str:
         self.scene.select_only(track_ids=led_by(self.state.selection.track_ids, self.track.id))
         return "track"
+
+
+class GroupHandle(Handle):
+    """Selects all the group's stems, so that they can be edited, merged or exported together."""
+
+    def __init__(self, scene: Scene, origin: Pointer, header: TrackHeader) -> None:
+        super().__init__(scene, origin)
+        self._header = header
+
+    def tip(self) -> str:
+        entry = self._header.entry
+        return tooltip(entry.track.name, ", ".join(each.name for each in entry.members), "Double-click to fold")
+
+    def press(self) -> None:
+        kept = self.state.selection.track_ids if self.origin.adds else ()
+        self.scene.select_only(track_ids=tuple(dict.fromkeys((*kept, *self._header.entry.track_ids))))
+
+    def double_click(self) -> None:
+        self._header.fold.click()
+
+    def menu(self) -> str:
+        self.press()
+        return "group"
 
 
 class ColourStrip(HeaderHandle):
@@ -71,7 +106,7 @@ class ColourStrip(HeaderHandle):
         return "Click to choose a colour"
 
     def click(self) -> None:
-        place = QPoint(COLOUR_BOX.width(), round(self.origin.y) - self.header.y())
+        place = QPoint(self.header.colour_box.right(), round(self.origin.y) - self.header.y())
         self.header.choose_colour(self.header.mapToGlobal(place))
 
 
@@ -116,6 +151,7 @@ class HeaderColumn(Surface):
         super().__init__(scene, "Track headers", scene.track_rows)
         self.rows = scene.track_rows
         self.headers: dict[str, TrackHeader] = {}
+        self._meters: dict[str, list[Meter]] = {}
         self._meter_timer = QTimer(self, interval=METER_MS)
         self._meter_clock = QElapsedTimer()
         self._meter_timer.timeout.connect(self._advance_meters)
@@ -124,22 +160,23 @@ class HeaderColumn(Surface):
         scene.heard_changed.connect(self._display_headers)
 
     def show_tracks(self) -> None:
-        project = self.state.project
-        for track_id in self.headers.keys() - {track.id for track in project.tracks}:
-            gone = self.headers.pop(track_id)
+        entries = {entry.key: entry for entry in self.scene.outline if entry.role != "choice"}
+        for key in self.headers.keys() - entries.keys():
+            gone = self.headers.pop(key)
             gone.hide()
             gone.deleteLater()
-        for track in project.tracks:
-            if track.id not in self.headers:
-                self.headers[track.id] = TrackHeader(self.scene, track, self)
-        self.rows.set_heights(clamp(track.height, TRACK_HEIGHTS) for track in project.tracks)
+        for key, entry in entries.items():
+            if key not in self.headers:
+                self.headers[key] = TrackHeader(self.scene, entry, self)
+        self._meters = self._meters_by_track()
+        self.rows.set_heights(entry.height for entry in self.scene.outline)
         self._display_headers()
         self._place_headers()
 
     def set_levels(self, levels: Mapping[str, float | Sequence[float]]) -> None:
         for track_id, peaks in levels.items():
-            if track_id in self.headers:
-                self.headers[track_id].meter.feed(peaks if isinstance(peaks, Sequence) else [peaks])
+            for meter in self._meters.get(track_id, ()):
+                meter.feed(peaks if isinstance(peaks, Sequence) else [peaks])
         if not self._meter_timer.isActive():
             self._meter_clock.start()
             self._meter_timer.start()
@@ -147,12 +184,15 @@ class HeaderColumn(Surface):
     def handle_at(self, pointer: Pointer) -> Handle:
         index = self.rows.at(pointer.y)
         above = self.rows.at(pointer.y - RESIZE_GRAB_PX / 2)
-        if above is not None and pointer.y >= self.rows.top(above) + self.rows.height(above) - RESIZE_GRAB_PX:
-            return LowerEdge(self.scene, pointer, self._header(above))
-        if index is None:
+        outline = self.scene.outline
+        if above is not None and outline[above].role == "track" and pointer.y >= self.rows.top(above + 1) - RESIZE_GRAB_PX:
+            return LowerEdge(self.scene, pointer, self.headers[outline[above].key])
+        if index is None or outline[index].role == "choice":
             return Handle(self.scene, pointer)
-        header = self._header(index)
-        if pointer.x <= COLOUR_BOX.width() + 2:
+        header = self.headers[outline[index].key]
+        if outline[index].role == "group":
+            return GroupHandle(self.scene, pointer, header)
+        if -2 <= pointer.x - header.colour_box.left() <= header.colour_box.width() + 2:
             return ColourStrip(self.scene, pointer, header)
         if header.track.clips and GRIP_BOX.contains(round(pointer.x), round(pointer.y) - header.y()):
             return Grip(self.scene, pointer, header)
@@ -161,21 +201,38 @@ class HeaderColumn(Surface):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), look.shade(colours.WINDOW))
+            for index in self.rows.visible():
+                if self.scene.outline[index].role == "choice":
+                    self._draw_choice(painter, index)
             painter.fillRect(self.width() - 1, 0, 1, self.height(), look.shade(look.SEAM))
 
-    def _header(self, index: int) -> TrackHeader:
-        return self.headers[self.state.project.tracks[index].id]
+    def _draw_choice(self, painter: QPainter, index: int) -> None:
+        entry, top = self.scene.outline[index], self.rows.top(index)
+        box = QRectF(indent_of(entry), top, self.width() - indent_of(entry), entry.height - 1)
+        painter.fillRect(box, look.shade(colours.PANEL))
+        draw_trail(painter, entry, top)
+        draw_text(painter, box.adjusted(0, 0, -8, 0), "heard as", colours.DIM_TEXT, align=RIGHT)
+
+    def _meters_by_track(self) -> dict[str, list[Meter]]:
+        """A group, and a track that is heard as its parts, show the loudest of them."""
+        project, own = self.state.project, defaultdict(list)
+        for header in self.headers.values():
+            for track_id in header.entry.track_ids:
+                own[track_id].append(header.meter)
+        lines = {track.id: (track, *ancestors(project, track)) for track in project.tracks}
+        return {key: [meter for track in line for meter in own[track.id]] for key, line in lines.items()}
 
     def _display_headers(self) -> None:
-        for track in self.state.project.tracks:
-            if track.id in self.headers:
-                self.headers[track.id].display(track)
+        for entry in self.scene.outline:
+            if entry.key in self.headers:
+                self.headers[entry.key].display(entry)
 
     def _place_headers(self) -> None:
-        for index in range(len(self.rows)):
-            header = self._header(index)
-            header.setGeometry(0, self.rows.top(index), look.HEADER_WIDTH, self.rows.height(index))
-            header.show()
+        for index, entry in enumerate(self.scene.outline[: len(self.rows)]):
+            if header := self.headers.get(entry.key):
+                header.setGeometry(0, self.rows.top(index), look.HEADER_WIDTH, self.rows.height(index))
+                header.show()
+        self.update()
 
     def _advance_meters(self) -> None:
         meters = [header.meter for header in self.headers.values()]

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from editor.ui import colours
 
-HEADER_WIDTH = 200
+HEADER_WIDTH = 224
 TITLE_HEIGHT = 16
 CORNER_RADIUS = 3
 # How near the pointer must come to an edge to grab it.

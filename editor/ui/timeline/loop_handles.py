@@ -39,7 +39,7 @@ class LoopHandle(Handle):
         count = times_played(self.named)
         plays = "Not located yet" if count is None else "Plays once" if count == 1 else f"Plays {count} times"
         title = f"{self.named.name} (suggested)" if self.named.suggested else self.named.name
-        return tooltip(title, f"Solo from {self.scene.describe(self.span)}", plays, self.hint)
+        return tooltip(title, f"Alone from {self.scene.describe(self.span)}", plays, self.hint)
 
     def press(self) -> None:
         chosen = self.state.selection.loop_ids
@@ -83,7 +83,7 @@ class LoopGap(LoopHandle):
         return self.snapped(frame, self.origin) if taken else in_step
 
 
-class LoopSolo(LoopHandle):
+class LoopMark(LoopHandle):
     cursor = Qt.CursorShape.PointingHandCursor
     scrolls = False
     hint = "Double-click to hear it looped, or drag it out as a file"
@@ -101,7 +101,7 @@ class LoopSolo(LoopHandle):
             self.scene.drag_out_requested.emit("loop", self.named.id)
 
 
-class LoopEdge(LoopSolo):
+class LoopEdge(LoopMark):
     cursor = Qt.CursorShape.SizeHorCursor
     scrolls = True
     hint = "Drag to move this edge"

@@ -1,4 +1,4 @@
-"""A row for each loop: where it plays solo, and everywhere else that it plays."""
+"""A row for each loop: its mark, where it plays alone, and everywhere else that it plays."""
 
 from __future__ import annotations
 
@@ -8,26 +8,35 @@ from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.remove.remarks import POOR_MATCH
-from dsp.values import Occurrence, Span
+from dsp.values import UNRATED, Occurrence, Span
 from editor.project.model import NamedLoop
 from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import blend, shade
-from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopOccurrence, LoopSolo
+from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopOccurrence, LoopMark
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.text import CENTRE, SMALL, draw_text
 
-LOOP_HEIGHT = 20
-BLOCK_HEIGHT = 16
+LOOP_HEIGHT = 19
+BLOCK_HEIGHT = 15
 MATCH_TEXT_FROM_PX = 36
+# From this match on, an occurrence is the loop as it was marked, and cancels cleanly.
+GOOD_MATCH = 0.8
+FAIR = "#e3cf6b"
 HINT = "Drag over a loop where it plays alone, and press Ctrl+L to mark it"
 
 
 def loop_colour(row: int) -> str:
     return look.LOOP_COLOURS[row % len(look.LOOP_COLOURS)]
+
+
+def match_colour(match: float) -> str:
+    if match == UNRATED:
+        return colours.DIM_TEXT
+    return colours.GOOD if match >= GOOD_MATCH else FAIR if match >= POOR_MATCH else colours.DANGER
 
 
 class LoopLane(Lane):
@@ -50,7 +59,7 @@ class LoopLane(Lane):
             return LoopEdge(self.scene, pointer, named, edge)
         for span in (named.loop.span, *named.loop.further_solos):
             if span.start <= pointer.frame < span.end:
-                return LoopSolo(self.scene, pointer, named, span)
+                return LoopMark(self.scene, pointer, named, span)
         under = index_of(named.loop.occurrences or ()).at(pointer.frame)
         if under:
             return LoopOccurrence(self.scene, pointer, named, under[-1])
@@ -61,7 +70,7 @@ class LoopLane(Lane):
         self._drawn_choice = self._choice()
         painter.fillRect(self.rect(), shade(colours.WINDOW))
         if project.tracks and not project.loops:
-            draw_text(painter, self.label_box(QRectF(self.rect())), HINT, colours.DIM_TEXT)
+            draw_text(painter, self.label_box(QRectF(0, 0, self.width(), LOOP_HEIGHT)), HINT, colours.DIM_TEXT)
         for row in self.rows.visible():
             self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(row))
         painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
@@ -74,14 +83,14 @@ class LoopLane(Lane):
         chosen = named.id in selection.loop_ids
         if chosen:
             painter.fillRect(0, top, self.width(), LOOP_HEIGHT, shade(colours.RAISED))
-        self._draw_occurrences(painter, occurrences, top + 2, colour, named.suggested and not chosen)
+        self._draw_occurrences(painter, occurrences, top + 2, tentative=named.suggested, chosen=chosen)
         for span in (*named.loop.further_solos, named.loop.span):
-            self._draw_solo(painter, self._block(span, top), colour, suggested=named.suggested, chosen=chosen)
+            self._draw_mark(painter, self._block(span, top), colour, suggested=named.suggested, chosen=chosen)
         if selection.loop_ids[-1:] == (named.id,) and selection.occurrence is not None:
             for each in occurrences[selection.occurrence : selection.occurrence + 1]:
                 look.outline(painter, self._block(Span(each.start, each.end), top), colours.TEXT)
 
-    def _draw_solo(
+    def _draw_mark(
         self, painter: QPainter, box: QRectF, colour: str, *, suggested: bool, chosen: bool
     ) -> None:
         if box.right() < 0 or box.left() > self.width():
@@ -90,7 +99,7 @@ class LoopLane(Lane):
         look.fill_rounded(painter, box, shade(fill))
         if suggested or chosen:
             look.outline(painter, box, colours.TEXT if chosen else colour, dashed=suggested)
-        draw_text(painter, self.label_box(box, 2), "Solo", look.ink_on(fill), SMALL, CENTRE)
+        draw_text(painter, self.label_box(box, 2), "Alone", look.ink_on(fill), SMALL, CENTRE)
 
     def _block(self, span: Span, top: int) -> QRectF:
         box = self.box_of(span, top + 2, BLOCK_HEIGHT)
@@ -98,23 +107,23 @@ class LoopLane(Lane):
         return box
 
     def _draw_occurrences(
-        self, painter: QPainter, occurrences: tuple[Occurrence, ...], top: int, colour: str, tentative: bool
+        self, painter: QPainter, occurrences: tuple[Occurrence, ...], top: int, *, tentative: bool, chosen: bool
     ) -> None:
-        """Each is filled as high as it matches, which shows even where there is no room for the figure."""
-        strength, ink = (0.17, colours.DIM_TEXT) if tentative else (0.42, colours.TEXT)
+        """Each has the colour of its match, and is filled that high. A chosen loop's show the figure too."""
+        strength = 0.26 if tentative and not chosen else 0.45
         boxes: dict[tuple[str, float], list[QRect]] = defaultdict(list)
         labels = []
         for index, left, right in index_of(occurrences).visible(self.view):
             each, width = occurrences[index], max(right - left - 1, 1)
             level = round(BLOCK_HEIGHT * min(max(each.match, 0), 1)) if each.enabled else 0
-            tone = (colours.DANGER if each.match < POOR_MATCH else colour) if each.enabled else colours.TEXT
+            tone = match_colour(each.match) if each.enabled else colours.TEXT
             rest = strength / 3 if each.enabled else 0.05
             boxes[tone, rest].append(QRect(left, top, width, BLOCK_HEIGHT - level))
             boxes[tone, strength].append(QRect(left, top + BLOCK_HEIGHT - level, width, level))
-            if width >= MATCH_TEXT_FROM_PX:
+            if width >= MATCH_TEXT_FROM_PX and (chosen or not each.enabled):
                 labels.append((each, self.label_box(QRectF(left, top, width, BLOCK_HEIGHT), 2)))
         for (tone, opacity), group in boxes.items():
             look.fill_all(painter, group, shade(tone, opacity))
         for each, box in labels:
             text = each.match_text if each.enabled else "Off"
-            draw_text(painter, box, text, ink if each.enabled else colours.DIM_TEXT, SMALL, CENTRE)
+            draw_text(painter, box, text, colours.TEXT if each.enabled else colours.DIM_TEXT, SMALL, CENTRE)

@@ -93,7 +93,7 @@ class Overview(Lane):
 
     def redraw(self) -> None:
         project = self.state.project
-        shown = [track.clips for track in project.tracks], project.sections
+        shown = [track.clips for track in project.tracks if not track.parent], project.sections, project.frames
         if shown != self._shown:
             self._shown = shown
             super().redraw()
@@ -138,10 +138,10 @@ class Overview(Lane):
         return window.adjusted(-spare, 0, spare, 0).intersected(QRectF(self.rect()))
 
     def _envelope(self, step: float) -> Audio:
-        """The loudest clip in each column, scaled to fill the strip."""
+        """The loudest clip of the songs in each column, scaled to fill the strip."""
         project, sources = self.state.project, self.state.document.sources
         total = np.zeros((1, 2, 2, math.ceil(project.frames / step)), np.float32)
-        for clip in (clip for track in project.tracks for clip in track.clips):
+        for clip in (clip for track in project.tracks if not track.parent for clip in track.clips):
             first, last = int(clip.position / step), math.ceil(clip.end / step)
             found = columns_of(sources, clip, first * step, step, max(last - first, 1)).max(axis=0)
             np.maximum(total[..., first:last], found, out=total[..., first:last])

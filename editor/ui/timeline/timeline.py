@@ -9,6 +9,8 @@ from PySide6.QtGui import QCursor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from dsp.values import Span
+from editor.project.edits.tree import unfold_to
+from editor.project.limits import clamp
 from editor.times import format_time
 from editor.ui import colours
 from editor.ui.state import EditorState
@@ -19,6 +21,7 @@ from editor.ui.timeline.following import Follower
 from editor.ui.timeline.header_column import HeaderColumn
 from editor.ui.timeline.loop_lane import LOOP_HEIGHT, LoopLane
 from editor.ui.timeline.loop_names import LoopNames
+from editor.ui.timeline.outline import Entry
 from editor.ui.timeline.overview import OVERVIEW_HEIGHT, Overview
 from editor.ui.timeline.rename import NameEditor
 from editor.ui.timeline.ruler import TIME_HEIGHT, Ruler
@@ -32,7 +35,9 @@ from editor.ui.times import format_length
 ZOOM_STEP = 1.6
 ZOOM_MARGIN = 0.04
 NUDGE_PX = 2
-MOST_LOOP_ROWS = 5
+# There is room for suggestions before they arrive, or they would push the tracks from under the pointer.
+LOOP_ROWS = (3, 5)
+SUGGESTION_ROWS = 2
 SCROLL_BAR_PX = 12
 
 
@@ -41,6 +46,8 @@ class Timeline(QWidget):
     """The kind of thing that was right-clicked and is now selected, and where on the screen."""
     drag_out_requested = Signal(str, str)
     """Either "track" or "loop", and its id."""
+    rerun_requested = Signal(object)
+    """The recipe of a split that is out of date."""
 
     def __init__(self, state: EditorState, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -64,6 +71,13 @@ class Timeline(QWidget):
         self._connect()
         self._show_project()
 
+    @property
+    def outline(self) -> list[Entry]:
+        return self._scene.outline
+
+    def row_of(self, track_id: str) -> int:
+        return self._scene.row_of(track_id)
+
     def zoom_in(self) -> None:
         self.view.zoom(ZOOM_STEP, self._zoom_anchor())
 
@@ -84,7 +98,7 @@ class Timeline(QWidget):
         self.view.reveal(frame)
 
     def reveal_track(self, track_id: str) -> None:
-        self._scene.track_rows.reveal(self._row_of(track_id))
+        self._scene.track_rows.reveal(self.row_of(track_id))
 
     def nudge_frames(self) -> int:
         """One step of the snap grid, or else a couple of pixels, down to one sample."""
@@ -116,8 +130,9 @@ class Timeline(QWidget):
         self._scene.heard_changed.emit()
 
     def rename_track(self, track_id: str) -> None:
+        self._state.edit("Unfold", unfold_to(self._state.project, track_id))
         if track_id in self.header_column.headers:
-            self._scene.track_rows.reveal(self._row_of(track_id))
+            self._scene.track_rows.reveal(self.row_of(track_id))
             self.header_column.headers[track_id].rename()
 
     def rename_loop(self, loop_id: str) -> None:
@@ -132,7 +147,7 @@ class Timeline(QWidget):
 
     def point_of(self, frame: int, track_id: str) -> tuple[QWidget, QPoint]:
         """Where to click to hit `frame` in the body of a track."""
-        rows, row = self._scene.track_rows, self._row_of(track_id)
+        rows, row = self._scene.track_rows, self.row_of(track_id)
         rows.reveal(row)
         y = rows.top(row) + (rows.height(row) + look.TITLE_HEIGHT) // 2
         return self.track_lane, QPoint(self.track_lane.x_of(frame), y)
@@ -174,6 +189,7 @@ class Timeline(QWidget):
         self.track_lane.installEventFilter(self)
         self._scene.menu_requested.connect(self.menu_requested)
         self._scene.drag_out_requested.connect(self.drag_out_requested)
+        self._scene.rerun_requested.connect(self.rerun_requested)
         self._state.document_replaced.connect(self._start_afresh)
         self._state.selection_changed.connect(self._show_selection)
 
@@ -187,7 +203,8 @@ class Timeline(QWidget):
         project, scene = self._state.project, self._scene
         self._follower.show_length()
         self.header_column.show_tracks()
-        self.loop_lane.setFixedHeight(LOOP_HEIGHT * min(max(len(project.loops), 1), MOST_LOOP_ROWS) + 1)
+        wanted = sum(not named.suggested for named in project.loops) + SUGGESTION_ROWS
+        self.loop_lane.setFixedHeight(LOOP_HEIGHT * clamp(wanted, LOOP_ROWS) + 1)
         scene.loop_rows.set_room(self.loop_lane.height())
         scene.loop_rows.set_heights(LOOP_HEIGHT for _ in project.loops)
         self._show_sections()
@@ -228,6 +245,3 @@ class Timeline(QWidget):
         if not self.view.shows(self._state.playhead):
             return self.view.width / 2
         return self.view.x_of(self._state.playhead)
-
-    def _row_of(self, track_id: str) -> int:
-        return [track.id for track in self._state.project.tracks].index(track_id)

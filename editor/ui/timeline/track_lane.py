@@ -15,6 +15,8 @@ from editor.project.edits.clips import overlaps_of, stacks_of
 from editor.project.model import Clip, Track
 from editor.ui import colours
 from editor.ui.timeline import clip_drawing, look
+from editor.ui.timeline.choice_row import choice_handle, draw_choice
+from editor.ui.timeline.group_row import GroupBody, draw_group
 from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, FadeGrip, RepeatGrip, TrackBody
 from editor.ui.timeline.frequency_axis import FrequencyAxis
 from editor.ui.timeline.frequency_scale import draw_frequency_scale
@@ -74,9 +76,13 @@ class TrackLane(Lane):
         index = self.rows.at(pointer.y)
         if index is None:
             return edge_over(TrackBody(self.scene, pointer, None, None))
-        track, depth = self.state.project.tracks[index], pointer.y - self.rows.top(index)
+        entry, row = self.scene.outline[index], self.row_box(index)
+        track, depth = entry.track, pointer.y - row.top()
+        if entry.role == "choice":
+            return choice_handle(self.scene, pointer, track, row)
+        if entry.role == "group":
+            return edge_over(GroupBody(self.scene, pointer, entry))
         under = [clip for clip in reversed(track.clips) if clip.position <= pointer.frame < clip.end]
-        row = QRectF(0, self.rows.top(index), self.width(), self.rows.height(index) - 1)
         for clip in under if depth >= TITLE_HEIGHT else ():
             for grip, box in clip_drawing.grips_of(clip, self.view, row).items():
                 reach = 0 if grip == "repeat" else GRIP_REACH_PX
@@ -94,6 +100,9 @@ class TrackLane(Lane):
             return ClipTitle(self.scene, pointer, track, under[0])
         body = TrackBody(self.scene, pointer, track, under[0] if under else None)
         return self.spectral.handle_over(edge_over(body), track)
+
+    def row_box(self, index: int) -> QRectF:
+        return QRectF(0, self.rows.top(index), self.width(), self.rows.height(index) - 1)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -123,6 +132,7 @@ class TrackLane(Lane):
             self._draw_findings(painter, row)
             self._draw_edits(painter, row)
             painter.fillRect(QRectF(0, row.box.bottom(), self.width(), 1), shade(look.SEAM))
+        self._draw_tree_rows(painter)
         self.spectrograms.fetch()
 
     def draw_marks(self, painter: QPainter) -> None:
@@ -132,6 +142,17 @@ class TrackLane(Lane):
             for clip, _ in row.boxes:
                 if row.track.id == self._pointed or clip.id in self.state.selection.clip_ids:
                     clip_drawing.draw_grips(painter, clip, self.view, row.box)
+
+    def _draw_tree_rows(self, painter: QPainter) -> None:
+        for index in self.rows.visible():
+            entry, box = self.scene.outline[index], self.row_box(index)
+            if entry.role == "track":
+                continue
+            if entry.role == "group":
+                draw_group(painter, self, entry, box)
+            else:
+                draw_choice(painter, self.scene, entry.track, box)
+            painter.fillRect(QRectF(0, box.bottom(), self.width(), 1), shade(look.SEAM))
 
     def _point_at(self, track_id: str | None) -> None:
         """Grips show only in the row under the pointer, and on the chosen clips."""
@@ -151,7 +172,8 @@ class TrackLane(Lane):
         for x in edges:
             painter.fillRect(QRectF(x, 0, 1, self.height()), shade(colours.ACCENT, 0.9))
         for index in self.rows.visible():
-            if self.state.project.tracks[index].id in selection.track_ids:
+            entry = self.scene.outline[index]
+            if entry.holds_audio and set(entry.track_ids) & set(selection.track_ids):
                 box = self.box_of(selection.span, self.rows.top(index), self.rows.height(index) - 1)
                 _light(painter, box, 0.12)
                 middle, reach = round(box.center().y() + TITLE_HEIGHT / 2), min(box.height() // 5, 11)
@@ -165,14 +187,15 @@ class TrackLane(Lane):
     def _rows_in_view(self) -> Iterator[Row]:
         start, end = self.view.frame_at(0), self.view.frame_at(self.width())
         for index in self.rows.visible():
-            track = self.state.project.tracks[index]
-            box = QRectF(0, self.rows.top(index), self.width(), self.rows.height(index) - 1)
+            if self.scene.outline[index].role != "track":
+                continue
+            track, box = self.scene.outline[index].track, self.row_box(index)
             boxes = [
                 (clip, box.intersected(self.box_of(Span(clip.position, clip.end), box.top(), box.height())))
                 for clip in track.clips
                 if clip.position < end and clip.end > start
             ]
-            heard = self.scene.is_heard(track)
+            heard = self.scene.shows_sound(track)
             colour = track.colour if heard else look.silenced(track.colour)
             boxes = [each for each in boxes if not each[1].isEmpty()]
             overlaps = overlaps_of(clip for clip, _ in boxes) if boxes[1:] else ()

@@ -77,7 +77,7 @@ def random_edit(project: Project, store: SourceStore, rng: Random) -> Project:
             (loops.rename_loop, loop, name),
             (loops.delete_loops, loop_ids[:1]),
             (loops.set_loop_edges, loop, span),
-            (loops.add_further_solo, loop, span),
+            (loops.add_further_mark, loop, span),
             (loops.add_occurrence, loop, frame + 0.25),
             (loops.switch_occurrence, loop, index),
             (loops.move_occurrence, loop, index, frame + 0.5),
