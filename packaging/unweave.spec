@@ -14,7 +14,7 @@ data_files = [path for path in (ROOT / "resources").rglob("*") if path.is_file()
 analysis = Analysis(
     [str(ROOT / "editor/__main__.py")],
     pathex=[str(ROOT)],
-    datas=[(str(path), str(path.parent.relative_to(ROOT))) for path in data_files],
+    datas=[(str(path), str(path.parent.relative_to(ROOT))) for path in data_files] + [(str(ROOT / "docs"), "resources/docs")],
     # Commands, operations, sounddevice and ONNX Runtime are imported only when they are needed.
     hiddenimports=["sounddevice", "onnxruntime", *(name for top in ("dsp", "editor", "resources") for name in collect_submodules(top))],
     runtime_hooks=[str(HERE / "find_portaudio.py")],

@@ -154,10 +154,10 @@ def _add_operation(parser: argparse.ArgumentParser, operation: Operation) -> Non
         )
     _add_sound_track(parser)
     if operation.loops != "unused":
-        help = "one cycle that plays solo, in seconds or m:ss.sss; repeat it for several loops"
+        help = "one cycle where the loop plays alone, in seconds or m:ss.sss; repeat it for several loops"
         _add_span(parser, "--loop", help, action="append")
     if operation.takes_reference:
-        _add_span(parser, "--also", "another place where the same loop plays solo", action="append")
+        _add_span(parser, "--also", "another place where the same loop plays alone", action="append")
         parser.add_argument("--reference", type=Path, metavar="FILE", help="the loop or an instrumental")
     for setting in operation.settings:
         _add_setting(parser, setting)

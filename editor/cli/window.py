@@ -52,7 +52,7 @@ def _unmix_demo(call: Namespace) -> None:
 
     path = call.out / "demo.wav"
     refuse_overwriting([path], call.force, FileSet([]))
-    audio, rate, solo = demo()
+    audio, rate, mark = demo()
     with staged(path) as staging:
         write_audio(staging.path_for(path), audio, rate, FORMATS["float"])
     common = [
@@ -62,7 +62,7 @@ def _unmix_demo(call: Namespace) -> None:
         *["--force"] * call.force,
         *["--clip"] * call.clip,
     ]
-    loop = ["--loop", f"{solo.start / rate:.3f}", f"{solo.end / rate:.3f}"]
+    loop = ["--loop", f"{mark.start / rate:.3f}", f"{mark.end / rate:.3f}"]
     for command, options in (("remove", loop), ("stems", [])):
         step = parse([command, *common, *options, f"--out={call.out / command}"])
         step.handler(step)

@@ -6,7 +6,7 @@ from dsp.work import Audio
 
 
 def demo() -> tuple[Audio, int, Span]:
-    """Its audio, its rate, and where its first loop plays solo."""
+    """Its audio, its rate, and where its first loop plays alone."""
     song = demo_song()
     assert song.solo
     return song.mix, song.rate, song.solo

@@ -19,14 +19,14 @@ from editor.project.sources import SourceStore
 
 @dataclass(frozen=True)
 class Imported:
-    """`bpm` is the tempo that a loop file carries, and `solo` is where the demo's first loop plays alone."""
+    """`bpm` is the tempo that a loop file carries, and `mark` is where the demo's first loop plays alone."""
 
     name: str
     source: Source
     rate: int
     bpm: float | None = None
     file: str = ""
-    solo: Span | None = None
+    mark: Span | None = None
     layout: int = layout_for(2)
     tags: Tags = NO_TAGS
 
@@ -100,5 +100,5 @@ class DemoTask(Task[Imports]):
     def run(self, work: Work) -> Imports:
         from editor.operations.demo import demo
 
-        audio, rate, solo = demo()
-        return Imports((Imported("Demo song", self.store.add(audio), rate, solo=solo),))
+        audio, rate, mark = demo()
+        return Imports((Imported("Demo song", self.store.add(audio), rate, mark=mark),))

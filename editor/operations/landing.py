@@ -20,7 +20,7 @@ from editor.project.following import Change
 from editor.project.limits import clamp
 from editor.project.model import Clip, Part, Project, Recipe, Split, Track, new_id
 from editor.project.placements import RUN_INPUT, placements_of, shifted
-from editor.project.tree import find_split, recipe_of, splits_by
+from editor.project.tree import descendants, find_split, root, splits_by
 from editor.project.version_1 import kind_by_name
 
 # The song is where loops are marked, so it gets more room than the tracks that come from it.
@@ -50,9 +50,11 @@ def land_suggestions(project: Project, track_id: str, outcome: Outcome, ids: Seq
         return project
     result = _caught_up(outcome, track)
     project = _with_grid(project, result.grid)
-    # What was suggested in the track that a residual came from is out of date too.
+    # Only the latest of a song's are kept, or those of every branch would pile up.
+    song = root(project, track)
+    family = {song.id, *(each.id for each in descendants(project, [song.id]))}
     project = loops.delete_loops(
-        project, [n.id for n in project.loops if n.suggested and n.track_id in (track_id, track.parent)]
+        project, [n.id for n in project.loops if n.suggested and n.track_id in family]
     )
     for rank, (loop, loop_id) in enumerate(zip(result.loops, ids, strict=True), 1):
         if not any(n.track_id == track_id and n.loop.span == loop.span for n in project.loops):
@@ -121,25 +123,27 @@ def _with_grid(project: Project, grid: Grid | None) -> Project:
 
 
 def _land_tracks(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
-    """With two inputs, each gets one output. A first run is heard at once."""
+    """With two inputs, each gets one output. The result is heard, unless it only catches up with a re-run."""
     stored = outcome.stored
     if recipe.operation == "stems":
         stored = tuple(replace(each, kind=each.kind or kind_by_name(each.name)) for each in stored)
     named = list(zip(titles(project, recipe, [each.name for each in stored]), stored, strict=True))
-    first_run = not splits_by(project, recipe.id)
+    earlier = splits_by(project, recipe.id)
     read = [clip for clips in outcome.read for clip in clips]
     for index, parent_id in enumerate(recipe.inputs):
         outputs = named if len(recipe.inputs) == 1 else named[index : index + 1]
         project = _land_split(project, parent_id, recipe, outputs, read, outcome.start)
     project = tree.settled(project)
-    if not first_run:
+    made = splits_by(project, recipe.id)
+    if made and not any(split.stale and track.chosen == split.id for track, split in earlier):
+        project = tree.hear_split(project, made[0][1].id)
+    if earlier:
         return project
-    project = tree.hear_split(project, splits_by(project, recipe.id)[0][1].id)
-    for parent, _ in splits_by(project, recipe.id):
+    for parent, _ in made:
         height = min(parent.height, LOW_HEIGHT) if len(parent.splits) == 1 else parent.height
         project = tracks.change_track(project, parent.id, height=height, folded=False)
     reference = project.track(recipe.reference)
-    if reference and not recipe_of(project, reference):
+    if reference and reference.parent is None:
         project = tracks.change_track(project, reference.id, mute=True, solo=False)
     return project
 

@@ -170,7 +170,7 @@ class Track:
 
 @dataclass(frozen=True)
 class NamedLoop:
-    """A loop that plays solo in the track `track_id`. It is `suggested` until the user takes it up."""
+    """A loop that plays alone in the track `track_id`. It is `suggested` until the user takes it up."""
 
     name: str
     track_id: str

@@ -5,6 +5,7 @@ A branch is heard whole or as the parts of one split. Nothing in a project can s
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -102,6 +103,16 @@ def shown_tracks(project: Project) -> list[Track]:
             shown.append(track)
             chosen.add(track.chosen)
     return shown
+
+
+def overlapping(project: Project, track_ids: Collection[str]) -> bool:
+    """Whether some of these tracks hold the same sound: a track and its part, or two alternatives."""
+    ways: dict[str | None, set[str | None]] = defaultdict(set)
+    for track in filter(None, map(project.track, track_ids)):
+        ways[track.id].add(None)
+        for each in (track, *ancestors(project, track)):
+            ways[each.parent].add(each.split)
+    return any(len(each) > 1 for each in ways.values())
 
 
 class _Signal(NamedTuple):

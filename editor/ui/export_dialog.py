@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
@@ -18,7 +18,7 @@ from editor.audio.files import safe_name
 from editor.audio.formats import FORMATS
 from editor.export.options import ExportOptions, What
 from editor.export.plan import plan_export
-from editor.project.tree import audible_tracks
+from editor.project.tree import ancestors, audible_tracks, overlapping
 from editor.times import format_time
 from editor.ui import dialogs
 from editor.ui.commands.context import Context
@@ -33,6 +33,8 @@ KINDS: dict[What, str] = {
     "dawproject": "DAWproject (Bitwig, Studio One, Cubase)",
 }
 NAMED_FILES = 4
+SWATCH_PX, INDENT_PX = 10, 14
+DOUBLED = "Some of these tracks hold the same sound, which the mix would play twice."
 
 
 class ExportDialog(QDialog):
@@ -129,15 +131,25 @@ class ExportDialog(QDialog):
         with QSignalBlocker(self.tracks):
             self.tracks.clear()
             for track in project.tracks:
-                swatch = QPixmap(10, 10)
-                swatch.fill(QColor(track.colour))
-                item = QListWidgetItem(swatch, track.name, self.tracks)
+                item = QListWidgetItem(track.name, self.tracks)
+                depth = len(ancestors(project, track))
+                item.setData(Qt.ItemDataRole.DecorationRole, self._swatch(track.colour, depth))
                 item.setData(Qt.ItemDataRole.UserRole, track.id)
                 item.setCheckState(Qt.CheckState.Checked if track in ticked else Qt.CheckState.Unchecked)
         self.range.setEnabled(what != "loops")
         self.faders.setEnabled(what == "tracks")
         self.name.setEnabled(what not in ("tracks", "loops"))
         self._describe()
+
+    def _swatch(self, colour: str, depth: int) -> QPixmap:
+        """Set in from the left, so that the list reads as the tree."""
+        ratio, left = self.devicePixelRatio(), INDENT_PX * depth
+        swatch = QPixmap(round((left + SWATCH_PX) * ratio), round(SWATCH_PX * ratio))
+        swatch.setDevicePixelRatio(ratio)
+        swatch.fill(Qt.GlobalColor.transparent)
+        with QPainter(swatch) as painter:
+            painter.fillRect(left, 0, SWATCH_PX, SWATCH_PX, QColor(colour))
+        return swatch
 
     def _browse(self) -> None:
         if folder := dialogs.folder_to_use(self, "Export to", self.options.folder.parent):
@@ -154,7 +166,11 @@ class ExportDialog(QDialog):
             return
         names = [path.name for path in plan.paths[:NAMED_FILES]]
         more = f" and {len(plan.paths) - NAMED_FILES} more" * (len(plan.paths) > NAMED_FILES)
+        options = self.options
+        doubled = [DOUBLED] * (
+            options.what == "mix" and overlapping(self._state.project, options.track_ids or ())
+        )
         self.summary.setText(
-            " ".join([f"{', '.join(names)}{more}: up to {plan.size / 1e6:,.1f} MB.", *plan.remarks])
+            " ".join([*doubled, f"{', '.join(names)}{more}: up to {plan.size / 1e6:,.1f} MB.", *plan.remarks])
         )
         self.confirm.setEnabled(True)

@@ -17,6 +17,7 @@ MOUSE = (
     ("Scroll", "Shift+wheel"),
     ("Move a clip", "Drag its title"),
     ("Select several tracks or loops", "Ctrl+click"),
+    ("Hear a track whole or as its parts", "Click beside heard as"),
     ("Loop a section", "Double click it"),
 )
 

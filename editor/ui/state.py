@@ -47,6 +47,7 @@ class EditorState(QObject):
     playhead_moved = Signal(object)
     seek_requested = Signal(object)
     loop_play_requested = Signal()
+    tempo_wanted = Signal()
     snap_changed = Signal()
     spectral_changed = Signal()
     said = Signal(str)

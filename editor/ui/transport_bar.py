@@ -1,4 +1,4 @@
-"""The bar along the top: transport, position, tempo, snap, and the main operations."""
+"""The bar along the top: transport, position, tempo, and the main operations."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontDatabase, QResizeEvent
@@ -10,12 +10,18 @@ from editor.project.edits import grid
 from editor.times import format_time
 from editor.ui.actions.action import Actions
 from editor.ui.commands import Commands
-from editor.ui.state import SNAPS
 from editor.ui.theme import icon
 from editor.ui.times import format_bars
-from editor.ui.widgets import NumberBox, action_button, as_field, combo, fill, label, row, rule
+from editor.ui.widgets import NumberBox, action_button, as_field, label, row, rule
 
 CLOCK_LETTERS = 19
+_BOTH, _WORDS, _ICON = (
+    Qt.ToolButtonStyle.ToolButtonTextBesideIcon,
+    Qt.ToolButtonStyle.ToolButtonTextOnly,
+    Qt.ToolButtonStyle.ToolButtonIconOnly,
+)
+# How the operations and Export are shown, from the roomiest to the tightest.
+_STYLES = ((_BOTH, _BOTH), (_BOTH, _ICON), (_WORDS, _WORDS), (_WORDS, _ICON), (_ICON, _ICON))
 
 
 class TransportBar(QFrame):
@@ -28,7 +34,7 @@ class TransportBar(QFrame):
         self.clock.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.clock.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.clock.ensurePolished()
-        self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * CLOCK_LETTERS) + 20)
+        self.clock.setFixedWidth(self.clock.fontMetrics().horizontalAdvance("0" * CLOCK_LETTERS) + 8)
         self.tempo = NumberBox(decimals=2, minimum=0, maximum=TEMPOS[1], suffix=" BPM")
         self.tempo.setSpecialValueText("Tempo")
         self.tempo.valueChanged.connect(lambda bpm: commands.editing.apply("Set tempo", grid.set_tempo, bpm))
@@ -36,45 +42,32 @@ class TransportBar(QFrame):
         self.beats.valueChanged.connect(
             lambda n: commands.editing.apply("Set meter", grid.set_beats_per_bar, n)
         )
-        for box, name, width in ((self.tempo, "Tempo", 94), (self.beats, "Beats in a bar", 44)):
+        for box, name, width in ((self.tempo, "Tempo", 94), (self.beats, "Beats in a bar", 40)):
             as_field(box, name, width)
             box.setToolTip(name)
-        self.snap = combo("Snap", self._state.set_snap)
-        self.snap.setFixedWidth(104)
-        self.snap.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.snap.setToolTip("What dragging snaps to. Hold Alt to ignore it.")
+            # If Qt could pass the focus on to it, arrow keys meant for the timeline would change the tempo.
+            box.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         main = (name for name, operation in OPERATIONS.items() if operation.shortcut)
-        self.buttons = {name: action_button(actions[name]) for name in (*main, "export")}
+        self.buttons = {name: action_button(actions[name], style="tight") for name in (*main, "export")}
         transport = [action_button(actions[name], text=False) for name in ("start", "play", "loop")]
-        tempo = [
-            self.tempo,
-            self.beats,
-            *(action_button(actions[name]) for name in ("tap", "halve", "double")),
-        ]
+        self.song_controls = row(self.tempo, self.beats, spacing=3)
+        for name in ("tap", "halve", "double"):
+            self.song_controls.addWidget(action_button(actions[name], style="narrow"))
         *operations, export = self.buttons.values()
-        layout = row(
-            *transport,
-            self.clock,
-            *tempo,
-            self.snap,
-            None,
-            *operations,
-            rule(upright=True),
-            export,
-            spacing=4,
-        )
+        layout = row(*transport, self.clock, None, *operations, rule(upright=True), export, spacing=3)
+        layout.insertLayout(4, self.song_controls)
         layout.setContentsMargins(8, 6, 8, 6)
-        for index in (3, 5, 11):
+        for index in (3, 5):
             layout.insertSpacing(index, 4)
         self.setLayout(layout)
-        self._width_with_words = self.sizeHint().width()
         self.setMinimumWidth(760)
+        self._state.tempo_wanted.connect(self._type_tempo)
         self._state.playhead_moved.connect(self._show_position)
         self.refresh()
 
     def refresh(self) -> None:
         project = self._state.project
-        for box in (self.tempo, self.beats, self.snap):
+        for box in (self.tempo, self.beats):
             box.setEnabled(bool(project.tracks))
         with QSignalBlocker(self.tempo), QSignalBlocker(self.beats):
             self.tempo.setValue(project.grid.bpm if project.grid else 0)
@@ -84,19 +77,21 @@ class TransportBar(QFrame):
         self.tempo.setToolTip(
             "This tempo is only a guess. Type or tap the right one." if guessed else "Tempo"
         )
-        fill(
-            self.snap,
-            ((snap, f"Snap: {text.split()[0].lower()}") for snap, text in SNAPS.items()),
-            self._state.snap,
-        )
         self._actions["play"].setIcon(icon("stop" if self._state.playing else "play"))
         self._show_position()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        style = Qt.ToolButtonStyle
-        roomy = self.width() >= self._width_with_words
-        for button in self.buttons.values():
-            button.setToolButtonStyle(style.ToolButtonTextBesideIcon if roomy else style.ToolButtonIconOnly)
+        *operations, export = self.buttons.values()
+        for style, export_style in _STYLES:
+            for button in operations:
+                button.setToolButtonStyle(style)
+            export.setToolButtonStyle(export_style)
+            if self.sizeHint().width() <= self.width():
+                break
+
+    def _type_tempo(self) -> None:
+        self.tempo.setFocus()
+        self.tempo.selectAll()
 
     def _show_position(self) -> None:
         project, frame = self._state.project, self._state.playhead

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QComboBox,
@@ -21,7 +21,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from editor.ui import colours
 from editor.ui.theme import icon
+
+ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
 
 
 def tooltip(text: str) -> str:
@@ -47,8 +50,36 @@ def label(text: str = "", style: str = "", *, wrap: bool = False) -> QLabel:
     return widget
 
 
+class _Button(QPushButton):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Qt's arrows would move the focus on, and the next press would change whatever field it came to."""
+        if event.key() in ARROWS:
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+
+class _ActionButton(QToolButton):
+    """It has a dot while its action has a note."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ARROWS:
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.defaultAction().data():
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(colours.ACCENT))
+                painter.drawEllipse(self.width() - 9, 3, 6, 6)
+
+
 def button(text: str, clicked: Callable[[], object], style: str = "") -> QPushButton:
-    widget = QPushButton(caption(text))
+    widget = _Button(caption(text))
     widget.setObjectName(style)
     widget.setAccessibleName(text)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -65,7 +96,7 @@ def close_button(name: str, clicked: Callable[[], object]) -> QPushButton:
 
 
 def action_button(action: QAction, *, text: bool = True, style: str = "") -> QToolButton:
-    widget = QToolButton()
+    widget = _ActionButton()
     widget.setDefaultAction(action)
     widget.setObjectName(style)
     widget.setAccessibleName(action.text().replace("&", ""))
@@ -94,6 +125,13 @@ def fill(widget: QComboBox, items: Iterable[tuple[str, str]], current: str | Non
             for data, text in items:
                 widget.addItem(text, data)
         widget.setCurrentIndex(widget.findData(current))
+
+
+def keep_room(widget: QWidget) -> None:
+    """So that nothing moves when it is shown or hidden."""
+    policy = widget.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    widget.setSizePolicy(policy)
 
 
 def rule(*, upright: bool = False) -> QFrame:

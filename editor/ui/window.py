@@ -9,11 +9,9 @@ from PySide6.QtCore import QByteArray, QMimeData, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QDialog,
     QMainWindow,
     QSplitter,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -33,9 +31,10 @@ from editor.ui.preferences import Preferences
 from editor.ui.state import EditorState
 from editor.ui.status_bar import StatusBar
 from editor.ui.timeline import Timeline
+from editor.ui.tour import Tour
 from editor.ui.transport_bar import TransportBar
 from editor.ui.welcome import Welcome
-from editor.ui.widgets import column
+from editor.ui.widgets import ARROWS, column
 
 AUTOSAVE_CHECK_MILLISECONDS = 1000
 
@@ -49,7 +48,9 @@ class Window(QMainWindow):
         self.jobs, self.preferences, self.notices = Jobs(self), Preferences(), Notices()
         self.timeline, self.inspector = Timeline(self.state), Inspector()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=2)
-        self._splitter.addWidget(self.timeline)
+        left = QWidget()
+        self._left = column(left, spacing=0)
+        self._splitter.addWidget(left)
         self._splitter.addWidget(self.inspector)
         context = Context(self, self.state, self.jobs, self.preferences, self.notices, self.timeline)
         self.commands = Commands(context, self.inspector)
@@ -59,6 +60,7 @@ class Window(QMainWindow):
         self.status = StatusBar(self.commands, self.table)
         self.audition = AuditionBar(self.commands.listening)
         self.mend_bar = MendBar(self.commands, self.table)
+        self.tour = Tour(self.state, self.table)
         self.welcome = Welcome(self.commands)
         self._pages = QStackedWidget()
         self._may_close = False
@@ -87,8 +89,13 @@ class Window(QMainWindow):
         self.commands.files.once_safe(self._close_now)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Space is for playing, so Return presses a button. After a field, it gives the keys back."""
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        """Space is for playing, so Return presses a button. After a field, it gives the keys back.
+
+        So does an arrow that no control has a use for.
+        """
+        if event.key() in ARROWS and self.timeline.isVisible():
+            self.timeline.setFocus()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             if isinstance(focused := self.focusWidget(), QAbstractButton):
                 focused.click()
             else:
@@ -130,10 +137,13 @@ class Window(QMainWindow):
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._splitter)
         body = QWidget()
-        layout = column(body, spacing=0)
-        # The strips are below, so that their coming and going does not shift the tracks under the pointer.
-        for widget in (self.transport, self._pages, self.audition, self.notices, self.mend_bar):
-            layout.addWidget(widget, widget is self._pages)
+        self._body = column(body, spacing=0)
+        # The strips are below the tracks, so that their coming and going moves no track and no button of the
+        # inspector. Those with the most buttons are lowest, where the others do not shift them.
+        for widget in (self.timeline, self.tour, self.audition):
+            self._left.addWidget(widget, widget is self.timeline)
+        for part in (self.transport, self._pages, self.notices, self.mend_bar):
+            self._body.addWidget(part, part is self._pages)
         self.setCentralWidget(body)
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
@@ -155,6 +165,7 @@ class Window(QMainWindow):
         self.error_raised.connect(self.notices.error, Qt.ConnectionType.QueuedConnection)
         self.timeline.menu_requested.connect(self._show_menu)
         self.timeline.drag_out_requested.connect(commands.exporting.drag_out)
+        commands.files.song_opened.connect(self.tour.begin_if_demo)
         commands.unmixing.compared.connect(self._show_comparison)
         self._autosave_check = QTimer(self, interval=AUTOSAVE_CHECK_MILLISECONDS)
         self._autosave_check.timeout.connect(
@@ -167,6 +178,7 @@ class Window(QMainWindow):
         page = self._splitter if document.project.tracks else self.welcome
         if page is not self._pages.currentWidget():
             self._pages.setCurrentWidget(page)
+            self._place_notices()
             (self.timeline if document.project.tracks else self.welcome.open_button).setFocus()
         # Qt takes [*] in a title for its own mark, unless it is doubled.
         name = self.commands.files.name.replace("[*]", "[*][*]")
@@ -174,8 +186,23 @@ class Window(QMainWindow):
             f"{name}[*] - Unweave" if document.project.tracks or document.path else "Unweave[*]"
         )
         self.setWindowModified(document.modified)
-        for part in (self.table, self.transport, self.inspector, self.audition, self.mend_bar, self.status):
+        for part in (
+            self.table,
+            self.transport,
+            self.inspector,
+            self.audition,
+            self.mend_bar,
+            self.tour,
+            self.status,
+        ):
             part.refresh()
+
+    def _place_notices(self) -> None:
+        if self._pages.currentWidget() is self._splitter:
+            self._left.insertWidget(1, self.notices)
+        else:
+            self._body.insertWidget(2, self.notices)
+        self.notices.tell()
 
     def _show_menu(self, kind: str, where: QPoint) -> None:
         self.table.context_menu(CONTEXT_MENUS[kind]).popup(where)
@@ -183,17 +210,10 @@ class Window(QMainWindow):
     def _show_shortcuts(self) -> None:
         ShortcutSheet(self, self.table.menus).show()
 
-    def _show_comparison(self, report: Any, names: tuple[str, str]) -> None:
-        from editor.ui.compare_panel import ComparePanel
+    def _show_comparison(self, report: Any, track_ids: tuple[str, ...]) -> None:
+        from editor.ui.compare_dialog import CompareDialog
 
-        dialog = QDialog(self)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setWindowTitle("Compare")
-        panel = ComparePanel()
-        panel.show_report(report, names)
-        QVBoxLayout(dialog).addWidget(panel)
-        dialog.resize(1040, 560)
-        dialog.show()
+        CompareDialog(self.commands, report, track_ids).show()
 
 
 def _local_files(data: QMimeData) -> list[Path]:

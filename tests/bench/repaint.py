@@ -3,10 +3,10 @@
     python -m tests.bench.repaint [--scale 2] [--size 1640 980]
 
 A step is one wheel event and the repaint that it causes. The view zooms from the whole song to single
-samples and back, and scrolls at every fourth zoom level. The project has a grid, sections, curves, four
-loops, a bass line's notes, one spectrogram, fades, a repeat and ten mends. The tracks play one long source
-from different offsets, which saves disk: no picture is cached between steps, and no two tracks show
-the same samples.
+samples and back, and scrolls at every fourth zoom level. The tracks are a song and its stems, three of
+them in a group. The project has a grid, sections, curves, four loops, a bass line's notes, one spectrogram,
+fades, a repeat and ten mends. The tracks play one long source from different offsets, which saves disk:
+no picture is cached between steps, and no two tracks show the same samples.
 """
 
 import argparse
@@ -28,7 +28,8 @@ from dsp.synth.song import Song
 from dsp.values import Curve, Loop, Note, Occurrence, Section, Span
 from editor.project.document import Document
 from editor.project.edits.tracks import PALETTE
-from editor.project.model import Clip, Mend, NamedLoop, Project, Source, Track, new_id
+from editor.project.edits.tree import tidied
+from editor.project.model import Clip, Mend, NamedLoop, Project, Recipe, Source, Split, Track, new_id
 from editor.ui.state import EditorState
 from editor.ui.theme import apply_theme
 from editor.ui.timeline import Timeline
@@ -38,7 +39,8 @@ TRACKS = 12
 MENDS = 10
 OFFSET_FRAMES = 200_000
 LIMIT_MS = 16
-LANES_ABOVE_TRACKS_PX = 243
+# With the two rows that the tree adds.
+LANES_ABOVE_TRACKS_PX = 272
 Keys = Qt.KeyboardModifier
 
 
@@ -71,18 +73,22 @@ def full_project(song: Song, source: Source, short: Source, frames: int, height:
     tracks[2] = replace(tracks[2], notes=tuple(Note(*s, 33 + n % 9) for n, s in enumerate(spans(bar // 8))))
     for index, edit in enumerate(clip_edits(short, frames, bar), 3):
         tracks[index] = replace(tracks[index], clips=(replace(tracks[index].clips[0], **edit),))
+    split = Split(Recipe("stems", (tracks[0].id,), ()))
+    parts = [replace(t, split=split.id, kind="drums" if n > 7 else None) for n, t in enumerate(tracks[1:])]
+    tracks = [replace(tracks[0], splits=(split,)), *parts]
     loops = [
         Loop(0, bars * bar, tuple(Occurrence(span.start, *span, 0.8) for span in spans(bars * bar)))
         for bars in (1, 2, 4, 8)
     ]
     values = tuple(np.random.default_rng(0).random(frames // 4096))
-    return Project(
+    project = Project(
         tracks=tuple(tracks),
         loops=tuple(NamedLoop(f"Loop {n}", tracks[0].id, loop, n > 1) for n, loop in enumerate(loops)),
         sections=tuple(Section(*s, "solo" if n % 2 else "ensemble") for n, s in enumerate(spans(8 * bar))),
         curves=(Curve("Novelty", 0, 4096, values), Curve("Mismatch", 0, 4096, values[::-1])),
         grid=song.grid,
     )
+    return tidied(project)
 
 
 def gestures(timeline: Timeline) -> Iterator[tuple[int, Keys]]:

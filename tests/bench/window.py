@@ -88,6 +88,10 @@ def steps(window, folder):
     yield "Open and analyse a song", lambda: commands.files.open([folder / "song.wav"])
     for name in ("remove", "stems", "bass", "solos"):
         yield table[name].text(), on_song(name)
+    yield (
+        "Switch to the stems, and fold",
+        lambda: [table[name].trigger() for name in ("hear_next",) * 3 + ("fold",)],
+    )
     yield "Save", save
     yield (
         "Export",

@@ -7,6 +7,7 @@ from dsp.transforms.comparing import Score, compare
 from dsp.work import Work
 from editor.operations.definition import Request, Result
 from editor.operations.measures import MEASURES
+from editor.operations.verdict import verdict
 
 
 def run(request: Request, work: Work) -> Result:
@@ -17,7 +18,8 @@ def run(request: Request, work: Work) -> Result:
     rows = [_row(score, rate) | {"best": score is best} for score in comparison.scores]
     measured = sum(span.length for span in comparison.spans)
     remark = f"The tracks are long, so they were compared on {measured / rate:.0f} s of excerpts."
-    verdict = f"Best with a {mask} mask: {best.transform.upper()}, window {best.window}."
+    row = f"Best with a {mask} mask: {best.transform.upper()}, window {best.window}."
+    key = "Means of the two tracks; * marks each column's best."
     return Result(
         remarks=(remark,) if measured < len(first) else (),
         report={
@@ -26,7 +28,7 @@ def run(request: Request, work: Work) -> Result:
             "best": {"transform": best.transform, "window": best.window},
             "rows": rows,
         },
-        text="\n".join([*_table(rows), "", "Means of the two tracks; * marks each column's best.", verdict]),
+        text="\n".join([verdict({"rows": rows}), row, "", *_table(rows), "", key]),
     )
 
 

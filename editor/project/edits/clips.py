@@ -191,7 +191,7 @@ def carried(loop: Loop, shift: Callable[[float, float], int]) -> Loop:
         loop.start + shift(*loop.span),
         loop.length,
         loop.occurrences and tuple(sorted(map(occurrence, loop.occurrences), key=lambda each: each.start)),
-        tuple(Span(solo.start + shift(*solo), solo.end + shift(*solo)) for solo in loop.further_solos),
+        tuple(Span(mark.start + shift(*mark), mark.end + shift(*mark)) for mark in loop.further_solos),
     )
 
 

@@ -104,7 +104,7 @@ def delete_occurrence(project: Project, loop_id: str, index: int) -> Project:
 
 
 def add_occurrence(project: Project, loop_id: str, position: float) -> Project:
-    """A whole cycle from `position`, as the loop's last occurrence. A rough mark gains its solo too."""
+    """A whole cycle from `position`, as the loop's last occurrence. A rough mark becomes one too."""
     named = project.loop(loop_id)
     if named is None:
         return project

@@ -18,7 +18,10 @@ Need = Callable[[], str | None]
 
 @dataclass(frozen=True)
 class Action:
-    """Keys of a `local` action work only in the timeline, since other controls need them too."""
+    """Keys of a `local` action work only in the timeline, since other controls need them too.
+
+    A `note` ends its tooltip, and marks its buttons.
+    """
 
     id: str
     text: str
@@ -31,6 +34,7 @@ class Action:
     help: str = ""
     live_text: Callable[[], str] | None = None
     local: bool = False
+    note: Callable[[], str] | None = None
 
 
 @dataclass(frozen=True)
@@ -83,12 +87,16 @@ class Actions:
                 made.setChecked(action.checked())
             lack = action.needs() if action.needs else None
             text = action.live_text() if action.live_text else action.text
-            if self._shown.get(action.id) != (lack, text):
-                self._shown[action.id] = (lack, text)
+            note = action.note() if action.note else ""
+            if self._shown.get(action.id) != (lack, text, note):
+                self._shown[action.id] = (lack, text, note)
+                made.setData(note)
                 made.setEnabled(lack is None)
                 made.setText(caption(text))
                 keys = f" ({keys_text(action)})" if action.keys else ""
-                made.setToolTip(tooltip(lack or (action.help or text).rstrip("….") + keys))
+                made.setToolTip(
+                    tooltip((lack or (action.help or text).rstrip("….") + keys) + (note and f". {note}"))
+                )
 
     def context_menu(self, action_ids: Sequence[str | None]) -> QMenu:
         menu = QMenu(self._window)
@@ -141,9 +149,16 @@ class Actions:
     def _run(self, action: Action) -> None:
         try:
             _take_typed_value(self._window.focusWidget())
+            self._leave_tempo()
             action.run()
         finally:
             self.refresh()
+
+    def _leave_tempo(self) -> None:
+        """Or the next arrow key would change it."""
+        field = self._window.focusWidget()
+        if isinstance(field, QAbstractSpinBox) and field.focusPolicy() == Qt.FocusPolicy.ClickFocus:
+            self._timeline.setFocus()
 
 
 def _take_typed_value(field: QWidget | None) -> None:

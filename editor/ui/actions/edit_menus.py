@@ -118,7 +118,7 @@ def loops_menu(commands: Commands, needs: Needs) -> Entries:
 
     return [
         Action("mark_loop", "Mark selection as a loop", editing.mark_loop, ("Ctrl+L",), needs.span),
-        Menu("Selection is another solo of", fill=loops),
+        Menu("Selection is another mark of", fill=loops),
         Action("add_occurrence", "Add occurrence at playhead", editing.add_occurrence, ("Ins",), needs.loop),
         Action(
             "switch_occurrence",
@@ -183,6 +183,7 @@ def grid_menu(commands: Commands, needs: Needs) -> Entries:
         editing.apply("Set bar line", grid.set_downbeat, state.playhead)
 
     return [
+        Action("type_tempo", "Type the tempo", state.tempo_wanted.emit, ("Shift+T",), needs.song),
         Action("tap", "Tap tempo", editing.tap, ("T",), needs.song, short="Tap"),
         Action(
             "halve",
@@ -233,12 +234,17 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
     def step(name: str, text: str, key: str, field: str, amount: float) -> Action:
         return Action(name, text, partial(editing.step, text, field, amount), (key,), needs.song)
 
+    branching = commands.branching
+    parted = need(lambda: branching.branch, "Take the track apart first", needs.song)
     return [
         switch("solo", "Solo", ("Shift+S",), "solo", True, False),
         switch("mute", "Mute", ("Shift+M",), "mute", True, False),
         switch("bass_only", "Bass only", ("Shift+B",), "live_bass", "bass", "off"),
         switch("no_bass", "No bass", ("Shift+N",), "live_bass", "rest", "off"),
         switch("spectrogram", "Spectrogram", ("V",), "view", "spectrogram", "waveform"),
+        None,
+        Action("hear_next", "Hear whole, or the next split", branching.hear_next, ("H",), parted),
+        Action("fold", "Fold or unfold", branching.fold, ("U",), parted),
         None,
         step("louder", "Louder", "Alt+Up", "gain_db", 1),
         step("quieter", "Quieter", "Alt+Down", "gain_db", -1),
@@ -254,6 +260,7 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
         Action("duplicate_track", "Duplicate track", editing.duplicate_track, ("Ctrl+Shift+D",), needs.song),
         Action("merge", "Merge tracks", editing.merge_tracks, ("Ctrl+M",), needs.sisters),
         Action("delete_track", "Delete track", editing.delete_tracks, ("Ctrl+Del",), needs.song),
+        Action("delete_parts", "Delete these parts", branching.delete_parts, (), parted),
         None,
         Menu("Master", master_menu(commands, needs)),
     ]

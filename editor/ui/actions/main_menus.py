@@ -10,6 +10,7 @@ from editor.operations.definition import Operation
 from editor.ui.actions.action import Action, Entries, Menu, need
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
+from editor.ui.commands.intent import describe_settings
 from editor.ui.models_dialog import ModelsDialog
 from editor.ui.widgets import caption
 
@@ -132,6 +133,10 @@ def unmix_menu(commands: Commands, needs: Needs) -> Entries:
     def lacks(operation: Operation) -> str | None:
         return needs.free() or intent.lacks(operation)
 
+    def changed_settings(operation: Operation) -> str:
+        changed = describe_settings(operation, intent.settings_of(operation))
+        return changed and f"In this project: {changed}"
+
     operations = [
         Action(
             name,
@@ -141,6 +146,7 @@ def unmix_menu(commands: Commands, needs: Needs) -> Entries:
             partial(lacks, operation),
             icon=name if operation.shortcut else "",
             help=operation.summary,
+            note=partial(changed_settings, operation),
         )
         for name, operation in sorted(OPERATIONS.items(), key=lambda pair: not pair[1].shortcut)
     ]

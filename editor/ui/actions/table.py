@@ -8,6 +8,7 @@ from editor.ui.actions.edit_menus import edit_menu, track_menu
 from editor.ui.actions.main_menus import file_menu, transport_menu, unmix_menu, view_menu
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
+from editor.ui.guide import Guide
 from editor.ui.help import show_about
 from editor.ui.state import SNAPS
 
@@ -28,6 +29,8 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
             "delete_track",
         ),
     ),
+    "group": ("fold", "merge", None, "export_selected", None, "delete_track"),
+    "split": ("adjust", "fold", None, "delete_parts"),
     "clip": (
         *("mark_loop", "remove", "loop", "zoom_selection", None),
         *("mend", "hear_selection", "Move selection to", None),
@@ -48,6 +51,7 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
 def menus(commands: Commands, show_shortcuts: Callable[[], None]) -> list[Menu]:
     needs = Needs(commands.context.state, commands.context.jobs)
     help_entries = [
+        Action("guide", "Guide", lambda: Guide(commands.context.window).show(), ("Shift+F1",)),
         Action("shortcuts", "Keyboard shortcuts", show_shortcuts, ("F1", "?")),
         Action("about", "About Unweave", partial(show_about, commands.context.window)),
     ]

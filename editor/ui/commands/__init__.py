@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from editor.ui.commands.branching import Branching
 from editor.ui.commands.clip_editing import ClipEditing
 from editor.ui.commands.context import Context
 from editor.ui.commands.editing import Editing
@@ -30,7 +31,10 @@ class Commands:
         self.mending = Mending(context, self.listening)
         self.intent = Intent(context)
         self.unmixing = Unmixing(context, self.intent, self.listening)
+        self.branching = Branching(context, self.unmixing)
         self.files.song_opened.connect(self.unmixing.suggest)
+        self.files.imported.connect(self.unmixing.take_imported)
+        context.timeline.rerun_requested.connect(self.unmixing.bring_up_to_date)
 
     def delete(self) -> None:
         """What is drawn in a spectrogram is narrower than anything else that can be selected."""

@@ -135,7 +135,7 @@ class Editing:
         self._state.select(loop_ids=(self._state.project.loops[-1].id,), occurrence=None, section=None)
 
     def add_further_mark(self, loop_id: str) -> None:
-        self.apply("Add solo to loop", loops.add_further_mark, loop_id, self._state.selection.span)
+        self.apply("Add mark to loop", loops.add_further_mark, loop_id, self._state.selection.span)
         self._state.select(loop_ids=(loop_id,))
 
     def switch_occurrence(self) -> None:

@@ -22,6 +22,7 @@ from editor.ui.sound_track_dialog import choose_sound_tracks
 
 class Files(QObject):
     song_opened = Signal()
+    imported = Signal(object)
     saved = Signal()
 
     def __init__(self, context: Context) -> None:
@@ -167,8 +168,9 @@ class Files(QObject):
         def landed(imports: Imports) -> None:
             self._tell_of(imports)
             if imports.songs:
-                self._state.edit("Import audio", land_imports(self._state.project, imports.songs))
-                self._state.select(track_ids=(self._state.project.tracks[-1].id,))
+                before = self._state.project
+                self._state.edit("Import audio", land_imports(before, imports.songs))
+                self.imported.emit(tuple(t.id for t in self._state.project.tracks if not before.track(t.id)))
             self._ask_for_sound_tracks(songs, imports, self._import_songs)
 
         document, project = self._state.document, self._state.project
@@ -207,7 +209,7 @@ class Files(QObject):
             self._tell_of(imports)
             for song in songs[:1]:
                 self._context.preferences.add_recent_file(song.path)
-            self._state.select(track_ids=(document.project.tracks[0].id,), span=imports.songs[0].solo)
+            self._state.select(track_ids=(document.project.tracks[0].id,), span=imports.songs[0].mark)
             self.song_opened.emit()
 
         self._begin_opening()

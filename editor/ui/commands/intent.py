@@ -37,7 +37,7 @@ class Intent(QObject):
         self.rerun: Recipe | None = None
         self._made_with: Recipe | None = None
         self._reference_id: str | None = None
-        self._pinned = self._picking = False
+        self._pinned = self._picking = self._reference_offered = False
         self._followed = self._state.selection
         self._state.selection_changed.connect(self._follow_selection)
         self._state.project_changed.connect(self._follow_project)
@@ -100,7 +100,7 @@ class Intent(QObject):
     def set_reference(self, track_id: str | None) -> None:
         if track_id:
             self.pick(loop_ids=())
-        self._reference_id = track_id
+        self._reference_id, self._reference_offered = track_id, False
         self.changed.emit()
 
     def offer_reference(self, track_id: str) -> None:
@@ -109,6 +109,7 @@ class Intent(QObject):
             self.operation = _REMOVAL
         self.rerun = None
         self.set_reference(track_id)
+        self._reference_offered = True
 
     def set_setting(self, key: str, value: Value) -> None:
         operation, settings = self.operation, self.settings | {key: value}
@@ -173,11 +174,11 @@ class Intent(QObject):
         new = NamedLoop("", state.track.id, Loop(state.selection.span.start, state.selection.span.length))
         return replace(recipe, loop_ids=(new.id,)), new
 
-    def preview_span(self) -> Span:
+    def preview_span(self, operation: Operation) -> Span:
         """The selection. A loop's own mark would leave only silence to hear, so then what follows it."""
         state = self._state
         span, frames = state.selection.span, state.project.frames
-        is_mark = self.operation.loops == "needed" and not self.reference
+        is_mark = operation.loops == "needed" and not self.reference
         if is_mark and (state.loops or self.rerun):
             is_mark = any(loop.loop.span == span for loop in state.project.loops)
         if span and not is_mark and span.start < frames:
@@ -189,7 +190,8 @@ class Intent(QObject):
     def _follow_selection(self) -> None:
         before, now = self._followed, self._state.selection
         self._followed = now
-        if now.loop_ids:
+        # A reference that the user did not choose gives way to a loop that they drag over.
+        if now.loop_ids or (self._reference_offered and now.span and now.span != before.span):
             self._reference_id = None
         if self._picking:
             pass

@@ -73,11 +73,25 @@ class Unmixing(QObject):
 
         self._run(operation.doing, recipe, None, None, done)
 
-    def apply(self) -> None:
-        operation, (recipe, new_loop) = self._intent.operation, self._intent.recipe()
+    def take_imported(self, track_ids: tuple[str, ...]) -> None:
+        """The song stays the input, and one file that joins it is offered as what to take out of it."""
+        state, song = self._state, self._state.track
+        if song is None or song.id in track_ids or len(track_ids) > 1:
+            state.select(track_ids=track_ids[-1:])
+            return
+        song = root(state.project, song) if self._handed else song
+        self._intent.pick(track_ids=(song.id,))
+        self._intent.offer_reference(track_ids[0])
+        takers = " or ".join(each.title for each in OPERATIONS.values() if each.takes_reference)
+        state.said.emit(f"{takers} now takes the new track out of {song.name}.")
+
+    def apply(self, given: Recipe | None = None) -> None:
+        """What the inspector shows, unless a recipe is `given`."""
+        recipe, new_loop = (given, None) if given else self._intent.recipe()
+        operation = OPERATIONS[recipe.operation]
         if operation.plots:
             # pyqtgraph loads while the job runs, not while the user waits for the window.
-            threading.Thread(target=import_module, args=("editor.ui.compare_panel",)).start()
+            threading.Thread(target=import_module, args=("editor.ui.compare_dialog",)).start()
         self._listening.end_audition()
         self._context.notices.clear()
         self._run(
@@ -88,9 +102,10 @@ class Unmixing(QObject):
             lambda found: self._land(operation, recipe, new_loop, found),
         )
 
-    def preview(self) -> None:
-        span, (recipe, new_loop) = self._intent.preview_span(), self._intent.recipe()
-        wanted = self._intent.operation.wanted_output
+    def preview(self, given: Recipe | None = None) -> None:
+        recipe, new_loop = (given, None) if given else self._intent.recipe()
+        operation = OPERATIONS[recipe.operation]
+        span, wanted = self._intent.preview_span(operation), operation.wanted_output
 
         def play(outcome: Outcome) -> None:
             inputs = [track for track in self._state.project.tracks if track.id in recipe.inputs]
@@ -151,7 +166,7 @@ class Unmixing(QObject):
         if operation.live_setting:
             self._solo_analysis, self._found_sections = result.analysis, state.project.sections
         if operation.plots:
-            self.compared.emit(result.report, self._input_names(recipe))
+            self.compared.emit(result.report, recipe.inputs)
         if outcome.stored:
             self._hand_over(landed, operation)
             self._carry_on(step)

@@ -1,10 +1,11 @@
-"""The chosen operation: what it works on, its settings, Preview and Apply."""
+"""The chosen operation: what it works on, its settings, and a `footer` with Preview and Apply."""
 
 from functools import partial
 
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
 from editor.operations.catalog import OPERATIONS
+from editor.project.tree import shown_tracks
 from editor.ui.actions.action import Actions
 from editor.ui.commands import Commands
 from editor.ui.inspector.settings_form import SettingsForm, add_row, form_layout
@@ -40,16 +41,17 @@ class OperationPanel(QWidget):
             action_button(actions["apply"], style="primary"),
         )
         for each in (self.preview, self.apply):
-            each.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         layout = column(self, spacing=7)
         layout.addWidget(label("UNMIX", "heading"))
         layout.addWidget(self.operation)
-        layout.addWidget(self._summary)
         layout.addLayout(row(self.afresh, self.again, spacing=2))
+        layout.addWidget(self._summary)
         layout.addLayout(self._inputs)
         layout.addLayout(self._form_slot)
-        layout.addLayout(row(self.preview, self.apply))
-        layout.addWidget(self._lack)
+        self.footer = column(spacing=7)
+        self.footer.addWidget(self._lack)
+        self.footer.addLayout(row(self.preview, self.apply))
         for each_segment in (self.afresh, self.again):
             each_segment.setCheckable(True)
 
@@ -58,8 +60,8 @@ class OperationPanel(QWidget):
         fill(self.operation, ((name, each.title) for name, each in OPERATIONS.items()), operation.name)
         self._summary.setText(operation.summary)
         for segment, chosen in ((self.afresh, not intent.rerun), (self.again, bool(intent.rerun))):
-            segment.setVisible(intent.earlier_run is not None)
             segment.setChecked(chosen)
+        self.again.setEnabled(bool(intent.rerun or intent.earlier_run))
         self._show_inputs()
         if operation.name not in self.forms:
             self.forms[operation.name] = SettingsForm(operation, intent.set_setting)
@@ -67,15 +69,15 @@ class OperationPanel(QWidget):
         for name, form in self.forms.items():
             form.setVisible(name == operation.name)
         self.forms[operation.name].show_values(intent.settings)
-        self.preview.setVisible(operation.most_outputs > 0)
         lack = None if intent.rerun else intent.lacks(operation)
         self._lack.setText(f"{lack}." if lack else "")
         self._lack.setVisible(bool(lack))
 
     def _show_inputs(self) -> None:
         state, operation, rerun = self._state, self._intent.operation, self._intent.rerun
-        tracks = [(track.id, track.name) for track in state.project.tracks]
         chosen = [*(rerun.inputs if rerun else self._chosen_tracks()), None, None]
+        listed = {*chosen, *(track.id for track in shown_tracks(state.project))}
+        tracks = [(track.id, track.name) for track in state.project.tracks if track.id in listed]
         fill(self.track, tracks, chosen[0])
         fill(self.other, tracks, chosen[1])
         loop_ids = rerun.loop_ids if rerun else tuple(loop.id for loop in self._intent.chosen_loops())

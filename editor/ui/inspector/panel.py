@@ -12,16 +12,14 @@ from editor.ui.widgets import column, rule
 WIDTH = 280
 
 
-class Inspector(QScrollArea):
+class Inspector(QFrame):
+    """Preview and Apply stay at its foot, so that they never move, whatever is shown above them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("inspector")
         self.setAccessibleName("Inspector")
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setWidgetResizable(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(WIDTH)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a click on a button leaves the keys with the timeline
 
     def build(self, commands: Commands, actions: Actions) -> None:
         """Apart from construction, since the actions that it shows also show and hide it."""
@@ -29,12 +27,22 @@ class Inspector(QScrollArea):
         self.details = Details(commands, actions)
         body = QFrame()
         body.setObjectName("inspectorBody")
-        layout = column(body, spacing=12)
-        layout.setContentsMargins(12, 10, 12, 10)
-        layout.addWidget(self.operation)
-        layout.addWidget(rule())
-        layout.addWidget(self.details, 1)
-        self.setWidget(body)
+        inside = column(body, spacing=12)
+        inside.setContentsMargins(12, 10, 12, 0)
+        inside.addWidget(self.operation)
+        inside.addWidget(rule())
+        inside.addWidget(self.details, 1)
+        scrolled = QScrollArea(widgetResizable=True)
+        scrolled.setFrameShape(QFrame.Shape.NoFrame)
+        scrolled.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scrolled.setFocusPolicy(
+            Qt.FocusPolicy.NoFocus
+        )  # a click on a button leaves the keys with the timeline
+        scrolled.setWidget(body)
+        self.operation.footer.setContentsMargins(12, 8, 12, 10)
+        layout = column(self, spacing=0)
+        layout.addWidget(scrolled, 1)
+        layout.addLayout(self.operation.footer)
         self.setFocusProxy(self.operation.operation)
 
     def refresh(self) -> None:

@@ -13,8 +13,9 @@ from PySide6.QtWidgets import (
 )
 
 from editor.operations.definition import Choice, Number, Operation, Setting, Switch, Value
+from editor.ui.commands.intent import off_default
 from editor.ui.theme import icon
-from editor.ui.widgets import NumberBox, as_field, button, column, combo, fill, label, row, tooltip
+from editor.ui.widgets import NumberBox, as_field, button, column, combo, fill, keep_room, label, row, tooltip
 
 LABEL_WIDTH = 74
 
@@ -88,6 +89,7 @@ class SettingsForm(QWidget):
         self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.more.toggled.connect(lambda: self.show_values(self._values))
         self._reset = button("Reset", self._reset_all, "flat")
+        keep_room(self._reset)
         layout = column(self, spacing=7)
         layout.addLayout(self._forms[False])
         layout.addLayout(row(self.more, None, self._reset))
@@ -97,13 +99,25 @@ class SettingsForm(QWidget):
         self._values = values
         settings = self._operation.settings
         applying = [each for each in settings if each.matters(values)]
+        changed = off_default(self._operation, values)
+        if any(setting.more for setting in changed):
+            # What has been changed is never out of sight.
+            with QSignalBlocker(self.more):
+                self.more.setChecked(True)
         for setting in settings:
+            self._mark(setting, setting in changed)
             self._showers[setting.key](values[setting.key])
             shown = setting in applying and (self.more.isChecked() or not setting.more)
             self._forms[setting.more].setRowVisible(self.controls[setting.key], shown)
         self.more.setVisible(any(setting.more for setting in applying))
         self.more.setIcon(icon("down" if self.more.isChecked() else "right", lit=False))
         self._reset.setVisible(any(values[setting.key] != setting.default for setting in settings))
+
+    def _mark(self, setting: Setting, changed: bool) -> None:
+        name = self._forms[setting.more].labelForField(self.controls[setting.key])
+        if bool(name.property("changed")) != changed:
+            name.setProperty("changed", changed)
+            name.style().polish(name)
 
     def _add(self, setting: Setting) -> None:
         changed = partial(self._changed, setting.key)

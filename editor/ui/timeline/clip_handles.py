@@ -55,7 +55,9 @@ class TrackBody(Sweep):
         if self._track is None or not tracks:
             super().select(span, pointer)
             return
-        crossed = (each for each in self.scene.tracks_between(self.origin.y, pointer.y) if each != self._track.id)
+        crossed = (
+            each for each in self.scene.tracks_between(self.origin.y, pointer.y) if each != self._track.id
+        )
         self.scene.select_only(span=span, track_ids=(*crossed, self._track.id))
 
     def menu(self) -> str | None:

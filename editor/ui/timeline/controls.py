@@ -13,6 +13,7 @@ from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.look import blend, shade
 from editor.ui.timeline.text import CENTRE, LEFT, SMALL, Face, draw_text
+from editor.ui.widgets import ARROWS
 
 REST = "#3c414a"
 FACE = "#bcc2cc"
@@ -22,7 +23,6 @@ QUIETEST_DB = -60
 TAPER_DB = 66
 DETENT_PX = 1.5
 FINE = 0.1
-_ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
 
 
 class Switch(QAbstractButton):
@@ -137,7 +137,7 @@ class Fader(QSlider):
     def event(self, event: QEvent) -> bool:
         # While a fader has the focus, the arrow keys are its own and not the timeline's shortcuts.
         overriding = event.type() == QEvent.Type.ShortcutOverride
-        if overriding and isinstance(event, QKeyEvent) and event.key() in _ARROWS:
+        if overriding and isinstance(event, QKeyEvent) and event.key() in ARROWS:
             event.accept()
             return True
         return super().event(event)

@@ -35,13 +35,17 @@ def draw_group(painter: QPainter, lane: Lane, entry: Entry, row: QRectF) -> None
         painter.fillRect(box, shade(colour, 0.11))
         if folded:
             painter.fillRect(title, shade(blend(colours.CANVAS, colour, 0.36)))
-        draw_text(painter, lane.label_box(title), names, colours.TEXT if folded and heard else colours.DIM_TEXT)
+        draw_text(
+            painter, lane.label_box(title), names, colours.TEXT if folded and heard else colours.DIM_TEXT
+        )
     edges = sorted({edge for clip in clips for edge in (clip.position, clip.end)}) if folded else []
     for start, end in pairwise(edges):
         body = lane.box_of(Span(start, end), row.top() + TITLE_HEIGHT, row.height() - TITLE_HEIGHT)
         stack = [clip for clip in clips if clip.position <= start < clip.end]
         if stack and body.intersects(row):
-            draw_waveform(painter, scene.state.document.sources, stack, lane.view, body.intersected(row), colour)
+            draw_waveform(
+                painter, scene.state.document.sources, stack, lane.view, body.intersected(row), colour
+            )
 
 
 class GroupBody(Sweep):

@@ -24,6 +24,7 @@ BUTTON_WIDTH = 21
 BUTTON_HEIGHT = 18
 FOLD_WIDTH = 15
 GROUP_GAIN_WIDTH = 58
+PAN_WIDTH = 40
 LINE_TOPS = (2, 22, 42)
 STRIP_PX, INDENT_PX, DEEPEST_INDENT = 5, 7, 6
 GRIP_BOX = QRect(RIGHT - 3 * BUTTON_WIDTH + 4, LINE_TOPS[0], BUTTON_WIDTH - 7, BUTTON_HEIGHT)
@@ -119,7 +120,9 @@ class TrackHeader(QWidget):
             draw_trail(painter, self.entry, 0)
             painter.fillRect(self.width() - 1, 0, 1, self.height(), shade(look.SEAM))
             ink = colours.TEXT if heard else colours.DIM_TEXT
-            draw_text(painter, QRectF(self.name_box), self.track.name, ink, Face(12, self._chosen or is_group))
+            draw_text(
+                painter, QRectF(self.name_box), self.track.name, ink, Face(12, self._chosen or is_group)
+            )
             if self.track.clips:
                 _draw_grip(painter)
 
@@ -127,18 +130,22 @@ class TrackHeader(QWidget):
         """A group has one line, with its fader in it. A track has as many as there is room for."""
         entry, (first, second, third) = self.entry, LINE_TOPS
         is_track, start = entry.role == "track", self.colour_box.right() + 7
-        last, pan_left = RIGHT - BUTTON_WIDTH, RIGHT - 2 * BUTTON_WIDTH - 2
-        half = (last - start - 6) // 2
-        gain = (start, second, pan_left - start - 3)
+        last, before_last = RIGHT - BUTTON_WIDTH, RIGHT - 2 * BUTTON_WIDTH - 2
+        half = (RIGHT - start - 2) // 2
+        gain = (start, second, last - PAN_WIDTH - start - 4)
         for control, (left, top, width), wanted in (
             (self.fold, (start - 6, first, FOLD_WIDTH), entry.folds),
-            (self.mute, (pan_left, first, BUTTON_WIDTH), True),
+            (self.mute, (before_last, first, BUTTON_WIDTH), True),
             (self.solo, (last, first, BUTTON_WIDTH), True),
-            (self.gain, gain if is_track else (pan_left - GROUP_GAIN_WIDTH - 3, first, GROUP_GAIN_WIDTH), True),
-            (self.pan, (pan_left, second, RIGHT - pan_left), is_track),
+            (
+                self.gain,
+                gain if is_track else (before_last - GROUP_GAIN_WIDTH - 3, first, GROUP_GAIN_WIDTH),
+                True,
+            ),
+            (self.pan, (last - PAN_WIDTH - 2, second, PAN_WIDTH), is_track),
             (self.bass_only, (start, third, half), is_track),
             (self.no_bass, (start + half + 2, third, half), is_track),
-            (self.spectrogram, (last, third, BUTTON_WIDTH), is_track),
+            (self.spectrogram, (last, second, BUTTON_WIDTH), is_track),
         ):
             control.setGeometry(left, top, width, BUTTON_HEIGHT)
             control.setVisible(wanted and top + BUTTON_HEIGHT + 1 < entry.height)

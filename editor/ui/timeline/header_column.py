@@ -16,8 +16,8 @@ from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.handles import Handle, Pointer, led_by, toggled
 from editor.ui.timeline.header import GRIP_BOX, TrackHeader, draw_trail, indent_of
-from editor.ui.timeline.outline import TRACK_HEIGHTS
 from editor.ui.timeline.meter import Meter
+from editor.ui.timeline.outline import TRACK_HEIGHTS
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.surface import Surface
 from editor.ui.timeline.text import RIGHT, draw_text, tooltip
@@ -67,7 +67,9 @@ class HeaderHandle(Handle):
 
         def reorder(project: Project) -> Project:
             others = [track.id for track in project.tracks if track.id != self.track.id]
-            return reorder_track(project, self.track.id, others.index(below) if below in others else len(others))
+            return reorder_track(
+                project, self.track.id, others.index(below) if below in others else len(others)
+            )
 
         self.edit("Reorder tracks", reorder)
 
@@ -85,7 +87,9 @@ class GroupHandle(Handle):
 
     def tip(self) -> str:
         entry = self._header.entry
-        return tooltip(entry.track.name, ", ".join(each.name for each in entry.members), "Double-click to fold")
+        return tooltip(
+            entry.track.name, ", ".join(each.name for each in entry.members), "Double-click to fold"
+        )
 
     def press(self) -> None:
         kept = self.state.selection.track_ids if self.origin.adds else ()
@@ -185,7 +189,11 @@ class HeaderColumn(Surface):
         index = self.rows.at(pointer.y)
         above = self.rows.at(pointer.y - RESIZE_GRAB_PX / 2)
         outline = self.scene.outline
-        if above is not None and outline[above].role == "track" and pointer.y >= self.rows.top(above + 1) - RESIZE_GRAB_PX:
+        if (
+            above is not None
+            and outline[above].role == "track"
+            and pointer.y >= self.rows.top(above + 1) - RESIZE_GRAB_PX
+        ):
             return LowerEdge(self.scene, pointer, self.headers[outline[above].key])
         if index is None or outline[index].role == "choice":
             return Handle(self.scene, pointer)

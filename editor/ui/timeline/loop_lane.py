@@ -15,7 +15,7 @@ from editor.ui.timeline import look
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import blend, shade
-from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopOccurrence, LoopMark
+from editor.ui.timeline.loop_handles import LoopEdge, LoopGap, LoopMark, LoopOccurrence
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.text import CENTRE, SMALL, draw_text
@@ -70,7 +70,9 @@ class LoopLane(Lane):
         self._drawn_choice = self._choice()
         painter.fillRect(self.rect(), shade(colours.WINDOW))
         if project.tracks and not project.loops:
-            draw_text(painter, self.label_box(QRectF(0, 0, self.width(), LOOP_HEIGHT)), HINT, colours.DIM_TEXT)
+            draw_text(
+                painter, self.label_box(QRectF(0, 0, self.width(), LOOP_HEIGHT)), HINT, colours.DIM_TEXT
+            )
         for row in self.rows.visible():
             self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(row))
         painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
@@ -107,7 +109,13 @@ class LoopLane(Lane):
         return box
 
     def _draw_occurrences(
-        self, painter: QPainter, occurrences: tuple[Occurrence, ...], top: int, *, tentative: bool, chosen: bool
+        self,
+        painter: QPainter,
+        occurrences: tuple[Occurrence, ...],
+        top: int,
+        *,
+        tentative: bool,
+        chosen: bool,
     ) -> None:
         """Each has the colour of its match, and is filled that high. A chosen loop's show the figure too."""
         strength = 0.26 if tentative and not chosen else 0.45

@@ -7,7 +7,7 @@ from typing import Literal
 
 from editor.project.limits import clamp
 from editor.project.model import Group, Project, Track
-from editor.project.tree import group_of, parts_of, find_split
+from editor.project.tree import find_split, group_of, parts_of
 
 TRACK_HEIGHTS = (29, 1000)
 CHOICE_HEIGHT = 20

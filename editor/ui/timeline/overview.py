@@ -93,7 +93,11 @@ class Overview(Lane):
 
     def redraw(self) -> None:
         project = self.state.project
-        shown = [track.clips for track in project.tracks if not track.parent], project.sections, project.frames
+        shown = (
+            [track.clips for track in project.tracks if not track.parent],
+            project.sections,
+            project.frames,
+        )
         if shown != self._shown:
             self._shown = shown
             super().redraw()

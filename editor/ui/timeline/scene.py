@@ -61,7 +61,9 @@ class Scene(QObject):
 
     def tracks_between(self, y: float, other_y: float) -> list[str]:
         first, last = sorted(map(self.track_rows.nearest, (y, other_y)))
-        return [each for entry in self.outline[first : last + 1] if entry.holds_audio for each in entry.track_ids]
+        return [
+            each for entry in self.outline[first : last + 1] if entry.holds_audio for each in entry.track_ids
+        ]
 
     def describe(self, span: Span) -> str:
         project = self.state.project

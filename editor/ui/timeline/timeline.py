@@ -13,7 +13,7 @@ from editor.project.edits.tree import unfold_to
 from editor.project.limits import clamp
 from editor.times import format_time
 from editor.ui import colours
-from editor.ui.state import EditorState
+from editor.ui.state import SNAPS, EditorState
 from editor.ui.timeline import look
 from editor.ui.timeline.captions import Caption, Line
 from editor.ui.timeline.curve_lane import CURVE_HEIGHT, MOST_CURVES, CurveLane
@@ -31,6 +31,7 @@ from editor.ui.timeline.section_lane import SECTIONS_HEIGHT, SectionLane
 from editor.ui.timeline.snapping import grid_step
 from editor.ui.timeline.track_lane import TrackLane
 from editor.ui.times import format_length
+from editor.ui.widgets import combo, fill
 
 ZOOM_STEP = 1.6
 ZOOM_MARGIN = 0.04
@@ -39,6 +40,7 @@ NUDGE_PX = 2
 LOOP_ROWS = (3, 5)
 SUGGESTION_ROWS = 2
 SCROLL_BAR_PX = 12
+SNAP_WIDTH = 100
 
 
 class Timeline(QWidget):
@@ -64,11 +66,17 @@ class Timeline(QWidget):
         self.header_column, self.track_lane = HeaderColumn(scene), TrackLane(scene)
         self.scroll_bar = TimeScrollBar(self.view)
         self._song_caption, self._ruler_caption = Caption(scene, colours.PANEL), Caption(scene, colours.LINE)
+        self.snap = combo("Snap", state.set_snap)
+        self.snap.setParent(self._song_caption)
+        self.snap.setGeometry(look.HEADER_WIDTH - SNAP_WIDTH - 5, 3, SNAP_WIDTH, OVERVIEW_HEIGHT - 6)
+        self.snap.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.snap.setToolTip("What dragging snaps to. Hold Alt to ignore it.")
         self._section_caption, self._curve_caption = Caption(scene), Caption(scene)
         self.setAccessibleName("Timeline")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._lay_out()
         self._connect()
+        self._show_snap()
         self._show_project()
 
     @property
@@ -192,6 +200,14 @@ class Timeline(QWidget):
         self._scene.rerun_requested.connect(self.rerun_requested)
         self._state.document_replaced.connect(self._start_afresh)
         self._state.selection_changed.connect(self._show_selection)
+        self._state.snap_changed.connect(self._show_snap)
+
+    def _show_snap(self) -> None:
+        fill(
+            self.snap,
+            ((key, f"Snap: {text.split()[0].lower()}") for key, text in SNAPS.items()),
+            self._state.snap,
+        )
 
     def _start_afresh(self) -> None:
         for editor in self.findChildren(NameEditor):
@@ -210,7 +226,7 @@ class Timeline(QWidget):
         self._show_sections()
         self._show_selection()
         self._follower.show_newcomers()
-        length = f"{format_time(project.frames / project.rate, 0)} at {project.rate / 1000:g} kHz"
+        length = f"{format_time(project.frames / project.rate, 0)}, {project.rate / 1000:g} kHz"
         self._song_caption.display([Line(length, 0, OVERVIEW_HEIGHT)] if project.tracks else [])
 
     def _show_sections(self) -> None:

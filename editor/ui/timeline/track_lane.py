@@ -8,7 +8,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRect, QRectF
-from PySide6.QtGui import QMouseEvent, QPainter
+from PySide6.QtGui import QMouseEvent, QPainter, QRegion
 
 from dsp.values import Span
 from editor.project.edits.clips import overlaps_of, stacks_of
@@ -16,10 +16,10 @@ from editor.project.model import Clip, Track
 from editor.ui import colours
 from editor.ui.timeline import clip_drawing, look
 from editor.ui.timeline.choice_row import choice_handle, draw_choice
-from editor.ui.timeline.group_row import GroupBody, draw_group
 from editor.ui.timeline.clip_handles import ClipEdge, ClipTitle, FadeGrip, RepeatGrip, TrackBody
 from editor.ui.timeline.frequency_axis import FrequencyAxis
 from editor.ui.timeline.frequency_scale import draw_frequency_scale
+from editor.ui.timeline.group_row import GroupBody, draw_group
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
 from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import TITLE_HEIGHT, blend, shade
@@ -36,6 +36,8 @@ from editor.ui.timeline.waveform import draw_waveform, magnification
 SCALE_NOTE_FROM_PX = 160
 GRIP_REACH_PX = 3
 DEEPEST_TRIM_PX = 50
+# In the title, since a low track has no room for these switches.
+_LIVE_BASS_NOTES = {"off": "", "bass": " (bass only)", "rest": " (no bass)"}
 
 
 class Row(NamedTuple):
@@ -136,7 +138,13 @@ class TrackLane(Lane):
         self.spectrograms.fetch()
 
     def draw_marks(self, painter: QPainter) -> None:
+        timed = QRegion(self.rect())
+        for index in self.rows.visible():
+            if self.scene.outline[index].role == "choice":
+                timed -= QRegion(self.row_box(index).toRect())
+        painter.setClipRegion(timed)
         self._draw_selection(painter)
+        painter.setClipping(False)
         self.spectral.draw(painter)
         for row in self._drawn_rows:
             for clip, _ in row.boxes:
@@ -248,7 +256,7 @@ class TrackLane(Lane):
                 note = f"drawn at {20 * math.log10(gain):+.0f} dB "
                 draw_text(painter, label, note, blend(fill, ink, 0.6), TINY, RIGHT)
                 label.setWidth(label.width() - width_of(note, TINY) - 6)
-        draw_text(painter, label, row.track.name, ink)
+        draw_text(painter, label, row.track.name + _LIVE_BASS_NOTES[row.track.live_bass], ink)
 
     def _draw_edits(self, painter: QPainter, row: Row) -> None:
         for clip, box in row.boxes:

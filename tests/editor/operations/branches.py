@@ -18,13 +18,14 @@ from editor.project.rendering import mix_of
 from editor.project.tree import recipe_of
 
 NAMES = {
-    "stems": ("Kick", "Bass", "Hats", "Pad", "Lead"),
+    "stems": ("Kick", "Bass", "Hats", "Pad", "Lead", "Voice", "Snare", "Sub"),
     "bass": ("Bass", "Rest"),
     "remove": ("Loop", "Residual"),
     "refine": ("First", "Second"),
 }
 DECLICK = 24
-KINDS = {"Kick": "drums", "Hats": "drums", "Bass": "bass", "Pad": "other", "Lead": "other"}
+KINDS = {"Voice": "vocals", "Snare": "drums", "Sub": "bass"}
+KINDS |= {"Kick": "drums", "Hats": "drums", "Bass": "bass", "Pad": "other", "Lead": "other"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,7 @@ class Workbench:
         return lambda: self.edit(land, recipe, outcome)
 
     def recipe(self, operation, *names, loop_ids=(), **settings):
+        settings = {"most_stems": 5} | settings if operation == "stems" else settings
         return Recipe(operation, tuple(self[name].id for name in names), tuple(settings.items()), loop_ids)
 
     def run(self, operation, *names, **settings):

@@ -10,10 +10,12 @@ from dsp.values import Span
 from dsp.work import Work
 from editor.project.clipboard import copy_span, paste
 from editor.project.document import Document
-from editor.project.edits.clips import fade_clips
+from editor.project.edits.clips import fade_clips, move_clips
 from editor.project.edits.mends import with_mended_tracks
 from editor.project.edits.repeats import extend_clip
-from editor.project.edits.tracks import add_track, change_track
+from editor.project.edits.settings import set_settings
+from editor.project.edits.tracks import add_track, change_track, merge_tracks
+from editor.project.edits.tree import change_group
 from editor.project.mending import mended_tracks
 from tests.editor.operations.branches import Workbench
 from tests.editor.project.samples import noise, project_of
@@ -49,6 +51,20 @@ def mend_and_arrange(document: Document) -> None:
     bench.edit(replace, master_db=-3.0)
 
 
+def grow_a_tree(document: Document) -> None:
+    """Every kind of edit that the tree has."""
+    bench = Workbench(document)
+    bench.run("bass", "First")
+    bench.run("stems", "First")
+    bench.edit(merge_tracks, [bench["Pad"].id, bench["Lead"].id])
+    bench.remove("Kick")
+    bench.edit(move_clips, [bench["First"].clips[0].id], 700)
+    bench.rerun("Hats")
+    bench.edit(change_group, bench["Hats"].split, "drums", folded=True)
+    bench.edit(set_settings, "remove", (("balance", 0.5),))
+    edit(document, "Grown")
+
+
 def main(scene: str, root: Path, path: Path) -> None:
     document = Document.new(root)
     document.start(project_of(document.sources, SONG))
@@ -57,7 +73,9 @@ def main(scene: str, root: Path, path: Path) -> None:
         mend_and_arrange(document)
     (document.work_folder / "left by a job").touch()
     edit(document, "First")
-    if scene not in ("untitled", "mended"):
+    if scene == "tree":
+        grow_a_tree(document)
+    elif scene not in ("untitled", "mended"):
         document.save(path)
     if scene == "mid-save":
         edit(document, "Second")

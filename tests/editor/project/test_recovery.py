@@ -12,6 +12,7 @@ from editor.project.document import Document
 from editor.project.edits.mends import has_mends
 from editor.project.recovery import abandoned
 from editor.project.storage import read_project
+from editor.project.tree import audible_tracks
 from tests.editor.operations.branches import Workbench
 from tests.editor.project import doomed_editor
 from tests.editor.project.samples import noise, project_of
@@ -134,3 +135,42 @@ def test_what_a_power_cut_spoils_is_mended_or_told(editor, root):
         work.recover()
     work.discard()
     assert not list(root.iterdir())
+
+
+def test_the_tree_comes_back_with_its_alternatives_folds_and_settings_and_can_go_on(editor, root):
+    with editor("tree"):
+        pass
+    bench = Workbench(abandoned(root)[0].recover())
+    song = bench["Grown"]
+    assert [track.name for track in audible_tracks(bench.project)] == [
+        "Kick",
+        "Hats",
+        "Bass of First",
+        "Pad + Lead",
+    ]
+    assert (len(song.splits), song.splits[1].groups[0].folded, bench["Kick"].splits[0].stale) == (
+        2,
+        True,
+        True,
+    )
+    assert bench.project.settings == (("remove", (("balance", 0.5),)),)
+    assert np.allclose(bench.sound()[700:], doomed_editor.SONG, atol=1e-6)
+    bench.rerun("Loop A")
+    assert np.allclose(bench.sound()[700:], doomed_editor.SONG, atol=1e-6)
+    bench.document.close()
+
+
+def test_a_part_that_a_power_cut_lost_leaves_its_track_heard_whole(root):
+    bench = Workbench(Document.new(root))
+    bench.document.start(project_of(bench.document.sources, noise(3000)))
+    bench.run("bass", "A")
+    bench.document.flush()
+    bench.document._autosave.close()
+    bench.document.sources.path(bench["Bass"].clips[0].source).write_bytes(b"")
+    bench.document._scratch.release()
+    bench = Workbench(abandoned(root)[0].recover())
+    assert np.array_equal(bench.sound(), noise(3000))
+    bench.rerun("Rest")
+    assert "A" not in [track.name for track in audible_tracks(bench.project)]
+    bench.assert_adds_up()
+    bench.document.close()

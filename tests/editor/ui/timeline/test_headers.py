@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QSlider
 from dsp.values import Span
 from editor.project.edits.tracks import PALETTE, delete_tracks
 from editor.project.limits import GAINS_DB
-from editor.ui.timeline.header import GRIP_BOX, NAME_BOX
+from editor.ui.timeline.header import GRIP_BOX
 from tests.editor.ui.timeline.rig import BAR, CTRL, SHIFT, middle, moved, pixels
 
 
 def name(rig, track_id):
-    return rig.header(track_id), NAME_BOX.center()
+    return rig.header(track_id), rig.header(track_id).name_box.center()
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_controls_have_names_and_leave_space_to_the_window(rig, qtbot):
     header = rig.header("Loop")
     controls = header.findChildren(QAbstractButton) + header.findChildren(QSlider)
     names = {control.accessibleName() for control in controls}
-    assert len(names) == len(controls) == 7
+    assert len(names) == len(controls) == 8
     assert all(each.endswith(": Loop") for each in names)
     space, left = QShortcut("Space", rig.timeline), QShortcut("Left", rig.timeline)
     rig.click(middle(header.mute))

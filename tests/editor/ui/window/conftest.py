@@ -1,9 +1,14 @@
 import threading
+from dataclasses import replace
 
 import pytest
+import soundfile
 
+from dsp.values import Grid
 from editor.ui.theme import apply_theme
+from tests.editor.project.samples import noise
 from tests.editor.small_song import write_small_song
+from tests.editor.ui.window.quick import FRAMES, RATE, QuickUser
 from tests.editor.ui.window.user import User
 
 
@@ -45,3 +50,16 @@ def user(start, song):
     user.window.commands.files.song_opened.disconnect()
     user.drop(song)
     return user
+
+
+@pytest.fixture
+def quick(qtbot, themed, monkeypatch, tmp_path):
+    """At an editor whose jobs end at once, with 16 s of noise open at 120 BPM."""
+    user = QuickUser(qtbot, monkeypatch)
+    soundfile.write(tmp_path / "song.wav", noise(FRAMES), RATE, "FLOAT")
+    user.drop(tmp_path / "song.wav")
+    user.state.amend(lambda project: replace(project, grid=Grid(120)))
+    yield user
+    user.may_finish.set()
+    user.wait()
+    user.leave()

@@ -32,6 +32,7 @@ OPENS_A_DIALOG = {
     "quit",
     "colour",
     "about",
+    "guide",
     "export_selected",
     "dragged",
 }

@@ -101,7 +101,7 @@ def test_an_unexpected_error_is_shown_and_logged(user, home, monkeypatch):
 
 def test_layout_and_settings_are_remembered(user, start):
     user.choose(user.window.inspector.operation.forms["remove"].controls["method"], "Advanced")
-    user.choose(user.window.transport.snap, "Snap: bar")
+    user.choose(user.window.timeline.snap, "Snap: bar")
     user.press("F9")
     user.leave()
     again = start()
