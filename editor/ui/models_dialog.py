@@ -35,6 +35,7 @@ class ModelsDialog(QDialog):
         close = button("Close", self.reject)
         close.setDefault(True)
         layout.addLayout(row(None, close))
+        self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
     def _buttons(self, name: ModelName) -> list[QPushButton]:
         if path := find_model(name):
