@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
@@ -91,7 +91,7 @@ class User:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         copy = Qt.DropAction.CopyAction
-        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(400, 300), copy, data, LEFT, PLAIN))
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(400, 300), copy, data, LEFT, PLAIN))
         QApplication.sendEvent(self.window, QDropEvent(QPointF(400, 300), copy, data, LEFT, PLAIN))
         self.wait()
 
