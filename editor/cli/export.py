@@ -1,6 +1,7 @@
 """`unweave export`: what the Export dialog does, on a saved project."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dsp.errors import InputError
@@ -49,18 +50,27 @@ def _options(call: Namespace, project: Project) -> ExportOptions:
         faders=not call.dry,
         clip=call.clip,
         overwrite=call.force,
+        tidy=call.force,
     )
 
 
 def _track_ids(call: Namespace, project: Project) -> tuple[str, ...] | None:
-    names = [track.name for track in project.tracks]
-    for name in [*call.track, *call.without]:
-        if name not in names:
-            raise InputError(f"There is no track named {name!r}. The tracks are: {', '.join(names)}.")
-    if call.track:
-        tracks = [track for track in project.tracks if track.name in call.track]
-    elif call.without:
+    only, without = _names(call.track, project), _names(call.without, project)
+    if only:
+        tracks = [track for track in project.tracks if track.name in only]
+    elif without:
         tracks = audible_tracks(project) if call.mix else list(project.tracks)
     else:
         return None
-    return tuple(track.id for track in tracks if track.name not in call.without)
+    return tuple(track.id for track in tracks if track.name not in without)
+
+
+def _names(typed: Sequence[str], project: Project) -> set[str]:
+    """Letter case counts only between tracks whose names differ in nothing else."""
+    names, meant = [track.name for track in project.tracks], set()
+    for name in typed:
+        alike = {name} if name in names else {each for each in names if each.casefold() == name.casefold()}
+        if not alike:
+            raise InputError(f"There is no track named {name!r}. The tracks are: {', '.join(names)}.")
+        meant |= alike
+    return meant

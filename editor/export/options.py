@@ -19,7 +19,8 @@ class ExportOptions:
     named go in whatever their mute and solo. With `loop_ids` None, loops are those that the user has marked
     or taken up in these tracks. `faders` gives tracks their gain and pan and the master's gain; a mix always
     has them, and a DAW gets them as settings. `gain` is a factor for all files. Without `clip` and
-    `overwrite`, an export that would do either is refused. The project's songs are never replaced.
+    `overwrite`, an export that would do either is refused. `tidy` removes our own earlier files of these
+    tracks in another format. The project's songs are never replaced or removed.
     """
 
     folder: Path
@@ -33,3 +34,4 @@ class ExportOptions:
     gain: float = 1.0
     clip: bool = False
     overwrite: bool = False
+    tidy: bool = False

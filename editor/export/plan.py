@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsp.errors import InputError
 from dsp.values import Span
 from dsp.work import QUIET, Work
 from editor.audio.files import check_writable, safe_name, unique_names
-from editor.audio.formats import FORMATS, Format
+from editor.audio.formats import FORMATS, SUFFIXES, Format
+from editor.audio.tagging import is_ours
 from editor.audio.writing import fitting_gain
 from editor.export.arrangement import Arrangement, arrange, lane, without_region_fades
 from editor.export.options import ExportOptions
 from editor.export.sounds import Sound, chosen_tracks, loops, mixdown, stem
+from editor.export.tags import tags_of
 from editor.export.text import printable
 from editor.project.model import Project
 from editor.project.sources import SourceStore
@@ -59,8 +61,9 @@ class Check:
 def plan_export(project: Project, store: SourceStore, options: ExportOptions) -> Plan:
     """Reads no audio, so a dialog may call it at every change. Raises InputError if there is nothing."""
     form = FORMATS[options.format]
+    form.check_rate(project.rate)
     span = _span(project, options)
-    sounds = _sounds(project, store, options, span)
+    sounds = [replace(each, tags=tags_of(project, each)) for each in _sounds(project, store, options, span)]
     if not sounds:
         raise InputError(_NOTHING.get(options.what, "There is nothing to export: choose a track with audio."))
     name = safe_name(printable(options.name))
@@ -77,7 +80,10 @@ def plan_export(project: Project, store: SourceStore, options: ExportOptions) ->
         dict(zip(files, sounds, strict=True)),
         arrangement,
         tuple(options.folder / file for file in written),
-        sum(form.size(sound.span.length, sound.mix.channels) + len(sound.chunks) for sound in sounds),
+        sum(
+            form.size(each.span.length, each.mix.channels) + len(each.chunks) + len(each.tags.cover)
+            for each in sounds
+        ),
         _remarks(form, sounds, arrangement),
     )
 
@@ -96,11 +102,23 @@ def check_destination(project: Project, plan: Plan, options: ExportOptions) -> N
     spare = plan.size // len(plan.sounds) if options.what == "dawproject" else 0
     check_writable(options.folder, plan.size + spare)
     for path in plan.existing:
-        namesakes = (
-            song for song in map(Path, project.song_files) if song.name.casefold() == path.name.casefold()
-        )
-        if any(song.exists() and path.samefile(song) for song in namesakes):
+        if _is_a_song(project, path):
             raise InputError(f"{path} is an input, which is never changed. Choose another folder.")
+
+
+def outdated(project: Project, plan: Plan, options: ExportOptions) -> list[Path]:
+    """The same tracks in another format. Left there, the folder would hold each of them twice."""
+    if not options.tidy or options.what not in ("tracks", "reaper"):
+        return []
+    others = [suffix for suffix in SUFFIXES if suffix != plan.form.suffix]
+    twins = ((options.folder / file).with_suffix(suffix) for file in plan.sounds for suffix in others)
+    return [path for path in twins if is_ours(path) and not _is_a_song(project, path)]
+
+
+def _is_a_song(project: Project, path: Path) -> bool:
+    songs = map(Path, project.song_files)
+    namesakes = (song for song in songs if song.name.casefold() == path.name.casefold())
+    return any(song.exists() and path.samefile(song) for song in namesakes)
 
 
 def steps(plan: Plan, work: Work) -> list[tuple[str, Sound, Work]]:

@@ -13,7 +13,7 @@ from editor.audio.files import staged
 from editor.audio.writing import write_audio
 from editor.export.dawproject import dawproject_files
 from editor.export.options import ExportOptions
-from editor.export.plan import Plan, check_destination, plan_export, steps
+from editor.export.plan import Plan, check_destination, outdated, plan_export, steps
 from editor.export.reaper import reaper_project
 from editor.export.sounds import Sound
 from editor.project.model import Project
@@ -38,6 +38,7 @@ def export(
         raise InputError(f"{plan.existing[0]} exists. Allow replacing it, or choose another folder.")
     writer = _Writer(plan, options)
     with staged(options.folder, tag) as staging:
+        staging.remove(outdated(project, plan, options))
         if plan.arrangement and options.what == "dawproject":
             writer.pack(staging.path_for(plan.paths[0]), dawproject_files(plan.arrangement), work)
         else:
@@ -64,7 +65,17 @@ class _Writer:
             if not self._options.clip:
                 raise InputError(f"{over}. Lower all files, or export as 32-bit float.")
             self.remarks.append(f"{over}, and was clipped.")
-        write_audio(path, audio, sound.mix.rate, form, gain=gain, chunks=sound.chunks, work=work.part(0.4, 1))
+        write_audio(
+            path,
+            audio,
+            sound.mix.rate,
+            form,
+            gain=gain,
+            chunks=sound.chunks,
+            tags=sound.tags,
+            layouts=sound.mix.layouts,
+            work=work.part(0.4, 1),
+        )
 
     def pack(self, path: Path, documents: dict[str, bytes], work: Work) -> None:
         # Named after the staged file, so that whatever clears that up clears this up too.

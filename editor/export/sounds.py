@@ -8,6 +8,7 @@ from dsp.values import Section, Span
 from dsp.work import Audio, Work
 from editor.audio.chunks import cue_chunks, loop_chunks, loop_tempo, position_chunk
 from editor.audio.mixer import Mix, Mixer, crossfaded, highest_peak, render
+from editor.audio.tags import NO_TAGS, Tags
 from editor.export.options import ExportOptions
 from editor.export.text import section_name
 from editor.project.model import Clip, Project, Track
@@ -25,6 +26,7 @@ class Sound:
     span: Span
     chunks: bytes = b""
     seam: int = 0
+    tags: Tags = NO_TAGS
 
     def audio(self, work: Work) -> Audio:
         audio = render(self.mix, self.span, work)

@@ -7,6 +7,7 @@ from typing import Any
 
 from dsp.errors import InputError
 from dsp.values import KINDS, Grid, Kind
+from editor.audio.channels import with_layout
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Result
 from editor.operations.importing import Imported
@@ -33,13 +34,20 @@ LOW_HEIGHT = 44
 def land_imports(project: Project, songs: Sequence[Imported]) -> Project:
     for song in songs:
         if not project.tracks:
-            project = replace(project, rate=song.rate, channels=song.source.channels)
+            project = replace(
+                project, rate=song.rate, channels=song.source.channels, layouts=(), song_tags=()
+            )
         project = replace(project, channels=max(project.channels, song.source.channels))
         if song.file and song.file not in project.song_files:
             project = replace(project, song_files=(*project.song_files, song.file))
         project = _with_grid(project, Grid(song.bpm) if song.bpm else None)
         height: dict[str, Any] = {} if project.tracks else {"height": SONG_HEIGHT}
-        project = tracks.add_track(project, song.name, song.source, **height)
+        track_id = new_id()
+        project = replace(
+            tracks.add_track(project, song.name, song.source, id=track_id, **height),
+            layouts=with_layout(project.layouts, song.layout),
+            song_tags=(*project.song_tags, (track_id, song.tags)),
+        )
     return project
 
 

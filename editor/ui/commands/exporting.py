@@ -87,7 +87,7 @@ class Exporting:
             try:
                 if path.stat().st_size > LARGEST_LABEL_FILE:
                     raise InputError("It is far too large to be a label file.")
-                found = read_labels(path.read_bytes(), project.rate, project.frames)
+                found = read_labels(path.read_bytes(), project.rate, project.frames, context.notices.tell)
             except (InputError, OSError) as error:
                 why = f"{reason(error)}." if isinstance(error, OSError) else error
                 context.notices.error(f"Cannot import {path.name}: {why}")

@@ -175,7 +175,10 @@ class Files(QObject):
 
         document, project = self._state.document, self._state.project
         task = ImportTask(
-            tuple(songs), document.sources, project.rate if project.tracks else None, project.layouts
+            tuple(songs),
+            document.sources,
+            project.rate if project.tracks else None,
+            project.layouts if project.tracks else (),
         )
         self._jobs.start(f"Importing {songs[0].path.name}", ProcessJob(task, document.work_folder), landed)
 
