@@ -1,5 +1,6 @@
 """Builds the one-folder app in dist/unweave, and runs a job in it. Needs `pip install ".[bundle]"`."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 LOGO = ROOT / "resources/icons/unweave.svg"
 BUILD, APP, MAC_APP = ROOT / "build", ROOT / "dist/unweave", ROOT / "dist/Unweave.app"
+MODELS = BUILD / "models"
 
 
 def draw_icons() -> None:
@@ -30,8 +32,14 @@ def draw_icons() -> None:
         Image.open(picture).save(picture.with_suffix(suffix))
 
 
+def fetch_vocal_model() -> None:
+    """Into a folder of the build's own, so that the builder's Demucs can never end up in the app."""
+    command = [sys.executable, "-m", "editor", "models", "get", "vocals"]
+    subprocess.run(command, cwd=ROOT, env={**os.environ, "UNWEAVE_MODELS": str(MODELS)}, check=True)
+
+
 def add_papers() -> None:
-    text = notices(BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc")
+    text = notices(BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc", MODELS / "vocals.txt")
     for folder in (APP, MAC_APP / "Contents/Resources") if sys.platform == "darwin" else (APP,):
         shutil.copy(ROOT / "LICENSE", folder)
         (folder / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
@@ -44,6 +52,7 @@ def add_papers() -> None:
 
 
 def main() -> None:
+    fetch_vocal_model()
     draw_icons()
     recipe = str(HERE / "unweave.spec")
     subprocess.run(
@@ -51,7 +60,10 @@ def main() -> None:
     )
     add_papers()
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([APP / "unweave", "demo", "-o", folder], stdout=subprocess.DEVNULL, check=True)
+        # With no other model in reach, `get` succeeds only if the app carries it.
+        alone = {**os.environ, "UNWEAVE_MODELS": folder, "UNWEAVE_NO_DOWNLOADS": "1"}
+        for arguments in (["models", "get", "vocals"], ["demo", "-o", folder]):
+            subprocess.run([APP / "unweave", *arguments], env=alone, stdout=subprocess.DEVNULL, check=True)
     print(f"Built {APP}, and unmixed the demo with it.")
 
 

@@ -23,10 +23,11 @@ _LICENCE_NAMES = ("license", "licence", "copying", "notice")
 _GNU_LICENCES = ("GPL-2.0", "GPL-3.0", "LGPL-2.1", "LGPL-3.0")
 
 
-def notices(collected: Path, modules: Path) -> str:
+def notices(collected: Path, modules: Path, model_notice: Path) -> str:
     """From PyInstaller's lists of the files that it collected and the modules that it packed."""
     origins = {Path(origin) for table in (collected, modules) for origin in _origins(table) if origin}
     sections = [
+        ("The vocal model", _text(model_notice)),
         *_python(),
         *_distributions(origins),
         *_system_packages(origins),

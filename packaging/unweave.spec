@@ -11,10 +11,11 @@ icon = str(ROOT / "build/icons" / ICON) if ICON else None
 sys.path[:0] = [str(ROOT), str(HERE)]
 
 data_files = [path for path in (ROOT / "resources").rglob("*") if path.is_file() and path.suffix not in (".py", ".pyc")]
+vocal_model = [(str(ROOT / "build/models" / name), "resources/models") for name in ("vocals.onnx", "vocals.txt")]
 analysis = Analysis(
     [str(ROOT / "editor/__main__.py")],
     pathex=[str(ROOT)],
-    datas=[(str(path), str(path.parent.relative_to(ROOT))) for path in data_files] + [(str(ROOT / "docs"), "resources/docs")],
+    datas=[(str(path), str(path.parent.relative_to(ROOT))) for path in data_files] + [(str(ROOT / "docs"), "resources/docs")] + vocal_model,
     # Commands, operations, sounddevice and ONNX Runtime are imported only when they are needed.
     hiddenimports=["sounddevice", "onnxruntime", *(name for top in ("dsp", "editor", "resources") for name in collect_submodules(top))],
     runtime_hooks=[str(HERE / "find_portaudio.py")],
