@@ -11,7 +11,7 @@ Need = Literal["unused", "wanted", "needed"]
 NO_DEMUCS = "Demucs is not installed. Add its ONNX file with `unweave models add FILE`, or Unmix > Models."
 _GET_IT = "Get it with `unweave models get vocals`, or Unmix > Models."
 # docs/figures.md has the measurement. We count on no gain from more than four cores.
-DEMUCS_CORE_SECONDS_PER_SECOND = 1.6
+DEMUCS_CORE_SECONDS_PER_SECOND = 1.4
 DEMUCS_USEFUL_CORES = 4
 DEMUCS_GIGABYTES = 3
 
