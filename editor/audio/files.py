@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import sys
+import tempfile
 import unicodedata
 import uuid
 from collections.abc import Iterable, Iterator
@@ -49,15 +50,12 @@ def reason(error: OSError) -> str:
 def nameless_file(folder: Path) -> BinaryIO:
     """A file that vanishes when it is closed, however the process ends.
 
-    Not from `tempfile`, which on Windows tries name after name for hours in a folder that it may not write.
+    On Windows, `tempfile` would try name after name for hours in a folder that it may not write.
     """
-    path = folder / f".unweave-{uuid.uuid4().hex}"
-    self_deleting = getattr(os, "O_TEMPORARY", 0)
-    flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0) | self_deleting
-    descriptor = os.open(path, flags, 0o600)
-    if not self_deleting:
-        path.unlink()
-    return os.fdopen(descriptor, "r+b")
+    if sys.platform == "win32":
+        flags = os.O_RDWR | os.O_CREAT | os.O_EXCL | os.O_BINARY | os.O_TEMPORARY
+        return os.fdopen(os.open(folder / f".unweave-{uuid.uuid4().hex}", flags, 0o600), "r+b")
+    return tempfile.TemporaryFile(dir=folder)
 
 
 def flush_to_disk(descriptor: int) -> None:

@@ -83,7 +83,9 @@ def test_a_read_only_folder_on_windows_is_tried_once(tmp_path, monkeypatch, writ
 
     with monkeypatch.context() as windows:
         windows.setattr(os, "open", refuse)
-        windows.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+        windows.setattr(files, "sys", SimpleNamespace(platform="win32"))
+        for flag in ("O_BINARY", "O_TEMPORARY"):
+            windows.setattr(os, flag, 0, raising=False)
         with pytest.raises(InputError, match="access is denied"):
             write(tmp_path)
 
