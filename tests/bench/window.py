@@ -115,6 +115,7 @@ def main():
         print(f"--help answers in {seconds_to_run('-m', 'editor', '--help'):.2f} s")
         print(f"The window is painted after {seconds_to_run('-c', FIRST_PAINT):.2f} s")
         write_song(folder / "song.wav", minutes)
+        from editor.project.sources import byte_size, sources_of
         from editor.ui.app import make_editor
 
         application, window = make_editor()
@@ -126,6 +127,9 @@ def main():
             print(
                 f"{label:26}{seconds:6.1f} s, longest wait {wait:4.0f} ms  {' '.join(window.notices.lines)}"
             )
+        samples = sum(map(byte_size, sources_of(window.state.project)))
+        saved = (folder / "project.unweave").stat().st_size
+        print(f"{samples / 1e6:.0f} MB of samples save as {saved / 1e6:.0f} MB")
         window.close()
         application.processEvents()
     return int(max(waits) > LIMIT_MS)

@@ -109,8 +109,11 @@ def _changed(project: Project, track_id: str, **changes: Any) -> Project:
 def _with_splits(track: Track, splits: tuple[Split, ...]) -> Track:
     if track.chosen in [split.id for split in splits] or not (splits or track.chosen):
         return track if splits == track.splits else replace(track, splits=splits)
+    if splits:
+        return replace(track, splits=splits, chosen=splits[-1].id)
+    # It was made low to leave room for its parts.
     return replace(
-        track, splits=splits, chosen=splits[-1].id if splits else None, whole=track.whole and bool(splits)
+        track, splits=(), chosen=None, whole=False, folded=False, height=max(track.height, Track.height)
     )
 
 

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QMenu
 
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Operation
+from editor.operations.settings import describe_settings
 from editor.ui.actions.action import Action, Entries, Menu, need
 from editor.ui.actions.needs import Needs
 from editor.ui.commands import Commands
-from editor.ui.commands.intent import describe_settings
 from editor.ui.models_dialog import ModelsDialog
 from editor.ui.widgets import caption
 

@@ -1,18 +1,16 @@
 """What the user is about to run: the operation in the inspector, its settings, and what it works on."""
 
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from dsp.errors import InputError
 from dsp.values import Loop, Span
 from editor.operations.catalog import OPERATIONS
-from editor.operations.definition import Choice, Operation, Setting, Value
+from editor.operations.definition import Operation, Value
+from editor.operations.settings import completed
 from editor.project.edits.settings import set_settings
 from editor.project.edits.tracks import can_merge
-from editor.project.model import NamedLoop, Recipe, Settings, Track
+from editor.project.model import NamedLoop, Recipe, Track
 from editor.project.tree import find_split, recipe_of, splits_by
 from editor.ui.commands.context import Context
 
@@ -46,14 +44,12 @@ class Intent(QObject):
     @property
     def settings(self) -> dict[str, Value]:
         return (
-            _completed(self.operation, self.rerun.settings)
-            if self.rerun
-            else self.settings_of(self.operation)
+            completed(self.operation, self.rerun.settings) if self.rerun else self.settings_of(self.operation)
         )
 
     def settings_of(self, operation: Operation) -> dict[str, Value]:
         """For a new run."""
-        return _completed(operation, dict(self._state.project.settings).get(operation.name, ()))
+        return completed(operation, dict(self._state.project.settings).get(operation.name, ()))
 
     @property
     def reference(self) -> Track | None:
@@ -193,7 +189,7 @@ class Intent(QObject):
         # A reference that the user did not choose gives way to a loop that they drag over.
         if now.loop_ids or (self._reference_offered and now.span and now.span != before.span):
             self._reference_id = None
-        if self._picking:
+        if self._picking or (self._pinned and self.operation.takes_reference and now.loop_ids):
             pass
         elif now.loop_ids and now.loop_ids != before.loop_ids:
             self.show(_REMOVAL)
@@ -224,29 +220,3 @@ class Intent(QObject):
     def _start_afresh(self) -> None:
         self._reference_id = None
         self.show(next(iter(OPERATIONS.values())))
-
-
-def off_default(operation: Operation, values: Mapping[str, Value]) -> list[Setting]:
-    """The settings that are changed and have an effect."""
-    return [each for each in operation.settings if each.matters(values) and values[each.key] != each.default]
-
-
-def describe_settings(operation: Operation, values: Mapping[str, Value]) -> str:
-    """Those off their defaults, as in: Method Basic, Amount 1.5."""
-
-    def worded(setting: Setting) -> str:
-        value = values[setting.key]
-        if isinstance(setting, Choice):
-            return f"{setting.label} {setting.options[str(value)]}"
-        return setting.label if value is True else f"{setting.label} {value:g}"
-
-    return ", ".join(map(worded, off_default(operation, values)))
-
-
-def _completed(operation: Operation, given: Settings) -> dict[str, Value]:
-    """A value that this release does not allow gives way to the default."""
-    values = operation.complete({})
-    for key, value in given:
-        with suppress(InputError):
-            values = operation.complete(values | {key: value})
-    return values

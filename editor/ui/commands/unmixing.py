@@ -15,13 +15,14 @@ from editor.operations.definition import Operation, Value
 from editor.operations.job import ProcessJob
 from editor.operations.landing import land, land_suggestions, lost_work
 from editor.operations.naming import split_labels, titles
+from editor.operations.settings import describe_settings
 from editor.operations.task import OperationTask, Outcome
 from editor.project.edits import loops, sections
 from editor.project.model import Clip, NamedLoop, Project, Recipe, Track, new_id
 from editor.project.tree import chosen_split, heard_split, parts_of, root, shown_tracks, splits_by
 from editor.ui import colours, dialogs
 from editor.ui.commands.context import Context
-from editor.ui.commands.intent import Intent, describe_settings
+from editor.ui.commands.intent import Intent
 from editor.ui.commands.listening import Listening
 from editor.ui.commands.models import ModelCommands
 
@@ -237,17 +238,14 @@ def _consequences(before: Project, after: Project, recipe: Recipe) -> Iterator[s
     """What has changed besides the new tracks."""
     for track in before.tracks:
         now = after.track(track.id)
-        if now and track.id == recipe.reference and now.mute and not track.mute:
+        if now is None:
+            continue
+        if track.id == recipe.reference and now.mute and not track.mute:
             yield f"{track.name} is muted, since the song already holds it."
-        if (
-            now
-            and track.id in recipe.inputs
-            and (heard := heard_split(before, track))
-            and now.chosen != heard.id
-        ):
-            labels = split_labels(after, now)
+        heard, labels = heard_split(before, track), split_labels(after, now)
+        if heard and heard.id in labels and now.chosen and now.chosen != heard.id:
             yield (
-                f"{track.name} is now heard as {labels[now.chosen or '']}. "
+                f"{track.name} is now heard as {labels[now.chosen]}. "
                 f"To hear {labels[heard.id]} again, with their edits and mix, click that below its name."
             )
     if gone := [track.name for track in before.tracks if not after.track(track.id)]:

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from editor.operations.definition import Choice, Number, Operation, Setting, Switch, Value
-from editor.ui.commands.intent import off_default
+from editor.operations.settings import off_default
 from editor.ui.theme import icon
 from editor.ui.widgets import NumberBox, as_field, button, column, combo, fill, keep_room, label, row, tooltip
 

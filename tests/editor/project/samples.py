@@ -124,3 +124,13 @@ def with_tree_edits(project: Project) -> Project:
     )
     stems = (replace(result, kind="drums"), replace(result, kind="drums", clips=(), name="Hats", id="hats"))
     return replace(project, tracks=(song, *stems), settings=(("remove", (("balance", 0.5),)),))
+
+
+def version_2_project(store: SourceStore) -> Project:
+    """What version-2.unweave holds: every field, and packed blocks of every sort. Never change it."""
+    project = with_tree_edits(with_clip_edits(full_project(store)))
+    audio = np.concatenate([np.zeros((1 << 16, 2), np.float32), ramp(300) / np.float32(3)])
+    source = Source("f" * 32, *audio.shape)
+    store.put(source, [audio.tobytes()])
+    late = Track("Late", "#6fcf97", (Clip(source, 0, 0, source.frames, "late"),), id="late")
+    return replace(project, tracks=(*project.tracks, late))

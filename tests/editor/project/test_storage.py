@@ -20,8 +20,7 @@ from tests.editor.project.samples import (
     noise,
     project_of,
     ramp,
-    with_clip_edits,
-    with_tree_edits,
+    version_2_project,
 )
 
 FUZZ_ROUNDS = 400
@@ -76,9 +75,17 @@ def test_version_1_opens(root, store):
     document.close()
 
 
+def test_version_2_opens(root, store):
+    document = Document.open(VERSION_1.with_name("version-2.unweave"), root)
+    assert document.project == version_2_project(store)
+    for source in sources_of(document.project):
+        assert document.sources.audio(source).tobytes() == store.audio(source).tobytes()
+    document.close()
+
+
 def test_every_field_of_the_model_is_saved(store):
     """A field that is added to the model fails here until a sample holds it, and then until it is saved."""
-    found = list(records(schema.decode(schema.encode(with_tree_edits(with_clip_edits(full_project(store)))))))
+    found = list(records(schema.decode(schema.encode(version_2_project(store)))))
     every = {(type(each), field.name) for each in found for field in fields(each)}
     used = {
         (type(each), field.name)
