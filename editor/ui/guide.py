@@ -67,7 +67,7 @@ class Guide(QDialog):
             self.page.moveCursor(QTextCursor.MoveOperation.Start)
             self.page.find(self.search.text())
 
-    def _dress(self) -> None:
+    def _dress(self, source: QUrl) -> None:
         """Qt sets Markdown tight, with pictures at their own size and tables in a heavy frame."""
         document = self.page.document()
         document.setDocumentMargin(MARGIN_PX)
@@ -87,12 +87,12 @@ class Guide(QDialog):
             block = block.next()
         cursor = document.find(_PICTURE)
         while not cursor.isNull():
-            cursor.setCharFormat(self._fitted(cursor.charFormat().toImageFormat()))
+            cursor.setCharFormat(self._fitted(cursor.charFormat().toImageFormat(), source))
             cursor = document.find(_PICTURE, cursor)
 
-    def _fitted(self, picture: QTextImageFormat) -> QTextImageFormat:
+    def _fitted(self, picture: QTextImageFormat, source: QUrl) -> QTextImageFormat:
         """Scaled here, since Qt would do it without smoothing."""
-        path, ratio = self.page.source().resolved(QUrl(picture.name())).toLocalFile(), self.devicePixelRatio()
+        path, ratio = source.resolved(QUrl(picture.name())).toLocalFile(), self.devicePixelRatio()
         image = QImage(path)
         if not image.isNull():
             image = image.scaledToWidth(

@@ -151,6 +151,7 @@ def test_help_opens_the_guide_whose_links_work(quick):
     quick.press("Shift+F1")
     guide = quick.window.findChild(Guide)
     assert "Remove loop" in guide.page.toPlainText()
+    assert guide.page.horizontalScrollBar().maximum() == 0, "the pictures fit"
     link = guide.page.document().find("Timeline", 0)
     while not (link.isNull() or link.charFormat().anchorHref()):
         link = guide.page.document().find("Timeline", link)

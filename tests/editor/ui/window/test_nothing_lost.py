@@ -99,11 +99,11 @@ def test_an_unexpected_error_is_shown_and_logged(user, home, monkeypatch):
     assert "in split" in (home / "unweave.log").read_text()
 
 
-def test_layout_and_settings_are_remembered(user, start):
+def test_the_layout_is_remembered_but_not_an_operations_settings(user, start):
     user.choose(user.window.inspector.operation.forms["remove"].controls["method"], "Advanced")
     user.choose(user.window.timeline.snap, "Snap: bar")
     user.press("F9")
     user.leave()
     again = start()
     assert (again.state.snap, again.window.inspector.isHidden()) == ("bar", True)
-    assert again.window.commands.intent.settings["method"] == "advanced"
+    assert again.window.commands.intent.settings["method"] == "auto"
