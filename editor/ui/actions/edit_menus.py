@@ -243,7 +243,7 @@ def track_menu(commands: Commands, needs: Needs) -> Entries:
         switch("no_bass", "No bass", ("Shift+N",), "live_bass", "rest", "off"),
         switch("spectrogram", "Spectrogram", ("V",), "view", "spectrogram", "waveform"),
         None,
-        Action("hear_next", "Hear whole, or the next split", branching.hear_next, ("H",), parted),
+        Action("hear_next", "Hear whole, or the next split", branching.hear_next, ("W",), parted),
         Action("fold", "Fold or unfold", branching.fold, ("U",), parted),
         None,
         step("louder", "Louder", "Alt+Up", "gain_db", 1),

@@ -57,7 +57,7 @@ def test_isolating_the_bass_after_stems_is_an_announced_alternative_that_keeps_t
     assert quick.state.track.name == "song", "no hidden track stays selected"
     quick.hear_as("song", "Whole")
     assert (quick.heard, quick.chip("song", "8 stems")) == (["song"], before)
-    quick.press("H", "H")
+    quick.press("W", "W")
     assert quick.heard == ["Bass of song", "Rest"]
     quick.pick_from_menu(*quick.chip("song", "Bass of song + Rest"), "Delete these parts")
     assert quick.names == ["song", *STEMS]
