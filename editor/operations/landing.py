@@ -26,9 +26,9 @@ from editor.project.version_1 import kind_by_name
 
 # The song is where loops are marked, so it gets more room than the tracks that come from it.
 SONG_HEIGHT = 150
-# A run's tracks share this room, so that eight stems and their groups are all in view at 1280 x 720.
-PARTS_HEIGHT = 352
-LOW_HEIGHT = 44
+# A run's tracks share this room, so that eight stems, their groups and a notice fit at 1280 x 720.
+PARTS_HEIGHT = 320
+LOW_HEIGHT = 40
 
 
 def land_imports(project: Project, songs: Sequence[Imported]) -> Project:

@@ -120,7 +120,7 @@ class ExportDialog(QDialog):
         for other in (browse, cancel):
             other.setAutoDefault(False)
         self.confirm.setDefault(True)
-        self.resize(520, 460)
+        self.resize(520, 580)
 
     def _choose_tracks(self) -> None:
         """What is heard, or the tracks that the user picked out; a DAW gets them all."""

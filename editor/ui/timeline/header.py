@@ -21,11 +21,11 @@ from editor.ui.timeline.text import Face, draw_text
 
 RIGHT = HEADER_WIDTH - METER_WIDTH - 11
 BUTTON_WIDTH = 21
-BUTTON_HEIGHT = 18
+BUTTON_HEIGHT = 17
 FOLD_WIDTH = 15
 GROUP_GAIN_WIDTH = 58
 PAN_WIDTH = 40
-LINE_TOPS = (2, 22, 42)
+LINE_TOPS = (2, 20, 38)
 STRIP_PX, INDENT_PX, DEEPEST_INDENT = 5, 7, 6
 GRIP_BOX = QRect(RIGHT - 3 * BUTTON_WIDTH + 4, LINE_TOPS[0], BUTTON_WIDTH - 7, BUTTON_HEIGHT)
 COLOUR_NAMES = "Blue Rose Green Violet Yellow Teal Orange Indigo Lime Pink Slate Sand".split()  # noqa: SIM905

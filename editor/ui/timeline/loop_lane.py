@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 
 from dsp.remove.remarks import POOR_MATCH
 from dsp.values import UNRATED, Occurrence, Span
-from editor.project.model import NamedLoop
+from editor.project.model import NamedLoop, Project
 from editor.ui import colours
 from editor.ui.timeline import look
 from editor.ui.timeline.handles import Handle, Pointer, grabbed_edge
@@ -29,8 +29,10 @@ FAIR = "#e3cf6b"
 HINT = "Drag over a loop where it plays alone, and press Ctrl+L to mark it"
 
 
-def loop_colour(row: int) -> str:
-    return look.LOOP_COLOURS[row % len(look.LOOP_COLOURS)]
+def loop_colour(project: Project, row: int) -> str:
+    """Suggestions count last, so that their coming and going changes no other loop's colour."""
+    rank = sorted(project.loops, key=lambda named: named.suggested).index(project.loops[row])
+    return look.LOOP_COLOURS[rank % len(look.LOOP_COLOURS)]
 
 
 def match_colour(match: float) -> str:
@@ -74,7 +76,7 @@ class LoopLane(Lane):
                 painter, self.label_box(QRectF(0, 0, self.width(), LOOP_HEIGHT)), HINT, colours.DIM_TEXT
             )
         for row in self.rows.visible():
-            self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(row))
+            self._draw_row(painter, project.loops[row], self.rows.top(row), loop_colour(project, row))
         painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
 
     def _choice(self) -> object:

@@ -50,7 +50,12 @@ class LoopNames(Surface):
             if not self.state.project.loops:
                 draw_text(painter, QRectF(10, 0, 100, LOOP_HEIGHT), "Loops", colours.DIM_TEXT)
             for row in self.rows.visible():
-                self._draw_row(painter, self.state.project.loops[row], self.rows.top(row), loop_colour(row))
+                self._draw_row(
+                    painter,
+                    self.state.project.loops[row],
+                    self.rows.top(row),
+                    loop_colour(self.state.project, row),
+                )
             painter.fillRect(0, self.height() - 1, self.width(), 1, shade(colours.LINE))
             painter.fillRect(self.width() - 1, 0, 1, self.height(), shade(look.SEAM))
 

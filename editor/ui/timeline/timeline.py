@@ -38,7 +38,7 @@ ZOOM_MARGIN = 0.04
 NUDGE_PX = 2
 # There is room for suggestions before they arrive, or they would push the tracks from under the pointer.
 LOOP_ROWS = (3, 5)
-SUGGESTION_ROWS = 2
+SUGGESTION_ROWS = 1
 SCROLL_BAR_PX = 12
 SNAP_WIDTH = 100
 

@@ -17,6 +17,8 @@ def test_eight_stems_sit_under_the_song_by_kind_and_fit_at_1280_by_720(quick):
         *(" [Bass]", "  Bass", "  Sub", " [Other]", "  Pad", "  Lead"),
     ]
     assert (quick.window.width(), quick.window.height()) == (1280, 720)
+    quick.window.notices.tell("A remark on the result.")
+    quick.wait()
     assert quick.timeline.track_lane.rows.bar.maximum() == 0
     assert quick.header("song").height() <= quick.header("Kick").height()
     assert quick.header("Kick").gain.isVisible()
