@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Signal
 
 from dsp.values import Loop, Span
 from editor.operations.catalog import OPERATIONS
@@ -13,6 +13,7 @@ from editor.project.edits.tracks import can_merge
 from editor.project.model import NamedLoop, Recipe, Track
 from editor.project.tree import find_split, recipe_of, splits_by
 from editor.ui.commands.context import Context
+from editor.ui.state import Selection
 
 PREVIEW_SECONDS = 15
 _REMOVAL = next(each for each in OPERATIONS.values() if each.loops == "needed")
@@ -37,6 +38,7 @@ class Intent(QObject):
         self._reference_id: str | None = None
         self._pinned = self._picking = self._reference_offered = False
         self._followed = self._state.selection
+        # These tell of no change: whatever shows the intent is refreshed by the same signals, after us.
         self._state.selection_changed.connect(self._follow_selection)
         self._state.project_changed.connect(self._follow_project)
         self._state.document_replaced.connect(self._start_afresh)
@@ -184,8 +186,11 @@ class Intent(QObject):
         return Span(start, start + length)
 
     def _follow_selection(self) -> None:
-        before, now = self._followed, self._state.selection
-        self._followed = now
+        before, self._followed = self._followed, self._state.selection
+        with QSignalBlocker(self):
+            self._follow(before, self._followed)
+
+    def _follow(self, before: Selection, now: Selection) -> None:
         # A reference that the user did not choose gives way to a loop that they drag over.
         if now.loop_ids or (self._reference_offered and now.span and now.span != before.span):
             self._reference_id = None
@@ -198,7 +203,6 @@ class Intent(QObject):
             self.show(next((each for each in OPERATIONS.values() if each.live_setting), self.operation))
         elif (now.track_ids[-1:], now.loop_ids) != (before.track_ids[-1:], before.loop_ids):
             self._follow_track()
-        self.changed.emit()
 
     def _follow_track(self) -> None:
         track, earlier = self._state.track, self.earlier_run
@@ -215,7 +219,6 @@ class Intent(QObject):
         recipe = made[0][1].recipe if made else None
         if recipe != self._made_with:
             self.rerun = self._made_with = recipe
-        self.changed.emit()
 
     def _start_afresh(self) -> None:
         self._reference_id = None

@@ -178,15 +178,15 @@ class Unmixing(QObject):
         """The recipe under which it landed, which is a new one if the user keeps the earlier result too."""
         state, notices = self._state, self._context.notices
         try:
-            lost = lost_work(state.project, land(_with_loop(state.project, new_loop), recipe, outcome))
-            if lost:
+            before, after = state.project, land(_with_loop(state.project, new_loop), recipe, outcome)
+            if lost := lost_work(before, after):
                 text = f"The new result has no place for {'; '.join(lost)}."
                 answer = dialogs.ask(self._context.window, "Re-run", text, "Keep both", risky="Replace")
                 if answer is None:
                     return None
                 recipe = recipe if answer == "Replace" else replace(recipe, id=new_id())
-            # Landed afresh, since the project may have been amended while the question was up.
-            before, after = state.project, land(_with_loop(state.project, new_loop), recipe, outcome)
+                # Afresh, since the project may also have been amended while the question was up.
+                before, after = state.project, land(_with_loop(state.project, new_loop), recipe, outcome)
         except InputError as error:
             notices.error(str(error))
             return None
@@ -209,13 +209,13 @@ class Unmixing(QObject):
             return
         wanted = [part for split in splits for part in split.parts][operation.wanted_output]
         result = project.track(wanted.track_id) or parts_of(project, splits[0])[0]
-        self._state.select(track_ids=(result.id,), loop_ids=(), clip_ids=(), occurrence=None)
+        # A removal's selection is its mark, which is silent in the residual.
+        span = None if operation.loops == "needed" else self._state.selection.span
+        self._state.select(track_ids=(result.id,), span=span, loop_ids=(), clip_ids=(), occurrence=None)
         self._handed = (result.id,)
         self._intent.adjust(splits[0].recipe)
-        if operation.loops == "needed":
-            self._state.select(span=None)  # the mark, which is silent in the residual
-            if result.clips and not result.splits:
-                self.suggest()  # the next loop of the chain may now play alone
+        if operation.loops == "needed" and result.clips and not result.splits:
+            self.suggest()  # the next loop of the chain may now play alone
 
     def _forget_handed(self) -> None:
         if self._state.selection.track_ids != self._handed:

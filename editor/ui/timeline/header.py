@@ -49,6 +49,7 @@ class TrackHeader(QWidget):
         super().__init__(parent)
         self._scene, self._state, self.entry, self.track = scene, scene.state, entry, entry.track
         self._chosen, self._colour = False, ""
+        self._shape: object = None
         self.fold = FoldSwitch(self, "", "Fold or unfold (U)")
         self.mute = Switch(self, "M", "Mute (Shift+M)", colours.DANGER)
         self.solo = Switch(self, "S", "Solo (Shift+S)")
@@ -81,7 +82,9 @@ class TrackHeader(QWidget):
         if (entry, chosen, colour) == (self.entry, self._chosen, self._colour):
             return
         self.entry, self.track, self._chosen, self._colour = entry, track, chosen, colour
-        self._place_controls()
+        if self._shape != (entry.height, len(entry.trail), entry.folds):
+            self._shape = entry.height, len(entry.trail), entry.folds
+            self._place_controls()
         self.fold.setChecked(track.folded)
         self.mute.setChecked(track.mute)
         self.solo.setChecked(track.solo)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -47,6 +48,12 @@ def time_ticks(view: Viewport, rate: int, *, small: bool = True) -> list[Tick]:
 
 
 def bar_ticks(view: Viewport, grid: Grid, rate: int) -> list[Tick]:
+    return _bar_ticks(view, (view.offset, view.frames_per_pixel, view.width), grid, rate)
+
+
+@lru_cache(maxsize=1)
+def _bar_ticks(view: Viewport, _position: object, grid: Grid, rate: int) -> list[Tick]:
+    """Kept, since the ruler and the tracks ask for the same in every frame."""
     sixteenth, origin = grid.beat_frames(rate) / 4, bar_origin(grid, rate)
     line, labelled = (
         next(step for step in _sixteenth_steps(grid) if step * sixteenth >= pixels * view.frames_per_pixel)

@@ -259,13 +259,15 @@ class TrackLane(Lane):
         draw_text(painter, label, row.track.name + _LIVE_BASS_NOTES[row.track.live_bass], ink)
 
     def _draw_edits(self, painter: QPainter, row: Row) -> None:
-        for clip, box in row.boxes:
+        edited = [(c, box) for c, box in row.boxes if c.mends or c.repeat or c.fade_in or c.fade_out]
+        for clip, box in edited:
             clip_drawing.draw_mends(painter, clip, self.view, box)
-        for clip, box in {(clip.position, clip.end): (clip, box) for clip, box in row.boxes}.values():
+        for clip, box in {(clip.position, clip.end): (clip, box) for clip, box in edited}.values():
             body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
             clip_drawing.draw_seams(painter, clip, self.view, box)
             clip_drawing.draw_fades(painter, clip, self.view, body, veiled=row.track.view == "spectrogram")
-        clip_drawing.draw_overlaps(painter, row.overlaps, self.view, row.box)
+        if row.overlaps:
+            clip_drawing.draw_overlaps(painter, row.overlaps, self.view, row.box)
         if row.track.view == "spectrogram" and row.boxes:
             axis = FrequencyAxis(row.box.adjusted(0, TITLE_HEIGHT, 0, 0), self.state.project.rate)
             self.spectral.axes[row.track.id] = axis
