@@ -76,6 +76,12 @@ class Work:
         """`each`, for a function that writes its outcome in place."""
         deque(self.each(function, items), maxlen=0)
 
+    def fill(self, shape: tuple[int, ...], rows_of: Callable[[Span], Audio], size: int) -> Audio:
+        """A new array, made on all cores in blocks of `size` rows."""
+        filled = self.allocate(shape)
+        self.run(lambda block: np.copyto(filled[slice(*block)], rows_of(block)), blocks(0, shape[0], size))
+        return filled
+
 
 QUIET = Work()
 

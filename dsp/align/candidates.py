@@ -3,6 +3,7 @@
 The band detail and the whitened waveform are both correlated, by FFT in overlapping blocks.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from dsp.align.features import Analyser, Features
-from dsp.core.arrays import Floats, Indices, running_sum
+from dsp.core.arrays import Doubles, Floats, Indices, running_sum
 from dsp.core.peaks import local_maxima, peak_position
 from dsp.values import Span
 from dsp.work import Work, blocks, excerpt
@@ -28,6 +29,14 @@ class Candidate(NamedTuple):
     lag: float
     strength: float
     sharp: bool
+
+
+def strongest(candidates: Sequence[Candidate], most: int) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: -each.strength)[:most]
+
+
+def lags_and_strengths(candidates: Sequence[Candidate]) -> tuple[Doubles, Doubles]:
+    return np.array([each.lag for each in candidates]), np.array([each.strength for each in candidates])
 
 
 @dataclass(frozen=True)
@@ -81,9 +90,7 @@ def correlations(song: Features, mark: Features, analyser: Analyser, work: Work)
         norms = _norms(whitened.reshape(size, hop), wave, hops)[: block.length]
         return lags[np.arange(block.length), offsets] / norms, offsets - hop // 2
 
-    waveform, offsets = (
-        np.concatenate(each) for each in zip(*work.each(correlate_block, pieces), strict=True)
-    )
+    waveform, offsets = map(np.concatenate, zip(*work.each(correlate_block, pieces), strict=True))
     detail = detail_correlation(song.detail, mark.detail[:hops])
     return Correlations(song.start - mark.start - hops * hop, hop, detail, waveform, offsets)
 

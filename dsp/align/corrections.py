@@ -10,7 +10,7 @@ from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio
 
 REACH_SECONDS = 0.05  # Less than the gap between two fast notes.
-LONGEST_LOOK_SECONDS = 8
+LONGEST_LOOK_SECONDS = 8  # More steadies the search in a long occurrence, and costs time.
 # Smaller corrections are not made: the first where the waveform confirms the lag, the second elsewhere.
 SETTLED_FRAMES = 0.05
 LOOSELY_SETTLED_SECONDS = 0.001

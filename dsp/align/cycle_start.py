@@ -22,7 +22,7 @@ FLOOR = 1e-4  # Changes count down to this share of the power nearby. Lower also
 EDGE_SECONDS = 0.03  # How far off each edge of a mark is likely to be.
 SHORT_WEIGHT = 0.4  # Higher would draw a rough mark to clicks and hats.
 SHIFT_COST = 1.0  # The strength that a start must show to be preferred to the mark itself.
-EXACT_REACH_SECONDS = 0.04
+EXACT_REACH_SECONDS = 0.04  # Further mends a worse start, and may reach the next hit.
 LEAST_STRENGTH = 4.0  # Under this nothing begins near the start, and it stays.
 
 
@@ -43,9 +43,8 @@ def cycle_start(song: Audio, mark: Span, period: float, analyser: Analyser) -> i
         # The first difference brings out the treble.
         for opening, closing in (ends[:, 1:, None], np.diff(ends)[..., None]):
             powers = _powers(opening, closing)
-            floor = (
-                FLOOR * float(ndimage.uniform_filter1d(powers, width, mode="constant").max()) + 1e-12 / width
-            )
+            loudest = float(ndimage.uniform_filter1d(powers, width, mode="constant").max())
+            floor = FLOOR * loudest + 1e-12 / width
             strength += weight * _boundary_strength(powers, width, floor, falls_at_opening=True)
     prior = np.exp(-0.5 * ((np.arange(first, last + 1) - guess) / (1.5 * spread)) ** 2)
     return first + int(((strength + SHIFT_COST) * prior).argmax())
@@ -58,7 +57,8 @@ def exact_start(song: Audio, start: int, period: float, rate: int) -> int:
     reach, margin = round(EXACT_REACH_SECONDS * rate), round((EXACT_REACH_SECONDS + LONG_SECONDS) * rate) + 2
     opening = excerpt(song, start - margin, start + margin)
     powers = _powers(opening, fractional_excerpt(song, start + period - margin, 2 * margin))
-    floor = FLOOR * float(powers[:2].sum(axis=0).mean()) + 1e-30
+    at_opening, at_closing, _ = powers
+    floor = FLOOR * float((at_opening + at_closing).mean()) + 1e-30
     strength = -SHIFT_COST * np.abs(np.arange(-reach, reach + 1)) / reach
     for seconds in (LONG_SECONDS, SHORT_SECONDS):
         width = round(seconds * rate) + 1

@@ -35,12 +35,10 @@ def edge(
     zone = Span(max(0, near - 2 * analyser.step), min(len(song), near + 2 * analyser.step))
     signed = [(sign, side) for sign, side in zip((1, -1), sides, strict=True) if side]
     if zone.length <= 0 or any(side.coherence <= IN_PHASE for _, side in signed):
-        # In doubt, a part is taken to be longer.
+        # Magnitudes place a cut only roughly, so the part is taken to be longer.
         guess = near + sum(sign for sign, _ in signed) * analyser.step // 2
-        return next(
-            (each for each in _beats(guess, *cycle)[:COARSEST] if abs(each - guess) <= 2 * analyser.step),
-            guess,
-        )
+        beats = _beats(guess, *cycle)[:COARSEST]
+        return next((each for each in beats if abs(each - guess) <= 2 * analyser.step), guess)
     threshold = QUIETEST if len(signed) == 1 else 0.5
     benefit = np.sum(
         [sign * _benefit(song, source, side.lag, zone, threshold, analyser) for sign, side in signed], axis=0
@@ -49,19 +47,17 @@ def edge(
     best = int(total.argmax())
     for beat in _beats(zone.start + best, *cycle):
         at = beat - zone.start
-        if (
-            0 <= at <= zone.length
-            and total[best] - total[at] <= DEVIATIONS * abs(noise[best] - noise[at]) ** 0.5
-        ):
+        if not 0 <= at <= zone.length:
+            continue
+        if total[best] - total[at] <= DEVIATIONS * abs(noise[best] - noise[at]) ** 0.5:
             return beat
     return zone.start + best
 
 
 def _beats(frame: int, position: float, length: float) -> list[int]:
     """The nearest line of each division."""
-    return [
-        round(position + round((frame - position) / length * parts) * length / parts) for parts in DIVISIONS
-    ]
+    cycles = (frame - position) / length
+    return [round(position + round(cycles * parts) * length / parts) for parts in DIVISIONS]
 
 
 def _benefit(

@@ -13,7 +13,7 @@ from dsp.values import Span
 from dsp.work import Audio, Work, blocks, excerpt
 
 PHASES = 4  # The mark is analysed at this many offsets within a hop, so that every lag is judged alike.
-LONGEST_WRAPPED_SECONDS = 60
+LONGEST_WRAPPED_SECONDS = 60  # Wrapping copies the mark, so a longer one is read in place.
 MOST_ACTIVITY = 1.5  # A loud step counts for at most this many ordinary ones.
 
 
@@ -71,11 +71,9 @@ class MarkFeatures:
             shift = cycle.start - 2 * margin
         phases, audible = [], []
         for phase in range(PHASES):
-            span = Span(
-                cycle.start - shift - margin + phase * analyser.hop // PHASES, cycle.end - shift + margin
-            )
-            part = work.part(phase / PHASES, (phase + 1) / PHASES)
-            features = extract_features(source, span, analyser, part, waveform=phase == 0)
+            first = cycle.start - shift - margin + phase * analyser.hop // PHASES
+            span = Span(first, cycle.end - shift + margin)
+            features = extract_features(source, span, analyser, work.nth(phase, PHASES), waveform=phase == 0)
             phases.append(replace(features, start=features.start + shift))
             audible.append(_audible(features.levels, analyser, work))
         return cls(tuple(phases), tuple(audible))
@@ -110,10 +108,8 @@ def step_clues(
     # Sampled hits land on whole frames, each up to one frame from the loop's own lag.
     firsts = [round(origin) + offset for offset in (-1, 0, 1)]
     waves = [mark.phases[0].whitened[first : first + count * analyser.step] for first in firsts]
-    waveform = _correlations(
-        song.whitened[steps.start * analyser.step : steps.end * analyser.step], waves, count
-    )
-    return Clues(waveform, detail, *shares), activity
+    heard = song.whitened[steps.start * analyser.step : steps.end * analyser.step]
+    return Clues(_correlations(heard, waves, count), detail, *shares), activity
 
 
 def _audible(levels: Floats, analyser: Analyser, work: Work) -> Floats:

@@ -22,7 +22,7 @@ DB_PER_NEPER = 8.685889638
 GRAIN = 2048  # Longer tells bass notes apart, shorter tells hits apart.
 HOPS_PER_GRAIN = 4
 HOPS_PER_STEP = 8  # Whether the loop plays is decided in steps of this many hops.
-BANDS_PER_OCTAVE = 12
+BANDS_PER_OCTAVE = 12  # More tell close notes apart, and forgive less detuning.
 HIGHEST_HERTZ = 16_000  # Lossy coding keeps little above.
 DEPTH = 10 ** (-66 / 20)  # What lies this far under the loop's strongest partial counts as noise.
 BURIED = 0.4  # Sound under this share of the song's usual level is rarely heard alone, so it counts less.
@@ -30,6 +30,7 @@ TREND_HOPS = 65  # Slower changes of level come from the arrangement, not from t
 BROADBAND_SHARE = 0.7  # Any drum on the beat makes a broadband onset, so most of that is discounted.
 SAMPLED_GRAINS = 192  # More would steady the median spectrum, and cost time.
 BLOCK_HOPS = 128
+GOLDEN_STEP = 0.6180339887  # Steps of the golden ratio never fall in time with the music.
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,9 @@ class Analyser:
         noise = DEPTH * float(_sampled_magnitudes(source, mark, downmix, window).mean(axis=0).max(initial=1))
         usual = np.median(_sampled_magnitudes(song, Span(0, len(song)), downmix, window), axis=0)
         usual = ndimage.uniform_filter1d(usual, 5) + np.float32(noise)
-        return cls(rate, downmix, window, _band_edges(len(window), rate), usual, noise)
+        highest = min(len(window) // 2, round(HIGHEST_HERTZ * len(window) / rate))
+        edges = log_spaced_edges(1, highest, round(BANDS_PER_OCTAVE * np.log2(highest)) + 1)
+        return cls(rate, downmix, window, edges, usual, noise)
 
     @property
     def size(self) -> int:
@@ -69,12 +72,6 @@ class Analyser:
 
     def mono(self, audio: Audio, start: int, end: int) -> Floats:
         return excerpt(audio, start, end) @ self.downmix
-
-    def spectra(self, audio: Audio, centre: int, count: int) -> Spectra:
-        """Shape (grains, bins), for grains one hop apart of which the first is centred on `centre`."""
-        start = centre - self.size // 2
-        mono = self.mono(audio, start, start + (count - 1) * self.hop + self.size)
-        return stft(mono, self.window, self.hop)
 
     def spectra_at(self, audio: Audio, starts: Indices) -> Spectra:
         return _mono_spectra(audio, starts, self.downmix, self.window)
@@ -113,14 +110,15 @@ def extract_features(
     audio: Audio, span: Span, analyser: Analyser, work: Work, *, waveform: bool = True
 ) -> Features:
     hops = HOPS_PER_STEP * -(-span.length // analyser.step)
-    levels, detail = (work.allocate((hops, len(analyser.edges) - 1)) for _ in range(2))
+    levels = work.allocate((hops, len(analyser.edges) - 1))
     whitened = work.allocate((hops * analyser.hop if waveform else 1,))
     fade = synthesis_window(analyser.window, analyser.window, 2 * analyser.hop)
     floor = BURIED * analyser.usual + np.float32(analyser.noise)
     floor[analyser.edges[-1] :] = floor[0] = np.inf
 
     def analyse_block(block: Span) -> None:
-        spectra = analyser.spectra(audio, span.start + block.start * analyser.hop, block.length + 1)
+        first, last = (span.start + row * analyser.hop - analyser.size // 2 for row in block)
+        spectra = stft(analyser.mono(audio, first, last + analyser.size), analyser.window, analyser.hop)
         magnitudes = np.abs(spectra)
         levels[slice(*block)] = analyser.levels(magnitudes[:-1])
         if not waveform:
@@ -129,13 +127,12 @@ def extract_features(
         wave = synthesise(flat[None], fade, 2 * analyser.hop)[analyser.size // 2 :, 0]
         whitened[block.start * analyser.hop : block.end * analyser.hop] = wave[: block.length * analyser.hop]
 
-    def high_pass(block: Span) -> None:
+    def high_pass(block: Span) -> Floats:
         first = max(0, block.start - TREND_HOPS)
-        around = analyser.detail(levels[first : block.end + TREND_HOPS])
-        detail[slice(*block)] = around[block.start - first : block.end - first]
+        return analyser.detail(levels[first : block.end + TREND_HOPS])[block.start - first :][: block.length]
 
     work.part(0, 0.9).run(analyse_block, blocks(0, hops, BLOCK_HOPS))
-    work.part(0.9, 1).run(high_pass, blocks(0, hops, 16 * BLOCK_HOPS))
+    detail = work.part(0.9, 1).fill(levels.shape, high_pass, 16 * BLOCK_HOPS)
     return Features(span.start, levels, detail, whitened)
 
 
@@ -148,8 +145,7 @@ def _mono_spectra(audio: Audio, starts: Indices, downmix: Floats, window: Floats
 
 def _sampled_magnitudes(audio: Audio, span: Span, downmix: Floats, window: Floats) -> Floats:
     count = min(SAMPLED_GRAINS, 1 + 2 * span.length // len(window))
-    # Golden-ratio steps never fall in time with the music.
-    shares = np.sort(np.arange(count) * 0.6180339887 % 1)
+    shares = np.sort(np.arange(count) * GOLDEN_STEP % 1)
     starts = span.start + (shares * max(0, span.length - len(window))).astype(np.intp)
     return np.abs(_mono_spectra(audio, starts, downmix, window))
 
@@ -160,8 +156,3 @@ def _principal_component(source: Audio, mark: Span) -> Floats:
     powers, directions = np.linalg.eigh(frames.T @ frames / len(frames))
     direction = directions[:, -1] * np.sign(directions[np.abs(directions[:, -1]).argmax(), -1])
     return np.asarray(direction / np.sqrt(powers[-1] or 1), np.float32)
-
-
-def _band_edges(size: int, rate: int) -> Indices:
-    highest = min(size // 2, round(HIGHEST_HERTZ * size / rate))
-    return log_spaced_edges(1, highest, round(BANDS_PER_OCTAVE * np.log2(highest)) + 1)

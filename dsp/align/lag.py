@@ -1,11 +1,13 @@
-"""One occurrence's lag, to a fraction of a frame, by GCC-PHAT over the bins that other sounds leave free."""
+"""One occurrence's lag, to a fraction of a frame, by GCC-PHAT over the bins that other sounds leave free.
+
+The same grains give its match: how much of the mark's sound is found in it, from 0 to 1.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dsp.align.features import BURIED, Analyser
-from dsp.align.match import match_of
+from dsp.align.features import BURIED, DB_PER_NEPER, GOLDEN_STEP, Analyser
 from dsp.core.arrays import Floats, Indices, Spectra
 from dsp.core.correlation import correlation_by_lag, phat, refine_lag
 from dsp.core.delay import delay_phasors
@@ -20,7 +22,15 @@ PEAK_SECONDS = 0.0003  # Half the width of a whitened correlation peak.
 IN_PHASE = 0.35  # Coherence from which subtracting the waveform tells where the loop plays.
 BEYOND_CHANCE = 0.8  # A few held notes can reach less than this at a wrong lag.
 DRIFT_GAIN = 0.15  # Coherence that a lag for each grain must add before it is called drift.
-CLEAR_PEAK = 2.0  # Of the correlation, over its next highest.
+CLEAR_PEAK = 2.0  # Of the correlation, over its next highest. Lower trusts more wrong lags.
+CHANCE_PEAK = 2.5  # In standard deviations: the height that a grain's best lag reaches in noise.
+
+GAINS_DB = np.arange(-15, 7, 1.5, dtype=np.float32)  # A loop matches as well at any of these levels.
+LOUDNESS_POWER = 0.6  # Stevens's law: loudness grows as this power of the magnitude.
+MAGNITUDES_ONLY = 0.75  # The match of a loop that repeats in all but phase.
+# How near a band is equal, and how far under it is weak or missing. Wider forgives EQ, and look-alikes too.
+EQUAL_DB, WEAK_DB, MISSING_DB = 2.5, 3, 6
+WEAK_WEIGHT, COVERED_WEIGHT = 3, 0.1  # Against an equal band. Other sounds can cover one, but not weaken it.
 
 
 class LagFit(NamedTuple):
@@ -44,25 +54,19 @@ def fit_lag(song: Audio, source: Audio, lag: float, heard: Span, analyser: Analy
     loop = analyser.spectra_at(source, starts - whole)[:, :top]
     mix_magnitudes, loop_magnitudes = np.abs(mix), np.abs(loop)
     weights = _uncovered(mix_magnitudes, loop_magnitudes, analyser)
-    phases = phat(
-        mix * loop.conj(),
-        1e-3 * analyser.noise**2,
-        magnitudes=mix_magnitudes * loop_magnitudes,
-        weights=weights,
-    )
+    magnitudes = mix_magnitudes * loop_magnitudes
+    phases = phat(mix * loop.conj(), 1e-3 * analyser.noise**2, magnitudes=magnitudes, weights=weights)
     reach = max(2, round(WANDER_SECONDS * analyser.rate))
     curves = correlation_by_lag(phases, reach, analyser.size) * (analyser.size / 2)
     curve, cross = curves.sum(axis=0), phases.sum(axis=0)
     delay = refine_lag(cross, float(curve.argmax() - reach), analyser.size)
-    coherence = float((cross @ delay_phasors(-delay, analyser.size, top)).real) / (
-        float(weights.sum()) + 1e-9
-    )
+    in_phase = float((cross @ delay_phasors(-delay, analyser.size, top)).real)
+    coherence = in_phase / (float(weights.sum()) + 1e-9)
     wandering = _wandering_coherence(curves, weights)
     low, high = _wander(curves, weights)
-    drifting = wandering > max(IN_PHASE, coherence + DRIFT_GAIN) and high - low > PEAK_SECONDS * analyser.rate
-    reliable = not drifting and (
-        coherence > BEYOND_CHANCE or _stands_out(curve, PEAK_SECONDS * analyser.rate)
-    )
+    width = PEAK_SECONDS * analyser.rate
+    drifting = wandering > max(IN_PHASE, coherence + DRIFT_GAIN) and high - low > width
+    reliable = not drifting and (coherence > BEYOND_CHANCE or _stands_out(curve, width))
     if drifting:
         delay = (low + high) / 2
     elif reliable:
@@ -77,7 +81,7 @@ def fit_lag(song: Audio, source: Audio, lag: float, heard: Span, analyser: Analy
 def spread(heard: Span, most: int, size: int) -> Indices:
     """Starts of grains all over `heard`, unevenly, so that they do not all fall between the beats."""
     count = min(most, max(1, 2 * heard.length // size - 1))
-    shares = (np.arange(count) + (0.5 + np.arange(count) * 0.6180339887) % 1) / count
+    shares = (np.arange(count) + (0.5 + np.arange(count) * GOLDEN_STEP) % 1) / count
     return np.asarray(shares * (heard.length - size), np.intp) + heard.start
 
 
@@ -112,6 +116,28 @@ def _wander(curves: Floats, weights: Floats) -> tuple[float, float]:
 
 def _wandering_coherence(curves: Floats, weights: Floats) -> float:
     """Coherence when each grain takes its own lag, less what that freedom finds in noise."""
-    chance = 2.5 * float(np.sqrt(np.vecdot(weights, weights)).sum())
+    chance = CHANCE_PEAK * float(np.sqrt(np.vecdot(weights, weights)).sum())
     total = float(weights.sum())
     return (float(curves.max(axis=1).sum()) - chance) / max(total - chance, 0.2 * total, 1e-9)
+
+
+def match_of(mix: Floats, loop: Floats, coherence: float, analyser: Analyser) -> float:
+    """How alike the two are in level and phase, less the share of the loop that is not there.
+
+    `mix` and `loop` are band levels of the same grains. Bands that other sounds cover hardly count.
+    """
+    fits = level_fit(mix, loop, analyser, GAINS_DB)
+    shape = MAGNITUDES_ONLY * float(fits.max())
+    alike = max(coherence, shape + (1 - shape) * coherence**2)
+    loudness = analyser.audibility(loop) * np.exp(LOUDNESS_POWER * (loop - loop.max()))
+    missing = np.clip(((loop - mix) * DB_PER_NEPER + GAINS_DB[fits.argmax()] - MISSING_DB) / MISSING_DB, 0, 1)
+    return round(alike * (1 - float(np.vdot(loudness, missing) / (loudness.sum() + 1e-9))), 3)
+
+
+def level_fit(mix: Floats, loop: Floats, analyser: Analyser, gains_db: Floats) -> Floats:
+    """At each gain: of the loop's bands that nothing covers, the share that is as loud in the mix."""
+    audible = analyser.audibility(loop).ravel()
+    excess = (mix - loop).ravel() * DB_PER_NEPER - gains_db[:, None]
+    equal = np.exp(-0.5 * (excess / EQUAL_DB) ** 2) @ audible
+    weak = np.clip(-excess / WEAK_DB - 1, 0, 1) @ audible
+    return np.asarray(equal / (equal + WEAK_WEIGHT * weak + COVERED_WEIGHT * (audible.sum() - equal) + 1e-9))

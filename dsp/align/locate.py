@@ -41,14 +41,12 @@ def _searched(song: Audio, rate: int, rough: Span, work: Work) -> Loop:
     trim = round(min(EDGE_SECONDS * rate, rough.length / 8))
     core = Span(rough.start + trim, rough.end - trim)
     search = Search.prepared(song, song, core, rate, work.part(0, 0.4))
-    others = [
-        each for each in search.candidates(core, work.part(0.4, 0.6)) if abs(each.lag) > search.analyser.size
-    ]
+    found = search.candidates(core, work.part(0.4, 0.6))
+    others = [each for each in found if abs(each.lag) > search.analyser.size]
     itself = Candidate(0, max((each.strength for each in others), default=1) * 1.01, True)
     candidates = sorted([itself, *others])
-    period = find_period(
-        candidates, rough.length, slack(rough.length, rate), search.features, search.analyser
-    )
+    tolerance = slack(rough.length, rate)
+    period = find_period(candidates, rough.length, tolerance, search.features, search.analyser)
     start = cycle_start(song, rough, period.frames, search.analyser)
     loop = search.follow(candidates, start, period, work.part(0.6, 1))
     if len(loop.occurrences or ()) > 1:

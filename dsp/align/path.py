@@ -88,7 +88,6 @@ def _costs(exits: tuple[float, ...], entries: tuple[tuple[float, int | None, flo
     costs: Doubles = entering[:, None] + np.repeat([0.0, *exits], 2)[1:]
     for place, (_, before, mute_cost) in enumerate(entries):
         if before is not None:
-            costs[2 * place + 1 : 2 * place + 3, 2 * before + 1 : 2 * before + 3] = mute_cost * (
-                1 - np.eye(2)
-            )
+            row, column = 2 * place + 1, 2 * before + 1
+            costs[row : row + 2, column : column + 2] = mute_cost * (1 - np.eye(2))
     return costs

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from dsp.align.candidates import Candidate
+from dsp.align.candidates import Candidate, lags_and_strengths, strongest
 from dsp.align.features import GRAIN, Analyser, Features
 from dsp.align.lag import PEAK_SECONDS, LagFit
 from dsp.core.arrays import Doubles, Indices, running_sum
@@ -23,12 +23,13 @@ AGREEMENT_SECONDS = 0.004  # Gaps this close vote for one period.
 HAND_SECONDS = 0.09  # How far off a mark's length is likely to be.
 WEAKEST_VOTE = 0.3  # Of the strongest repeat's strength.
 MOST_VOTERS = 400  # Every pair votes, so the cost grows with the square.
-MOST_CYCLES_APART = 16
+MOST_CYCLES_APART = 16  # More bridge longer rests, and let more chance gaps vote.
 LOOSE_SECONDS = 0.025  # How far magnitudes alone may misplace a soft sound.
 SAME_FRAMES = 1.5  # Cycles that start on whole frames differ by one.
 STEADY = 6.0  # An autocorrelation peak this many standard deviations high shows a sequencer at work.
 MOST_ASTRAY = 0.5  # If more of the song's blocks peak elsewhere, it drifts.
-MOST_STEADY_BLOCKS = 48
+MOST_STEADY_BLOCKS = 48  # More show a fainter peak, and cost time.
+EXACT_PAIRS, EXACT_SHARE = 3, 0.6  # Of the votes, for a steady period. Less takes slow drift for steady.
 
 
 class Period(NamedTuple):
@@ -50,12 +51,9 @@ def find_period(
     voted = _voted(candidates, length, tolerance, analyser.rate)
     # A free-running synth shows its period only roughly, but the drums under it keep the same time.
     guess, seconds = (voted.frames, LOOSE_SECONDS) if voted else (length, HAND_SECONDS)
-    exact = _autocorrelation_peak(
-        song, round(guess), round(min(seconds * analyser.rate, tolerance)), analyser
-    )
-    if exact:
-        return Period(exact, True)
-    return voted or Period(length, False)
+    reach = round(min(seconds * analyser.rate, tolerance))
+    exact = _autocorrelation_peak(song, round(guess), reach, analyser)
+    return Period(exact, True) if exact else voted or Period(length, False)
 
 
 def exact_period(lags: Sequence[float], period: Period, rate: int) -> float:
@@ -91,8 +89,7 @@ def off_beat(lag: float, period: float) -> float:
 
 def with_neighbours(candidates: Sequence[Candidate], period: float, reach: float, lags: range) -> list[float]:
     """The candidates' lags, and those whole periods from the best, where a faint loop is likely."""
-    known = np.array([each.lag for each in candidates])
-    strengths = np.array([each.strength for each in candidates])
+    known, strengths = lags_and_strengths(candidates)
     lows, highs = np.searchsorted(known, [known - 0.75 * period, known + 0.75 * period])
     taken = {round(each.lag / reach): float(each.lag) for each in candidates}
     for rank, index in enumerate(np.argsort(-strengths)):
@@ -119,12 +116,11 @@ def votes(values: Doubles, weights: Doubles, reach: float) -> tuple[Doubles, Ind
 
 def _voted(candidates: Sequence[Candidate], length: float, tolerance: float, rate: int) -> Period | None:
     """The gap near `length` that most often separates two strong candidates, or a whole fraction of one."""
-    voters = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
+    voters = strongest(candidates, MOST_VOTERS)
     if len(voters) < 2:
         return None
-    lags, strengths, sharp = np.array(
-        [v for v in voters if v.strength >= WEAKEST_VOTE * voters[1].strength]
-    ).T
+    voters = [each for each in voters if each.strength >= WEAKEST_VOTE * voters[1].strength]
+    (lags, strengths), sharp = lags_and_strengths(voters), [float(each.sharp) for each in voters]
     gaps = lags[:, None] - lags
     cycles = np.maximum(np.round(gaps / length), 1)
     # Some fraction of any long gap lies near the mark, so those must lie nearer.
@@ -143,7 +139,8 @@ def _voted(candidates: Sequence[Candidate], length: float, tolerance: float, rat
     winners = slice(lows[best], highs[best])
     period = weighted_median(periods[winners], weights[winners])
     exact = both_sharp[winners] * (np.abs(periods[winners] - period) <= SAME_FRAMES)
-    return Period(period, bool(exact.sum() >= 3 and exact @ weights[winners] > 0.6 * weights[winners].sum()))
+    steady = exact.sum() >= EXACT_PAIRS and exact @ weights[winners] > EXACT_SHARE * weights[winners].sum()
+    return Period(period, bool(steady))
 
 
 def _autocorrelation_peak(song: Features, lag: int, reach: int, analyser: Analyser) -> float | None:
@@ -152,14 +149,9 @@ def _autocorrelation_peak(song: Features, lag: int, reach: int, analyser: Analys
     pieces = blocks(0, len(song.whitened) - lag, size - 2 * reach)
     if not pieces:
         return None
-    crosses = np.array(
-        [
-            cross_spectrum(
-                excerpt(song.whitened, start + lag - reach, end + lag + reach), song.whitened[start:end], size
-            )
-            for start, end in pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]
-        ]
-    )
+    wave, tried = song.whitened, pieces[:: 1 + len(pieces) // MOST_STEADY_BLOCKS]
+    pairs = ((excerpt(wave, start + lag - reach, end + lag + reach), wave[start:end]) for start, end in tried)
+    crosses = np.array([cross_spectrum(later, earlier, size) for later, earlier in pairs])
     # Held notes correlate at every multiple of their period, so no frequency may outweigh the others.
     magnitudes = moving_average(np.abs(crosses.sum(axis=0)), 9)
     crosses = phat(crosses, 0.3 * magnitudes.mean() + 1e-20, magnitudes=magnitudes)
@@ -170,7 +162,7 @@ def _autocorrelation_peak(song: Features, lag: int, reach: int, analyser: Analys
     others = np.abs(curve[(seconds > PEAK_SECONDS) & (seconds < LOOSE_SECONDS)])
     if not len(others) or curve[top] <= max(STEADY * others.std(), 2 * others.max()):
         return None
-    # Under drift each piece has a peak of its own, and they pile up where the speed turns.
+    # Under drift each piece has a peak of its own, and they pile up where the drift reverses.
     clear = curves.max(axis=1) > STEADY * curves.std(axis=1)
     astray = np.abs(curves.argmax(axis=1)[clear] - top) > SAME_FRAMES * max(1, analyser.size / GRAIN)
     if astray.sum() > MOST_ASTRAY * len(astray):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -55,9 +56,8 @@ class Search:
         lags = with_neighbours(sorted(candidates), period.frames, self.analyser.hop, possible)
         hypotheses = self._hypotheses(lags, start, period, work.part(0, 0.6))
         path = best_path(hypotheses, looping=looping)
-        fits = list(
-            work.part(0.6, 1).in_turn(lambda each: self._fit(each, lags[each.hypothesis], cycle), path)
-        )
+        fitting = work.part(0.6, 1)
+        fits = list(fitting.in_turn(lambda each: self._fit(each, lags[each.hypothesis], cycle), path))
         sharp = {each.lag for each in candidates if each.sharp}
         trusted = [each.lag for each in fits if each.reliable or each.lag in sharp or not period.steady]
         length = exact_period(trusted, period, self.analyser.rate)
@@ -74,25 +74,21 @@ class Search:
         start: int,
         length: float,
     ) -> list[Occurrence]:
+        starting_at = {each.steps.start: fitted for each, fitted in zip(path, fits, strict=True)}
+        ending_at = {each.steps.end: fitted for each, fitted in zip(path, fits, strict=True)}
         occurrences = []
-        for index, (stretch, fitted) in enumerate(zip(path, fits, strict=True)):
-            cut = (start + fitted.lag, length)
-            first, last = max(0, round(cut[0])), min(len(self.song), round(sum(cut)))
+        for stretch, fitted in zip(path, fits, strict=True):
+            position, whole = start + fitted.lag, hypotheses[stretch.hypothesis].steps
+            first, last = max(0, round(position)), min(len(self.song), round(position + length))
+            cut = partial(edge, self.song, self.source, cycle=(position, length), analyser=self.analyser)
             entry, end = (step * self.analyser.step for step in stretch.steps)
-            if stretch.steps.start > hypotheses[stretch.hypothesis].steps.start:
-                before = (
-                    fits[index - 1] if index and path[index - 1].steps.end == stretch.steps.start else None
-                )
-                first = max(first, edge(self.song, self.source, (before, fitted), entry, cut, self.analyser))
-            if stretch.steps.end < hypotheses[stretch.hypothesis].steps.end:
-                touches = index + 1 < len(path) and path[index + 1].steps.start == stretch.steps.end
-                sides = (fitted, fits[index + 1] if touches else None)
-                last = min(last, edge(self.song, self.source, sides, end, cut, self.analyser))
-            if (
-                last - first > min(length / 2, SLIVER_STEPS * self.analyser.step)
-                or fitted.match > SLIVER_MATCH
-            ):
-                occurrences.append(Occurrence(cut[0], first, last, fitted.match))
+            if stretch.steps.start > whole.start:
+                first = max(first, cut((ending_at.get(stretch.steps.start), fitted), entry))
+            if stretch.steps.end < whole.end:
+                last = min(last, cut((fitted, starting_at.get(stretch.steps.end)), end))
+            sliver = last - first <= min(length / 2, SLIVER_STEPS * self.analyser.step)
+            if not sliver or fitted.match > SLIVER_MATCH:
+                occurrences.append(Occurrence(position, first, last, fitted.match))
         return occurrences
 
     def _hypotheses(self, lags: Sequence[float], start: int, period: Period, work: Work) -> list[Hypothesis]:
@@ -136,9 +132,8 @@ def _layout(
     firsts = np.round(positions / analyser.step).astype(int)
     ends = np.round((positions + period) / analyser.step).astype(int)
     follows: list[int | None] = [None] * len(positions)
-    for index, nearest in enumerate(
-        np.searchsorted(positions, positions - period - 2 * analyser.hop).tolist()
-    ):
+    earlier = np.searchsorted(positions, positions - period - 2 * analyser.hop)
+    for index, nearest in enumerate(earlier.tolist()):
         if abs(positions[index] - positions[nearest] - period) <= 2 * analyser.hop:
             follows[index], ends[nearest] = nearest, firsts[index]
     bounds = np.clip([firsts, ends], 0, frames // analyser.step).T.tolist()

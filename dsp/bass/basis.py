@@ -11,7 +11,7 @@ from dsp.core.arrays import AnyArray, Doubles, Floats, Indices
 from dsp.core.filterbanks import mel_filters
 from dsp.core.stft import hann
 
-PITCHES_PER_OCTAVE = 24
+PITCHES_PER_OCTAVE = 24  # More follow a slide more closely, and cost time.
 HIGHEST_PITCH_HZ = 880.0
 # The mask is zero above the bass envelope, so higher bins would only cost time.
 LEAST_TOP_HZ = 1500.0
@@ -21,6 +21,7 @@ FILTER_SPACING_MEL = 400.0
 REGULARISATION = 2.0
 # How readily the wideband parts take energy, against a pitched part.
 WIDEBAND_WEIGHT = 0.5
+FAINTEST_PART = 0.02  # Of its comb. Lower keeps more parts, which cost time and explain little.
 
 
 @dataclass(frozen=True)
@@ -93,5 +94,5 @@ def _pitched_parts(comb: Doubles, filters: Doubles) -> Doubles:
     """The comb through each filter that holds some of it. The parts keep the envelope's slope."""
     parts = filters * comb
     norms = np.linalg.norm(parts, axis=1) / np.linalg.norm(comb)
-    kept: Doubles = parts[norms > 0.02] / np.linalg.norm(comb)
+    kept: Doubles = parts[norms > FAINTEST_PART] / np.linalg.norm(comb)
     return kept

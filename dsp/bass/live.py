@@ -112,14 +112,12 @@ def live_bass(song: Audio, rate: int, highest_note_hz: float, cutoff_hz: float, 
         return LiveBass(rate, song.shape[1], highest_note_hz=highest_note_hz, cutoff_hz=cutoff_hz)
 
     latency = stream().latency
-    bass = work.allocate(song.shape)
 
-    def separate(block: Span) -> None:
+    def separate(block: Span) -> Audio:
         heard = excerpt(song, block.start - SETTLING * latency, block.end + latency)
-        bass[block.start : block.end] = stream().process(heard)[(SETTLING + 1) * latency :]
+        return stream().process(heard)[(SETTLING + 1) * latency :]
 
-    work.run(separate, blocks(0, len(song), 64 * latency))
-    return bass
+    return work.fill(song.shape, separate, 64 * latency)
 
 
 def bass_peaks(likelihood: Floats, bass_pitches: int) -> tuple[Indices, Flags]:

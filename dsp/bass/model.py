@@ -5,17 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.bass.basis import roll_off
-from dsp.bass.features import (
-    BAND_OF_BIN,
-    BIN_HZ,
-    BINS,
-    HOP,
-    SIZE,
-    WINDOW,
-    features_of,
-    profile_of,
-    spectra_of,
-)
+from dsp.bass.features import BAND_OF_BIN, BIN_HZ, BINS, HOP, WINDOW, features_of, profile_of, spectra_of
 from dsp.bass.limits import AUTO_CUTOFF_HZ
 from dsp.core.network import Network, shipped_network
 from dsp.core.stft import synthesis_window, synthesise
@@ -63,7 +53,7 @@ def masked_parts(
         mid = rest.mean(axis=0)
         bass = masks["bass_of_mid"] * mid + masks["bass_of_side"] * (rest - mid)
         bass += masks["bass_of_cancelled"] * kick.mean(axis=0)
-        lead_in = block.start - (grains.start * HOP - SIZE // 2)
+        lead_in = block.start - (grains.start * HOP - len(WINDOW) // 2)
         for part, spectra in zip(parts, (bass * passed, song * masks["kick"]), strict=True):
             part[block.start : block.end] = synthesise(spectra, SYNTHESIS, HOP)[lead_in:][: block.length]
 

@@ -26,20 +26,18 @@ ATTACK = LOW_RATE * 25 // 1000
 REPLAYED = 1.5
 # A note has ended once it is under this share of its own peak level.
 FADED = 0.12
+RISE_FLOOR = 0.25  # Of a stretch's peak level. Lower finds softer notes, and splits more tails.
 
 
 def notes_of(bass: Audio, work: Work = QUIET) -> list[Note]:
     """One at a time and in order. `velocity` is the note's level, not yet scaled."""
     states = track_pitch(bass, work)
     edges = [0, *(np.flatnonzero(np.diff(states)) + 1).tolist(), len(states)]
-    notes = [
-        note
-        for first, end in pairwise(edges)
-        if states[first] != REST
-        for note in _played(
-            bass, Span(first * HOP - HOP // 2, end * HOP - HOP // 2), int(PITCHES[states[first]])
-        )
-    ]
+    notes = []
+    for first, end in pairwise(edges):
+        if states[first] != REST:
+            held = Span(first * HOP - HOP // 2, end * HOP - HOP // 2)
+            notes += _played(bass, held, int(PITCHES[states[first]]))
     ends = [note.start for note in notes[1:]] + [len(bass)]
     trimmed = (replace(note, end=min(note.end, end)) for note, end in zip(notes, ends, strict=False))
     return [note for note in trimmed if note.end - note.start >= SHORTEST]
@@ -76,6 +74,6 @@ def _level(wave: Audio, pitch: int) -> Floats:
 
 def _rise(level: Floats) -> Floats:
     """The level just after each frame, against just before."""
-    padded = np.pad(level + 0.25 * level.max() + 1e-12, ATTACK // 2, mode="edge")
+    padded = np.pad(level + RISE_FLOOR * level.max() + 1e-12, ATTACK // 2, mode="edge")
     rise: Floats = padded[ATTACK:] / padded[:-ATTACK]
     return rise

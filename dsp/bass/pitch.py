@@ -29,6 +29,7 @@ CHANGE_COST = 0.25
 EXPONENT = 1.4
 # A grain with under this share of the bass's usual power is a rest.
 QUIETEST = 0.01
+LEAST_DIP = 0.05  # Deeper refuses more of a kick's thump, and more notes under noise.
 
 
 def track_pitch(bass: Audio, work: Work) -> Indices:
@@ -43,7 +44,7 @@ def track_pitch(bass: Audio, work: Work) -> Indices:
         shape = spectrum ** (EXPONENT / 2)
         correlation = shape @ correlator / (shape.sum(axis=1, keepdims=True) + 1e-20)
         # Every smooth wave is like itself a moment later: a period only counts after a dip.
-        dipped = np.minimum.accumulate(correlation[:, ::-1], axis=1)[:, ::-1] < correlation - 0.05
+        dipped = np.minimum.accumulate(correlation[:, ::-1], axis=1)[:, ::-1] < correlation - LEAST_DIP
         # Half precision, since the whole song's scores are kept.
         return np.where(dipped, correlation + bias, 0).astype(np.float16), spectrum.sum(axis=1)
 

@@ -32,3 +32,12 @@ def runs_of(flags: Flags) -> list[tuple[int, int]]:
 def thinned(values: Floats, most: int) -> Floats:
     """At most so many rows, evenly spaced: enough to judge a long song's level by."""
     return values[:: 1 + len(values) // most]
+
+
+def rows_at(values: Floats, places: Doubles) -> Floats:
+    """Rows at fractional places, by linear interpolation. Outside, the nearest row."""
+    places = places.clip(0, len(values) - 1)
+    below = np.minimum(places.astype(np.intp), len(values) - 2)
+    share = (places - below).astype(np.float32)[:, None]
+    mixed: Floats = values[below] * (1 - share) + values[below + 1] * share
+    return mixed

@@ -14,8 +14,8 @@ from dsp.core.stft import grains
 from dsp.values import Span
 from dsp.work import QUIET, Work, blocks, excerpt
 
-NEWTON_STEPS = 3
-TRANSFORMS_PER_BLOCK = 32
+NEWTON_STEPS = 3  # Enough from the nearest whole lag.
+TRANSFORMS_PER_BLOCK = 32  # More cost fewer calls, and more memory.
 
 
 def cross_spectrum(signal: Floats, pattern: Floats, size: int | None = None) -> Spectra:
@@ -49,20 +49,14 @@ def sliding_correlation(
 
 
 def phat(
-    spectra: Spectra,
-    floor: Floats | float,
-    *,
-    magnitudes: Floats | None = None,
-    weights: Floats | float = 1.0,
+    spectra: Spectra, floor: Floats | float, *, magnitudes: Floats | None = None, weights: Floats | float = 1
 ) -> Spectra:
     """The phase transform: each bin over its magnitude. Bins under `floor` are noise, and stay weak.
 
     Smoothed `magnitudes` whiten less harshly (the smoothed coherence transform). `weights` favour some bins.
     """
-    whitened: Spectra = spectra * (
-        weights / ((np.abs(spectra) if magnitudes is None else magnitudes) + floor)
-    )
-    return whitened
+    magnitudes = np.abs(spectra) if magnitudes is None else magnitudes
+    return np.asarray(spectra * (weights / (magnitudes + floor)))
 
 
 def correlation_by_lag(cross: Spectra, reach: int, size: int | None = None) -> Floats:

@@ -5,14 +5,11 @@ bins that the other sounds leave free decide.
 """
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from dsp.core.arrays import Doubles, Floats, Spectra
 from dsp.core.power import power, smooth3
-
-Estimate = TypeVar("Estimate")
 
 
 def irls_weights(
@@ -22,25 +19,6 @@ def irls_weights(
     variance = smooth(power(residual))
     variance += floor
     return np.reciprocal(variance, out=variance)
-
-
-def irls(
-    estimate: Estimate,
-    weigh: Callable[[Estimate], Floats],
-    solve: Callable[[Estimate, Floats], Estimate],
-    rounds: int,
-) -> Estimate:
-    """In turn, `weigh` what the estimate leaves, and `solve` the least squares with those weights."""
-    for _ in range(rounds):
-        estimate = solve(estimate, weigh(estimate))
-    return estimate
-
-
-def shrink_towards(values: Floats, centre: float, variance: Floats) -> Floats:
-    """A Wiener gain on each value's departure from `centre`: what noise of this variance explains goes."""
-    departure = values - centre
-    shrunk: Floats = centre + departure * departure**2 / (departure**2 + variance)
-    return shrunk
 
 
 def weighted_median(values: Doubles, weights: Doubles) -> float:

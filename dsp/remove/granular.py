@@ -4,22 +4,20 @@ After Eisenberg and Sikora, "Granular Resynthesis for Sound Unmixing". The equat
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from dsp.align.template import Template
+from dsp.align.template import Placed, Template
 from dsp.core.arrays import Floats
 from dsp.core.stft import REFERENCE_RATE, hann, size_at_rate
 from dsp.remove.granular_settings import MOST_OVERLAP, Granular
 from dsp.remove.granular_window import best_window
-from dsp.remove.placing import Placed
 from dsp.transforms.banks import Coefficients, Stft, Transform, make_transform
 from dsp.values import Span, joined
 from dsp.work import QUIET, Audio, Work, blocks, copy_into
 
-EDGE_SHARE = 0.1
+EDGE_SHARE = 0.1  # The paper's.
 GATE_SECONDS = 0.001  # The loop's track fades this quickly where the loop starts and stops.
 NEIGHBOURS = 0.6  # More suits loops that repeat out of phase, and less those in phase.
 
@@ -40,57 +38,39 @@ def subtract_loop(
     shadow = shadow_factors(settings.shadow * rate / REFERENCE_RATE / transform.hop if advanced else 0)
     # A cosine bank's coefficients change with the smallest shift, so the loop is aligned in time first.
     placed = Placed(template, between_frames=settings.transform != "stft")
-    subtraction = _Subtraction(song, placed, transform, shadow, settings.amount)
+    hop, length, reach = transform.hop, transform.length, len(shadow) // 2
     loop = work.allocate(song.shape)
 
-    def subtract(task: tuple[Span, Span]) -> None:
-        block, playing = task
-        copy_into(loop[slice(*block)], subtraction.taken(block))
-        _gate(loop, block, playing, max(1, round(GATE_SECONDS * rate)))
+    def subtracted(start: int, count: int) -> Coefficients:
+        """The magnitudes that equation 5 subtracts, or with more than one shadow factor, equation 8."""
+        wider = Span(start - reach * hop, start + (count + reach - 1) * hop + length)
+        known = _envelope(transform.analyse(placed.audio(wider), 0, count + 2 * reach))
+        if reach:
+            known = ndimage.convolve1d(known, shadow, axis=1)[:, reach:-reach]
+        known *= settings.amount
+        return known
 
-    tasks = []
-    for span in joined([Span(0, len(song))] if spans is None else spans):
-        for playing in template.plays:
-            start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
-            pieces = blocks(start, end, block_frames or _block_frames(transform))
-            tasks += [(block, playing) for block in pieces]
-    work.run(subtract, tasks)
-    return loop
-
-
-@dataclass(frozen=True)
-class _Subtraction:
-    song: Audio
-    loop: Placed
-    transform: Transform
-    shadow: Floats
-    amount: float
-
-    def taken(self, block: Span) -> Audio:
+    def subtract(block: Span, playing: Span) -> None:
         """The mix less equation 7's residual: the loop's magnitude, at most the mix's, in the mix's phase."""
-        start, count = self.transform.covering(block)
-        mix = self.transform.analyse(self.song, start, count)
-        known, magnitudes = self._magnitudes(start, count), _envelope(mix)
+        start, count = transform.covering(block)
+        mix = transform.analyse(song, start, count)
+        known, magnitudes = subtracted(start, count), _envelope(mix)
         np.minimum(known, magnitudes, out=known)
         magnitudes += np.finfo(np.float32).tiny
         known /= magnitudes
         mix *= known
-        return self.transform.invert(mix, block)
+        copy_into(loop[slice(*block)], transform.invert(mix, block))
+        _gate(loop, block, playing, max(1, round(GATE_SECONDS * rate)))
 
-    def _magnitudes(self, start: int, count: int) -> Coefficients:
-        """What equation 5 subtracts, or with more than one shadow factor, equation 8."""
-        hop, reach = self.transform.hop, len(self.shadow) // 2
-        wider = Span(start - reach * hop, start + (count + reach - 1) * hop + self.transform.length)
-        known = _envelope(self.transform.analyse(self.loop.audio(wider), 0, count + 2 * reach))
-        if reach:
-            known = ndimage.convolve1d(known, self.shadow, axis=1)[:, reach:-reach]
-        known *= self.amount
-        return known
-
-
-def _block_frames(transform: Transform) -> int:
-    """Long enough that blocks share few grains, but not so long that large grains fill the memory."""
-    return max(1 << 16, min(24 * transform.length, 1 << 18), 4 * transform.length)
+    # Long enough that blocks share few grains, but not so long that large grains fill the memory.
+    block_frames = block_frames or max(1 << 16, min(24 * length, 1 << 18), 4 * length)
+    tasks = []
+    for span in joined([Span(0, len(song))] if spans is None else spans):
+        for playing in template.plays:
+            start, end = max(playing.start, span.start, 0), min(playing.end, span.end, len(song))
+            tasks += [(block, playing) for block in blocks(start, end, block_frames)]
+    work.run(lambda task: subtract(*task), tasks)
+    return loop
 
 
 def _envelope(coefficients: Coefficients) -> Coefficients:

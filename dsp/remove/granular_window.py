@@ -6,26 +6,21 @@ as a mix that is louder or quieter than the loop, so the best size is the one at
 
 import numpy as np
 
-from dsp.align.template import Template
+from dsp.align.template import Placed, Template
 from dsp.core.stft import analyse, hann, size_at_rate
-from dsp.remove.placing import Placed
 from dsp.values import Span
 from dsp.work import Audio, blocks, excerpt
 
 SIZES = (512, 1024, 2048, 4096, 8192, 16384)
 USUAL = 4096
 CAUTION_DB = 0.05  # What a size must gain for each squared octave that it lies from the usual one.
-PIECE_SECONDS = 1.5
-MOST_PIECES = 16
+PIECE_SECONDS, MOST_PIECES = 1.5, 16  # More of the song steadies the choice, and costs time.
 
 
 def best_window(song: Audio, rate: int, template: Template) -> int:
     """In frames at 44.1 kHz."""
-    pieces = [
-        piece
-        for each in template.repeats
-        for piece in blocks(each.start, each.end, round(PIECE_SECONDS * rate))
-    ]
+    frames = round(PIECE_SECONDS * rate)
+    pieces = [piece for each in template.repeats for piece in blocks(each.start, each.end, frames)]
     if not pieces:
         return USUAL
     placed, margin = Placed(template), size_at_rate(SIZES[-1], rate)

@@ -21,10 +21,10 @@ def relocated(
 ) -> list[Template]:
     """Each rough mark that holds other loops is searched again without them: only what is new counts."""
     found, order = list(templates), inner_first(templates)
-    for turn, index in enumerate(order):
-        inner = [found[each] for each in order[:turn] if match_in_mark(found[each], found[index]) > HELD]
+    for rank, index in enumerate(order):
+        inner = [found[each] for each in order[:rank] if match_in_mark(found[each], found[index]) > HELD]
         if inner and index < len(marks) and marks[index].occurrences is None:
-            step = work.nth(turn, len(order))
+            step = work.nth(rank, len(order))
             parts = peeled(song, rate, inner, PAPER, advanced=False, span=None, work=step.part(0, 0.4))
             rest, loop = remainder(song, parts, step.part(0.4, 0.45)), found[index].loop
             cycle = slice(*loop.span)
@@ -47,12 +47,12 @@ def peeled(
     """The paper's subtraction of one loop after another. The parts are in the order of `templates`."""
     order, rest = inner_first(templates), song
     parts: dict[int, Audio] = {}
-    for turn, index in enumerate(order):
-        step = work.nth(turn, len(order))
-        if turn:
-            rest = remainder(rest, [parts[order[turn - 1]]], step.part(0, 0))
+    for rank, index in enumerate(order):
+        step = work.nth(rank, len(order))
+        if rank:
+            rest = remainder(rest, [parts[order[rank - 1]]], step.part(0, 0))
         # Each later loop needs this one gone from its mark, and from the grains around the span.
-        later = [templates[each] for each in order[turn + 1 :]]
+        later = [templates[each] for each in order[rank + 1 :]]
         margin = MARGIN_SECONDS * rate * len(later)
         # The grain size is picked from all over the song, so then no part of it can be skipped.
         whole = span is None or (later and settings.window is None)

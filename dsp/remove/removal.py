@@ -65,7 +65,14 @@ def remove_loops(
         raise InputError(f"The balance must be from -1 to 1, not {balance}.")
     share = (0.25 if method == "auto" else 0.55) + (0 if reference is None else 0.3)
     first = share / 2 if len(marks) > 1 else share
-    templates = _templates(song, rate, marks, reference, work.part(0, first))
+    count, speed = len(marks) + (reference is not None), None
+    steps = (work.part(0, first).nth(index, count) for index in range(count))
+    templates = [Template(song, locate(song, rate, mark, work=next(steps))) for mark in marks]
+    if reference is not None:
+        from dsp.align.reference.matching import template_from
+
+        templates.append(template_from(song, rate, reference, work=next(steps)))
+        speed = round(len(reference) / len(templates[-1].source), 5)
     templates = relocated(song, rate, templates, marks, work.part(first, share))
     removing = work.part(share, 0.97)
     if method == "auto":
@@ -73,30 +80,10 @@ def remove_loops(
 
         parts = cancel_loops(song, rate, templates, balance=balance, span=span, work=removing)
     else:
-        parts = peeled(
-            song, rate, templates, granular, advanced=method == "advanced", span=span, work=removing
-        )
+        advanced = method == "advanced"
+        parts = peeled(song, rate, templates, granular, advanced=advanced, span=span, work=removing)
     loops = tuple(
-        RemovedLoop(each.loop, part, each.plays, _speed(each, reference))
+        RemovedLoop(each.loop, part, each.plays, None if each.in_song else speed)
         for each, part in zip(templates, parts, strict=True)
     )
     return Removal(loops, remainder(song, parts, work.part(0.97, 1)), remarks_on(templates, marks))
-
-
-def _templates(
-    song: Audio, rate: int, marks: Sequence[Loop], reference: Audio | None, work: Work
-) -> list[Template]:
-    count = len(marks) + (reference is not None)
-    templates = [
-        Template(song, locate(song, rate, mark, work=work.nth(index, count)))
-        for index, mark in enumerate(marks)
-    ]
-    if reference is not None:
-        from dsp.align.reference.matching import template_from
-
-        templates.append(template_from(song, rate, reference, work=work.nth(len(marks), count)))
-    return templates
-
-
-def _speed(template: Template, reference: Audio | None) -> float | None:
-    return None if template.in_song or reference is None else round(len(reference) / len(template.source), 5)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from dsp.core.arrays import Doubles, Floats
@@ -36,6 +37,7 @@ UNSTEADY = 0.7
 LEVELLING, COMPRESSION = 0.4, 0.85
 # Bars under this share of the usual bar's energy are tails and noise.
 FAINT = 0.01
+LEAST_SCORE = 0.02  # Lower only ranks more stretches that are never suggested.
 
 
 class Stretch(NamedTuple):
@@ -51,13 +53,10 @@ class Comparison:
     `missing` is the energy of bar i that the other lacks, and `explained` the share of the other in bar i.
     """
 
+    reach: int
     energy: Doubles
     missing: Doubles
     explained: Doubles
-
-    @property
-    def reach(self) -> int:
-        return len(self.missing[0]) // 2
 
 
 def bars_of(steps: Steps, first_step: int, steps_per_bar: int) -> Floats:
@@ -104,41 +103,36 @@ def _compare(bars: Floats, work: Work) -> Comparison:
         explained[bar, columns] = np.einsum("ij,ij->i", shared, shared) / energy[others]
 
     work.run(compare, range(len(bars)))
-    return Comparison(energy, missing, explained)
+    return Comparison(reach, energy, missing, explained)
 
 
 def _rated(comparison: Comparison, count: int) -> Iterator[Stretch]:
     """Each stretch of `count` bars is scored by what it would take out of the bars around it."""
     reach = comparison.reach
     missing = comparison.missing / comparison.energy[:, None]
-    contained = 1 / (1 + (_windows(missing, count).max(axis=-1) / MISSING) ** 2)
+    worst = sliding_window_view(missing, count, axis=0).max(axis=-1)
+    contained = 1 / (1 + (worst / MISSING) ** 2)
     # The worst bar decides both, or a stretch across a layer's entry would pass for a loop.
-    share = _windows(comparison.explained, count).min(axis=-1)
+    share = sliding_window_view(comparison.explained, count, axis=0).min(axis=-1)
     # A stretch that explains little is contained in anything; one that explains all uncovers nothing.
     use = contained * share**FULLNESS * (PLAIN_REPEAT + (1 - PLAIN_REPEAT) * np.minimum(1, 4 * (1 - share)))
     use[:, max(0, reach - count + 1) : reach + count] = 0
     covered = ndimage.maximum_filter1d(use, count, axis=1, mode="constant").sum(axis=1)
     again = np.maximum(contained[:, reach + count], contained[:, reach - count])
     score = covered * count**LONGER * (UNSTEADY + (1 - UNSTEADY) * again)
-    heard = _windows(comparison.energy, count).min(axis=-1) > FAINT * np.median(comparison.energy)
-    for first in np.flatnonzero(heard & (score > 0.02)):
+    heard = sliding_window_view(comparison.energy, count).min(axis=-1) > FAINT * np.median(comparison.energy)
+    for first in np.flatnonzero(heard & (score > LEAST_SCORE)):
         yield Stretch(int(first), count, float(score[first]))
 
 
 def _one_cycle(comparison: Comparison, stretch: Stretch) -> Stretch:
     """The last of the identical cycles in a stretch: the first may hold the tails of what went before."""
-    first, half = stretch.first, stretch.bars // 2
+    first, half, reach = stretch.first, stretch.bars // 2, comparison.reach
     early, late = slice(first, first + half), slice(first + half, first + 2 * half)
-    missing = (
-        comparison.missing[early, comparison.reach + half] + comparison.missing[late, comparison.reach - half]
-    )
+    missing = comparison.missing[early, reach + half] + comparison.missing[late, reach - half]
     if not half or np.any(missing > IDENTICAL * (comparison.energy[early] + comparison.energy[late])):
         return stretch
     return _one_cycle(comparison, Stretch(first + half, half, stretch.score))
-
-
-def _windows(rows: Doubles, count: int) -> Doubles:
-    return np.lib.stride_tricks.sliding_window_view(rows, count, axis=0)
 
 
 def _same_bars(comparison: Comparison, bar: int) -> list[int]:

@@ -19,7 +19,8 @@ Clues = dict[str, Doubles]
 # Bands of the timbre table: kick, bass and snare body, the middle, cymbals.
 REGISTERS = {"low": slice(0, 2), "body": slice(2, 8), "middle": slice(8, 22), "high": slice(22, None)}
 BASS_NOTES = 24
-EARLIER_BARS = (1, 2, 3, 4, 6, 8, 12, 16)
+EARLIER_BARS = (1, 2, 3, 4, 6, 8, 12, 16)  # More find rarer repeats, and cost time.
+SLIGHT = 0.05  # Deviations under this share of the mean count less. Lower magnifies noise in an even song.
 
 
 def first_step(steps: Steps, onsets: Floats, pulse: Pulse) -> tuple[int, float]:
@@ -33,7 +34,7 @@ def first_step(steps: Steps, onsets: Floats, pulse: Pulse) -> tuple[int, float]:
     for name, values in bar_clues(steps, onsets, pulse, changes).items():
         scores += WEIGHTS.get(name, 0.0) * values
     step = int(scores.argmax())
-    pair = np.sum([_z_scores(_by_phase(changes[name], 2 * bar)) for name in changes if "bar" in name], axis=0)
+    pair = np.sum([_folded_z_scores(changes[name], 2 * bar) for name in changes if "bar" in name], axis=0)
     later = pair[step + bar] > pair[step] and len(steps.timbre) >= 8 * bar
     return step + bar * int(later), float(1 / np.exp(scores - scores.max()).sum())
 
@@ -41,12 +42,12 @@ def first_step(steps: Steps, onsets: Floats, pulse: Pulse) -> tuple[int, float]:
 def bar_clues(steps: Steps, onsets: Floats, pulse: Pulse, changes: Clues) -> Clues:
     """Every clue, for each step of the bar."""
     bar, beat = pulse.steps * pulse.beats_per_bar, pulse.steps
-    clues = {name: _z_scores(_by_phase(values, bar)) for name, values in changes.items()}
+    clues = {name: _folded_z_scores(values, bar) for name, values in changes.items()}
     edges = (steps.time(0) + steps.length * (np.arange(len(steps.timbre) + 1) - 0.4)) * RATE / TIMBRE_HOP
     hits, levels = means_between(onsets, edges), compressed(steps.timbre)
     for register, bands in REGISTERS.items():
         for kind, table in (("hit", hits), ("level", levels)):
-            values = _z_scores(_by_phase(table[:, bands].mean(axis=1), bar))
+            values = _folded_z_scores(table[:, bands].mean(axis=1), bar)
             on_beats = np.tile(values.reshape(-1, beat).mean(axis=0), pulse.beats_per_bar)
             clues[f"{register} {kind}"] = values
             clues[f"{register} {kind} on beats"] = on_beats
@@ -62,11 +63,8 @@ def change_clues(steps: Steps, pulse: Pulse) -> Clues:
     bar, beat = pulse.steps * pulse.beats_per_bar, pulse.steps
     timbre, tones = compressed(steps.timbre), compressed(steps.tones)
     clues = {}
-    for name, levels in (
-        ("timbre", timbre),
-        ("bass", tones[:, :BASS_NOTES]),
-        ("notes", tones[:, BASS_NOTES:]),
-    ):
+    tables = {"timbre": timbre, "bass": tones[:, :BASS_NOTES], "notes": tones[:, BASS_NOTES:]}
+    for name, levels in tables.items():
         for span, width in (("beat", beat), ("half", bar // 2), ("bar", bar)):
             clues[f"{name} change over a {span}"] = np.sum(_novelty(levels, width) ** 2, axis=1) ** 1.5
         for way, sign in (("enters", 1), ("leaves", -1)):
@@ -117,13 +115,8 @@ def _recurrence(levels: Floats, bar: int) -> Doubles:
     return closeness
 
 
-def _by_phase(values: Doubles | Floats, period: int) -> Doubles:
-    phases = np.arange(len(values)) % period
-    means: Doubles = np.bincount(phases, values, period) / max(1, len(values) / period)
-    return means
-
-
-def _z_scores(values: Doubles) -> Doubles:
-    """Deviations from the mean, of size about 1 where they are marked and less where they are slight."""
-    scaled: Doubles = (values - values.mean()) / (values.std() + 0.05 * abs(values.mean()) + 1e-9)
+def _folded_z_scores(values: Doubles | Floats, period: int) -> Doubles:
+    """How far each phase's mean deviates: by about 1 where that is marked, and less where it is slight."""
+    means = np.bincount(np.arange(len(values)) % period, values, period) / max(1, len(values) / period)
+    scaled: Doubles = (means - means.mean()) / (means.std() + SLIGHT * abs(means.mean()) + 1e-9)
     return scaled

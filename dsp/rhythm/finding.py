@@ -18,11 +18,13 @@ from dsp.work import QUIET, Audio, Work, blocks, excerpt
 TRUSTED_STRENGTH, TRUSTED_SHARE = 0.12, 0.75
 # Its tempo and downbeat are this likely. Higher would call more right grids a guess.
 TRUSTED_TEMPO, TRUSTED_DOWNBEAT = 0.7, 0.45
-TRUSTED_BARS = 3.5
+TRUSTED_BARS = 3.5  # A shorter song has too few bar lines to tell.
 # An attack is looked for this far, in seconds, either side of where the coarse onsets put it.
 ATTACK_REACH = 0.02
 # An attack multiplies the energy by this much within so many seconds. Without one the line stays.
 CLEAR_ATTACK, ATTACK_SECONDS = 1.7, 0.003
+# A stretch fits the grid if its beat is this marked and this near. Stricter calls a loose band unsteady.
+MARKED, ON_GRID_SECONDS = 0.25, 0.015
 
 
 def find_grid(song: Audio, rate: int, *, work: Work = QUIET) -> Grid | None:
@@ -60,18 +62,13 @@ def exact_pulse(song: Audio, rate: int, sketch: Sketch, onsets: Floats, work: Wo
 
 def steps_of(sketch: Sketch, onsets: Floats, pulse: Pulse) -> Steps:
     """Steps through the strongest onset of the beat, which swing does not move."""
-    profile = folded(_strength(onsets), pulse.beat)
+    profile = folded(onsets.sum(axis=1, dtype=np.float64), pulse.beat)
     return cut_steps(sketch, float(profile.argmax()) / len(profile) * pulse.beat, pulse.beat / pulse.steps)
-
-
-def _strength(onsets: Floats) -> Doubles:
-    strength: Doubles = onsets.sum(axis=1, dtype=np.float64)
-    return strength
 
 
 def _steady_share(sketch: Sketch, onsets: Floats, pulse: Pulse) -> float:
     """The share of the song's rhythm that falls where the grid says: drift or a new tempo lowers it."""
-    strength, step = _strength(onsets), pulse.beat / pulse.steps
+    strength, step = onsets.sum(axis=1, dtype=np.float64), pulse.beat / pulse.steps
     whole = folded(strength, pulse.beat)
     shifts = np.arange(-(reach := len(whole) // pulse.steps // 2), reach + 1)
     shifted = np.stack([np.roll(whole - whole.mean(), shift) for shift in shifts])
@@ -81,8 +78,8 @@ def _steady_share(sketch: Sketch, onsets: Floats, pulse: Pulse) -> float:
         fits = shifted @ (here - here.mean())
         weight = float(strength[start:end].std()) * (end - start)
         miss = abs(shifts[fits.argmax()]) / len(whole) * pulse.beat
-        marked = here.std() > 0.25 * strength[start:end].std()
-        steady += weight * (marked and miss < min(0.015, step / 6))
+        marked = here.std() > MARKED * strength[start:end].std()
+        steady += weight * (marked and miss < min(ON_GRID_SECONDS, step / 6))
         total += weight
     return steady / total if total else 0.0
 

@@ -25,6 +25,7 @@ SEARCH_SECONDS = 0.006
 CLEAR_PEAK = 7.0
 # Sequencers put each hit on a whole sample, so true lags scatter by about this many.
 ROUNDING = 1.5
+FADED_PEAK = 0.3  # Of the best so far: longer lags end here. Lower is more exact, but may lose the bar.
 
 
 def bar_from_onsets(onsets: Floats, bar: float) -> tuple[float, int]:
@@ -38,13 +39,10 @@ def bar_from_onsets(onsets: Floats, bar: float) -> tuple[float, int]:
         lags = round(bars * rows) + np.arange(-3, 4)
         correlations = np.array([np.vdot(groups[lag:], groups[:-lag]) / (len(groups) - lag) for lag in lags])
         top = int(correlations.argmax())
-        if not 0 < top < len(lags) - 1 or correlations[top] <= 0.3 * best:
+        if not 0 < top < len(lags) - 1 or correlations[top] <= FADED_PEAK * best:
             break
-        rows, held, best = (
-            (lags[0] + peak_position(correlations, top)) / bars,
-            bars,
-            max(best, correlations[top]),
-        )
+        rows = (lags[0] + peak_position(correlations, top)) / bars
+        held, best = bars, max(best, correlations[top])
         bars *= 2
     return float(rows / ROWS_PER_SECOND), held
 
@@ -56,12 +54,12 @@ def bar_from_waveform(
     size, weights = size_at_rate(PAIR_SIZE, rate), downmix_weights(song)
     pairs = _similar_pairs(onsets, bar, most_bars)
 
-    def measure(pair: tuple[float, int]) -> float:
-        start, lag = round(pair[0] * rate), round(pair[1] * bar * rate)
+    def measure(seconds: float, bars: int) -> float:
+        start, lag = round(seconds * rate), round(bars * bar * rate)
         first, second = (excerpt(song, at, at + size) @ weights for at in (start, start + lag))
         return lag + _delay(first, second, max(2, round(SEARCH_SECONDS * rate)))
 
-    lags = np.array(list(work.each(measure, pairs)))
+    lags = np.array(list(work.each(lambda pair: measure(*pair), pairs)))
     clear = np.isfinite(lags)
     lags, counts = lags[clear], np.array([bars for _, bars in pairs])[clear]
     if len(lags) < 3:

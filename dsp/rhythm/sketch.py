@@ -23,6 +23,7 @@ _TONE_EDGES_HERTZ = np.array([hertz(LOWEST_NOTE - 0.5 + note) for note in range(
 TONE_EDGES = np.ceil(_TONE_EDGES_HERTZ * TONE_SIZE / RATE).astype(np.intp)
 # Quieter than this share of the loudest moment (-60 dB) counts as silence.
 SILENCE = 1e-3
+KNEE = 0.5  # Lower gives quiet layers more say, and noise too.
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,11 @@ class Sketch:
 
 
 def sketch_of(song: Audio, rate: int, work: Work) -> Sketch:
-    mono, peak = _mono(song, rate, work.part(0, 0.4))
+    weights, step = downmix_weights(song)[:, None], work.part(0, 0.4)
+    mono = resample_song(song, rate, RATE, step, quality="LQ", prepare=lambda block: block @ weights)
+    peak = peak_of(mono)
+    if peak > 1e-30:
+        mono /= peak
     timbre = _bands(mono, TIMBRE_SIZE, TIMBRE_HOP, TIMBRE_EDGES, work.part(0.4, 0.7))
     tones = _bands(mono, TONE_SIZE, TONE_HOP, TONE_EDGES, work.part(0.7, 1))
     level = timbre.max(axis=1)
@@ -50,25 +55,16 @@ def sketch_of(song: Audio, rate: int, work: Work) -> Sketch:
     return Sketch(mono, timbre, tones, heard, peak)
 
 
-def compressed(table: Floats, knee: float = 0.5) -> Floats:
-    """Logarithmic above `knee` times each band's usual level: quiet layers count, and noise does not."""
+def compressed(table: Floats) -> Floats:
+    """Logarithmic above `KNEE` times each band's usual level: quiet layers count, and noise does not."""
     usual = np.sqrt(np.einsum("tb,tb->b", table, table) / max(1, len(table)))
-    levels: Floats = np.log1p(table / (knee * (usual + 0.03 * usual.max()) + 1e-12))
+    levels: Floats = np.log1p(table / (KNEE * (usual + 0.03 * usual.max()) + 1e-12))
     return levels
 
 
 def onset_strength(table: Floats) -> Floats:
     """The log spectral flux of each band. Before the first row is silence."""
     return spectral_flux(np.pad(compressed(table), ((1, 0), (0, 0))))
-
-
-def _mono(song: Audio, rate: int, work: Work) -> tuple[Audio, float]:
-    weights = downmix_weights(song)[:, None]
-    mono = resample_song(song, rate, RATE, work, quality="LQ", prepare=lambda block: block @ weights)
-    peak = peak_of(mono)
-    if peak > 1e-30:
-        mono /= peak
-    return mono, peak
 
 
 def _bands(mono: Audio, size: int, hop: int, edges: Indices, work: Work) -> Floats:

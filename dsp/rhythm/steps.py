@@ -8,6 +8,8 @@ from scipy import ndimage
 from dsp.core.arrays import Doubles, Floats, running_sum
 from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Sketch
 
+PHASES = 96  # More place a beat more finely, from fewer rows each.
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -41,13 +43,13 @@ def means_between(table: Floats, edges: Doubles) -> Floats:
     return means
 
 
-def folded(strength: Doubles, period: float, first_row: int = 0, places: int = 96) -> Doubles:
-    """The mean of a series of timbre rows at each of `places` phases of a period given in seconds."""
+def folded(strength: Doubles, period: float, first_row: int = 0) -> Doubles:
+    """The mean of a series of timbre rows at each of `PHASES` phases of a period given in seconds."""
     phases = (first_row + np.arange(len(strength))) * (TIMBRE_HOP / RATE / period) % 1
-    slots = np.rint(phases * places).astype(np.intp) % places
-    width = max(0.5, 0.5 * places * TIMBRE_HOP / RATE / period)
+    slots = np.rint(phases * PHASES).astype(np.intp) % PHASES
+    width = max(0.5, 0.5 * PHASES * TIMBRE_HOP / RATE / period)
     sums, counts = (
-        ndimage.gaussian_filter1d(np.bincount(slots, weights, places), width, mode="wrap")
+        ndimage.gaussian_filter1d(np.bincount(slots, weights, PHASES), width, mode="wrap")
         for weights in (strength, np.ones(len(strength)))
     )
     means: Doubles = sums / (counts + 1e-9)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from dsp.align.locate import locate
+from dsp.align.template import Template
 from dsp.errors import InputError
 from dsp.rhythm.containment import bars_of, likely_marks
 from dsp.rhythm.finding import grid_of
@@ -60,7 +61,8 @@ def find_loops(song: Audio, rate: int, *, grid: Grid | None = None, work: Work =
         heard = sum(each.end - each.start for each in loop.occurrences or ())
         known = any(_holds(loop, each.loop) and _holds(each.loop, loop) for _, each in rated)
         if heard >= LEAST_CYCLES * loop.length and not known:
-            suggestion = Suggestion(loop, bars, heard / len(song), _usual_match(loop))
+            match = statistics.median(each.match for each in Template(song, loop).repeats)
+            suggestion = Suggestion(loop, bars, heard / len(song), round(match, 3))
             rated.append((score * math.sqrt(suggestion.coverage * suggestion.match), suggestion))
     work.report(1)
     return FoundLoops(grid, tuple(each for _, each in sorted(rated, key=lambda pair: -pair[0])))
@@ -83,11 +85,6 @@ def _holds(outer: Loop, inner: Loop) -> bool:
     """Whether `inner` plays in the middle of the mark of `outer`."""
     middle = outer.start + outer.length / 2
     return any(each.start <= middle < each.end and each.match > SAME for each in inner.occurrences or ())
-
-
-def _usual_match(loop: Loop) -> float:
-    others = [each.match for each in loop.occurrences or () if abs(each.position - loop.start) > 1]
-    return round(statistics.median(others), 3)
 
 
 def _in_song(loop: Loop, rate: int, frames: int) -> Loop:

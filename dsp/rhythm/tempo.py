@@ -15,6 +15,11 @@ from dsp.core.peaks import local_maxima
 from dsp.core.power import power
 from dsp.rhythm.sketch import RATE, TIMBRE_HOP, TONE_HOP, Sketch, onset_strength
 
+SHORTEST_SECONDS = 1.5  # Less holds under two of the slowest beats.
+CHANCE_PULSE = 1.2  # Higher refuses more noise, and more short songs with a faint pulse.
+MOST_BEATS = 12  # More keep a true tempo that correlates weakly, and cost time.
+PHRASE_WEIGHTS = {1: 0.5, 2: 0.3, 4: 0.2}  # By bars, for the metre. Longer lags have fewer repeats to go by.
+
 
 class Levels(NamedTuple):
     """A value for each metrical level."""
@@ -103,7 +108,7 @@ def autocorrelation(onsets: Floats, per_second: float, longest: float) -> Autoco
 def find_pulse(sketch: Sketch, onsets: Floats) -> Pulse | None:
     """`onsets` are the `onset_strength` of the sketch's timbre."""
     first, last = sketch.heard
-    if (last - first) * TIMBRE_HOP / RATE < 1.5:
+    if (last - first) * TIMBRE_HOP / RATE < SHORTEST_SECONDS:
         return None
     hits, notes = autocorrelations(sketch, onsets)
     readings, levels = readings_of(hits, notes)
@@ -114,7 +119,7 @@ def find_pulse(sketch: Sketch, onsets: Floats) -> Pulse | None:
     winner = Levels(*levels[best].tolist())
     pulse = Pulse(*readings[best], strength=(winner.beat + winner.bar) / 2)
     # Chance correlation falls with the square root of the length.
-    if pulse.strength < max(FAINTEST_PULSE, 1.2 / np.sqrt(last - first)):
+    if pulse.strength < max(FAINTEST_PULSE, CHANCE_PULSE / np.sqrt(last - first)):
         return None
     octaves = np.log2([beat / pulse.beat for beat, _, _ in readings])
     odds = np.exp(scores - scores[best])
@@ -152,7 +157,7 @@ def _likely_beats(hits: Autocorrelation) -> list[float]:
     beats = 60 / np.geomspace(SLOWEST_BPM, FASTEST_BPM, 6000)
     scores = np.nan_to_num(hits.comb(beats))
     peaks = np.flatnonzero(local_maxima(scores, 101) & (scores > 0))
-    return [float(beats[peak]) for peak in peaks[np.argsort(-scores[peaks])][:12]]
+    return [float(beats[peak]) for peak in peaks[np.argsort(-scores[peaks])][:MOST_BEATS]]
 
 
 def _levels(hits: Autocorrelation, notes: Autocorrelation, beat: float, beats: int, steps: int) -> Levels:
@@ -174,7 +179,7 @@ def _metre(hits: Autocorrelation, notes: Autocorrelation, beat: float) -> int:
     metres = np.array(list(METRE_COSTS))
     scores = np.where(metres == 4, 0.0, -ODD_METRE)
     for each in (hits, notes):
-        levels = np.array([each.comb(metres * bars * beat) for bars in (1, 2, 4)])
-        correlations = np.array([0.5, 0.3, 0.2]) @ np.nan_to_num(levels, nan=np.nanmin(levels))
+        levels = np.array([each.comb(metres * bars * beat) for bars in PHRASE_WEIGHTS])
+        correlations = np.array(list(PHRASE_WEIGHTS.values())) @ np.nan_to_num(levels, nan=np.nanmin(levels))
         scores -= np.log(1.05 - correlations / max(np.nanmax(levels), FAINTEST_PULSE))
     return int(metres[scores.argmax()])

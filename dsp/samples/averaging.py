@@ -30,7 +30,7 @@ MOST_HITS, DRAFT_HITS, MOST_VALUES = 48, 20, 1 << 22
 NOISE_FLOOR = 0.003
 # A sample dies away in each of these bands. What swells again by this much is the notes that usually follow.
 DECAY_EDGES_HZ, MOST_SWELL = (0, 250, 2000), 2.0
-ATTACK_GRAINS = 4
+ATTACK_GRAINS = 4  # More let a slow attack through, and a note that closely follows.
 
 # How strongly quiet hits are preferred, round by round: the sample is in all, so they hold the least else.
 QUIETNESS = (1.0, 0.5, 0.25)
@@ -68,9 +68,8 @@ def learn_sample(audio: Audio, rate: int, hits: Hits, seconds: float, most_hits:
 
     mean = np.concatenate(list(QUIET.each(mean_of, blocks(0, observed.shape[3], BINS_IN_BLOCK))), axis=2)
     wave = waveform_of(mean, rate)
-    return _with_early_ends(
-        audio, Sample(wave, hits, np.minimum(hits.gaps + lead, len(wave)).astype(np.intp))
-    )
+    lengths = np.minimum(hits.gaps + lead, len(wave)).astype(np.intp)
+    return _with_early_ends(audio, Sample(wave, hits, lengths))
 
 
 def relearn_sample(song: Audio, guide: Audio, rate: int, sample: Sample) -> Sample:

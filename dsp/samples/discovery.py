@@ -30,12 +30,13 @@ USUAL_EVIDENCE = 1.0
 DRAFT_SECONDS, LONGEST_SECONDS = 0.15, 0.7
 # The song is whitened more than the sample, whose weak bins are noise.
 SONG_WHITENING, SAMPLE_WHITENING = 0.85, 0.6
+DECAY_MARGIN = 1.3  # Times a draft's decay. More keeps a longer tail, and more of what follows it.
 
 
 def take_out_samples(rest: Audio, mono: Audio, rate: int, work: Work) -> list[Sample]:
     """The samples of `rest`, which is left without them. `mono` is its downmix."""
     found = _discover(resample(mono, rate, RATE, "MQ"), work.part(0, 0.7))
-    seconds = [min(LONGEST_SECONDS, 1.3 * each.decay_frames / RATE) for each in found]
+    seconds = [min(LONGEST_SECONDS, DECAY_MARGIN * each.decay_frames / RATE) for each in found]
     samples = []
     for each, length in zip(found, seconds, strict=True):
         hits = Hits(each.hits.positions * rate / RATE, each.hits.gains)

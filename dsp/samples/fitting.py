@@ -4,18 +4,16 @@ A bin counts by one over the power that the last fit left in it, so the bins tha
 free decide. The time moves by a Gauss-Newton step on the phase.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dsp.core.arrays import TINY, Doubles, Floats, Spectra
 from dsp.core.delay import bin_radians, phasors
 from dsp.core.power import power, smooth3
-from dsp.core.robust import irls_weights, shrink_towards
+from dsp.core.robust import irls_weights
 from dsp.samples.sample import HEAD_GRAINS, Hits, Sample, grain_size, hit_spectra, local_power, wave_spectra
 from dsp.work import QUIET, Audio
 
-STEPS = 5
+STEPS = 5  # Every second one moves the time, by up to a frame. More reach further, and cost time.
 # `fit_hits` looks only at a sample's strongest bins. The others are most of the work, and decide nothing.
 STRONG_BINS = 600
 # No bin counts as cleaner than this share of the sample's power there: lower trusts a few bare bins more.
@@ -24,14 +22,6 @@ FIT_FLOOR, REFIT_FLOOR = 0.02, 0.003
 # Neighbouring bins err together, so a fitted level's variance is this many times what it seems.
 VARIANCE_FACTOR = 8.0
 VALUES_IN_BATCH = 1 << 18
-
-
-class _Step(NamedTuple):
-    """For each hit. `precision` is one over the variance of its gain."""
-
-    gains: Floats
-    delays: Floats
-    precision: Floats
 
 
 def fit_hits(audio: Audio, rate: int, wave: Audio, positions: Doubles) -> tuple[Hits, Floats]:
@@ -92,14 +82,14 @@ def _fit_batch(observed: Spectra, template: Spectra, radians: Floats) -> Floats:
     return np.stack([gains, delays, precision, drop @ np.sqrt(own) / np.sqrt(own).sum()])
 
 
-def _solve(observed: Spectra, template: Spectra, radians: Floats, weights: Floats) -> _Step:
-    """Weighted least squares for each row of `observed`. A delay is at most one frame."""
+def _solve(observed: Spectra, template: Spectra, radians: Floats, weights: Floats) -> tuple[Floats, ...]:
+    """Weighted least squares for each hit: its gain, a delay of up to a frame, and the gain's precision."""
     own = power(template) + TINY
     cross = weights * observed * template.conj()
     precision = weights @ own
     gains = np.maximum(cross.real.sum(axis=1) / precision, 1e-3)
     delays = -(cross.imag @ radians) / (weights @ (own * radians**2) * gains + TINY)
-    return _Step(gains, np.clip(delays, -1, 1), precision)
+    return gains, np.clip(delays, -1, 1), precision
 
 
 def _floor(template_power: Floats, share: float) -> Floats:
@@ -109,4 +99,6 @@ def _floor(template_power: Floats, share: float) -> Floats:
 
 def _steadied(gains: Floats, usual: float, precision: Floats) -> Floats:
     """Levels near the usual one become it: most songs play all hits alike, and then a fit is only noise."""
-    return shrink_towards(gains, usual, VARIANCE_FACTOR / precision)
+    departure = gains - usual
+    steadied: Floats = usual + departure * departure**2 / (departure**2 + VARIANCE_FACTOR / precision)
+    return steadied

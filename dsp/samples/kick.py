@@ -21,7 +21,7 @@ from dsp.work import QUIET, Audio, Work, blocks, excerpt
 KICK_SECONDS = 0.6
 # A song may change its kick or layer two, and a DJ's mix has new ones every few minutes.
 MOST_KICKS, STRETCH_SECONDS = 2, 300
-ROUNDS = 3
+ROUNDS = 3  # More part a kick better from its own tails, and cost time.
 # Under 1, the bands in which the guide is mostly noise count less.
 WHITENING = 0.8
 # A place is fitted if it matches this share as well as the seeds, and correlates this well with their head.

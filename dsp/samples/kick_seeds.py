@@ -19,7 +19,7 @@ HEAD_SECONDS = 0.075
 REACH_SECONDS = 0.0125
 # Every pair of onsets is compared, so time grows with the square of this.
 MOST_ONSETS = 96
-MOST_GROUPS, FEWEST_HITS = 8, 4
+MOST_GROUPS, FEWEST_HITS = 8, 4  # More groups and fewer hits find a rarer kick, and more false ones.
 # Two heads may be one sample from this correlation on.
 LEAST_CORRELATION = 0.6
 # A head whose autocorrelation peaks above this is a note.

@@ -14,7 +14,7 @@ from dsp.core.stft import analyse, root_hann, stft, synthesise
 from dsp.values import Span
 from dsp.work import QUIET, Audio, blocks
 
-SHORTEST_GAP_SECONDS = 0.05
+SHORTEST_GAP_SECONDS = 0.05  # Shorter follows a faster roll, and takes a hit's own ring for another.
 # A hit may begin this long before the song does.
 EARLIEST_SECONDS = 0.0116
 # The peaks of cells of so many frames stand in for all frames, which makes the search for the highest quick.

@@ -14,7 +14,7 @@ from dsp.work import QUIET, Audio, blocks
 RATE = 11025
 """Samples are looked for at this rate, in a downmix. All lengths here are frames of it."""
 
-FEWEST_HITS = 6
+FEWEST_HITS = 6  # Fewer finds rarer samples, whose mean holds more of the other sounds.
 # Onsets are compared over their first frames, at lags of up to the reach.
 HEAD, REACH = 1024, 128
 # Each seed is compared with all onsets. More of either finds rarer samples, and costs time in proportion.
@@ -24,6 +24,7 @@ LEAST_CORRELATION, LEAST_WHITE_CORRELATION, SHARE_OF_BEST = 0.7, 0.25, 0.65
 # The most energy that a head can owe to its onset, against the rise that the onset's grain shows.
 ENERGY_PER_RISE = 0.08
 SIZE, HOP = 256, 64
+ONSET_RISE = 1.2  # Over the flux nearby. Lower finds softer hits, and more that are none.
 
 
 def seed_hits(mono: Audio, white: Floats, tried: Flags) -> Indices | None:
@@ -67,16 +68,13 @@ def _onsets(mono: Audio) -> tuple[Indices, Floats]:
     """Where a sample would begin for each of the strongest onsets, and the power that rises there."""
 
     def flux_and_rise(block: Span) -> Floats:
-        magnitudes = np.abs(
-            analyse(mono, block.start * HOP - SIZE // 2, block.length + 2, hann(SIZE), HOP)[0]
-        )
-        rises = spectral_flux(magnitudes, 2)
-        return np.stack(
-            [spectral_flux(np.sqrt(magnitudes), 2).sum(axis=1), np.einsum("tf,tf->t", rises, rises)]
-        )
+        start = block.start * HOP - SIZE // 2
+        magnitudes = np.abs(analyse(mono, start, block.length + 2, hann(SIZE), HOP)[0])
+        flux, rises = spectral_flux(np.sqrt(magnitudes), 2), spectral_flux(magnitudes, 2)
+        return np.stack([flux.sum(axis=1), np.einsum("tf,tf->t", rises, rises)])
 
     flux, rises = np.hstack(list(QUIET.each(flux_and_rise, blocks(0, len(mono) // HOP + 1, 2048))))
-    places = np.flatnonzero(local_maxima(flux, 11) & (flux > 1.2 * ndimage.uniform_filter1d(flux, 65)))
+    places = np.flatnonzero(local_maxima(flux, 11) & (flux > ONSET_RISE * ndimage.uniform_filter1d(flux, 65)))
     rises = ndimage.maximum_filter1d(rises, 5)[places]
     strongest = np.sort(np.argsort(-rises, kind="stable")[:MOST_ONSETS])
     return (places[strongest] + 2) * HOP - round(LEAD_SECONDS * RATE), rises[strongest]

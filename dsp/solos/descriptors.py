@@ -5,8 +5,7 @@ import numpy as np
 from dsp.core.arrays import TINY, Floats
 from dsp.core.stft import analyse, hann
 from dsp.rhythm.sketch import RATE
-from dsp.solos.mismatch import two_way_mismatch
-from dsp.solos.peaks import HIGHEST_HZ, LOWEST_HZ, Peaks, spectral_peaks
+from dsp.solos.mismatch import HIGHEST_HZ, LOWEST_HZ, Peaks, spectral_peaks, two_way_mismatch
 from dsp.solos.soloists import Soloist
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks
@@ -19,7 +18,7 @@ SIZE, HOP = 1536, 512
 GRAINS_PER_STEP = 8
 STEP_SECONDS = GRAINS_PER_STEP * HOP / RATE
 STEPS_PER_BLOCK = 32
-BASS_HZ, MIDDLE_HZ = 130, 1000
+BASS_HZ, MIDDLE_HZ, TREBLE_HZ = 130, 1000, 3500
 # A peak belongs to a harmonic within this share of the pitch.
 HARMONIC_TOLERANCE = 0.06
 # From one grain to the next, in cents: under the first a note is held, over the last it is another note.
@@ -52,9 +51,9 @@ def spectral_shape(magnitudes: Floats, bin_hz: float) -> Descriptors:
     variance = np.maximum(second - mean**2, 1e-4)
     skewness = (third - 3 * mean * second + 2 * mean**3) / variance**1.5
     kurtosis = (fourth - 4 * mean * third + 6 * mean**2 * second - 3 * mean**4) / variance**2
-    edges = [0, *(int(hertz / bin_hz) for hertz in (BASS_HZ, MIDDLE_HZ, 3500))]
-    bass, low, middle, _ = bands = np.add.reduceat(spectrum**2, edges, axis=1).T
-    tonal = spectrum[:, edges[1] : edges[3]]
+    bass_end, low_end, middle_end = (int(hertz / bin_hz) for hertz in (BASS_HZ, MIDDLE_HZ, TREBLE_HZ))
+    bass, low, middle, _ = bands = np.add.reduceat(spectrum**2, [0, bass_end, low_end, middle_end], axis=1).T
+    tonal = spectrum[:, bass_end:middle_end]
     tonal = tonal + 1e-3 * tonal.max(axis=1, keepdims=True)
     return {
         "centroid": np.log(mean),

@@ -1,4 +1,7 @@
-"""Everything that is measured of a song, before anything is decided."""
+"""Everything that is measured of a song, and the log odds that a soloist is in front at each step.
+
+The odds come from a small network that `training.solos` makes.
+"""
 
 from dataclasses import dataclass
 
@@ -6,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.core.arrays import Flags, Floats
+from dsp.core.network import shipped_network
 from dsp.rhythm.sketch import Sketch
 from dsp.solos.descriptors import STEP_SECONDS, Descriptors, describe
 from dsp.solos.repetition import repetition_descriptors
@@ -16,6 +20,10 @@ from dsp.work import Work
 QUIET_SHARE, DITHER = 1e-5, 1e-9
 # The level is compared with the song's own over this long, so that the next song in a mix is no solo.
 USUAL_SECONDS = 90
+
+NETWORK = "solos"
+# The network sees moving means over so many steps: about the paper's 50 frames, and about a bar.
+SHORT, LONG = 3, 13
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,13 @@ def extract_features(sketch: Sketch, soloist: Soloist, work: Work) -> SoloFeatur
         usual[sounding] = ndimage.median_filter(level[sounding], width)
     descriptors["level"] = np.clip(level - usual, -4, 4) * sounding
     descriptors["level change"] = np.minimum(np.abs(np.diff(level, prepend=level[:1])), 3)
-    return SoloFeatures(
-        descriptors | repetition_descriptors(sketch, len(power), work.part(0.85, 1)), sounding
-    )
+    descriptors |= repetition_descriptors(sketch, len(power), work.part(0.85, 1))
+    return SoloFeatures(descriptors, sounding)
+
+
+def inputs(features: SoloFeatures) -> Floats:
+    return np.hstack([features.averaged(SHORT), features.averaged(LONG)])
+
+
+def log_odds(features: SoloFeatures) -> Floats:
+    return shipped_network(NETWORK).run(features=inputs(features))["log_odds"]

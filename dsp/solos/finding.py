@@ -6,8 +6,7 @@ from dsp.errors import InputError
 from dsp.rhythm.finding import grid_of
 from dsp.rhythm.sketch import sketch_of
 from dsp.solos.analysis import SoloAnalysis, checked_sensitivity
-from dsp.solos.evidence import log_odds
-from dsp.solos.features import extract_features
+from dsp.solos.features import extract_features, log_odds
 from dsp.solos.segmenting import segmented
 from dsp.solos.soloists import SOLOISTS
 from dsp.values import Grid, Section

@@ -1,11 +1,15 @@
-"""Pitch by Maher and Beauchamp's two-way mismatch, as in equations 1 to 3 of Peterschmitt et al."""
+"""Pitch by Maher and Beauchamp's two-way mismatch, as in equations 1 to 3 of Peterschmitt et al.
+
+It goes by the strongest spectral peaks of each grain, placed between bins by parabolic interpolation.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from dsp.core.arrays import Floats
-from dsp.solos.peaks import Peaks
+from dsp.core.arrays import Flags, Floats
+from dsp.core.peaks import parabolic_offsets
 from dsp.solos.soloists import Soloist
 
 # Each of the highest few peaks is tried as each of the first few harmonics, to find a missing fundamental.
@@ -15,6 +19,41 @@ TRIED_PEAKS, TRIED_HARMONICS = 4, 6
 MOST_MISSING, MISSING_COST = 2, 0.1
 NOWHERE = np.float32(1e6)
 UNPITCHED = 10.0
+
+# More peaks reach higher harmonics, and let more of the band into the mismatch.
+PEAKS = 20
+LOWEST_HZ, HIGHEST_HZ = 60, 5000
+# Peaks this far under the strongest (-32 dB) are the window's side lobes or noise.
+FAINTEST = 0.025
+# Whitening divides by the spectrum's envelope over this many hertz, to this power: 1 would level it fully.
+ENVELOPE_HZ, WHITENING = 700, 0.4
+
+
+class Peaks(NamedTuple):
+    """Shape (grains, PEAKS), highest first. `height` is whitened, with 1 for the highest and 0 for none."""
+
+    hertz: Floats
+    height: Floats
+    power: Floats
+
+
+def spectral_peaks(magnitudes: Floats, bin_hz: float) -> Peaks:
+    """`magnitudes` has shape (grains, bins). Frequencies come from a parabola through the logarithms."""
+    spectrum = magnitudes[:, : int(HIGHEST_HZ / bin_hz)] + np.float32(1e-12)
+    inner = spectrum[:, 1:-1]
+    envelope = ndimage.uniform_filter1d(inner, round(ENVELOPE_HZ / bin_hz), axis=1)
+    envelope += 0.02 * envelope.max(axis=1, keepdims=True)
+    heights = inner * envelope**-WHITENING * ((inner > spectrum[:, :-2]) & (inner >= spectrum[:, 2:]))
+    heights[:, : int(LOWEST_HZ / bin_hz) - 1] = 0
+    rows = np.arange(len(spectrum))[:, None]
+    bins = np.argpartition(heights, -PEAKS, axis=1)[:, -PEAKS:]
+    bins = bins[rows, np.argsort(-heights[rows, bins], axis=1)]
+    height = heights[rows, bins] / (heights[rows, bins[:, :1]] + np.float32(1e-20))
+    height[height < FAINTEST] = 0
+    before, top, after = (np.log(spectrum[rows, bins + shift]) for shift in range(3))
+    offset = parabolic_offsets(before, top, after)
+    power = np.exp(2 * top + 0.5 * (after - before) * offset) * (height > 0)
+    return Peaks(((bins + 1 + offset) * bin_hz).astype(np.float32), height, power)
 
 
 class Mismatch(NamedTuple):
@@ -42,9 +81,11 @@ def two_way_mismatch(peaks: Peaks, soloist: Soloist) -> Mismatch:
     return Mismatch(pitches[best] * possible[best], *errors)
 
 
-def _error(gap: Floats, hertz: Floats, height: Floats, soloist: Soloist) -> Floats:
+def _mean_error(gap: Floats, hertz: Floats, height: Floats, counted: Flags, soloist: Soloist) -> Floats:
     scaled = gap * hertz**-soloist.p
-    return np.asarray(scaled + height * (soloist.q * scaled - soloist.r), np.float32)
+    errors = np.asarray(scaled + height * (soloist.q * scaled - soloist.r), np.float32) * counted
+    mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2, dtype=np.float32), 1)
+    return mean
 
 
 def _predicted_to_measured(peaks: Peaks, pitches: Floats, soloist: Soloist) -> Floats:
@@ -60,9 +101,7 @@ def _predicted_to_measured(peaks: Peaks, pitches: Floats, soloist: Soloist) -> F
     last = np.max(peaks.hertz * (peaks.height > 0), axis=1)[:, None, None]
     first, slack = measured.min(axis=1)[:, None, None], pitches[:, :, None] / 2
     spared = (predicted < first - slack) & (numbers <= MOST_MISSING)
-    counted = ((predicted < last + slack) & ~spared).astype(np.float32)
-    errors = _error(gap, predicted, height, soloist) * counted
-    mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2), 1)
+    mean = _mean_error(gap, predicted, height, (predicted < last + slack) & ~spared, soloist)
     mean += MISSING_COST * spared.sum(axis=2, dtype=np.float32)
     return mean
 
@@ -71,7 +110,4 @@ def _measured_to_predicted(peaks: Peaks, pitches: Floats, soloist: Soloist) -> F
     """From each peak to its nearest harmonic."""
     hertz, height, pitch = peaks.hertz[:, None], peaks.height[:, None], pitches[:, :, None]
     gap = np.abs(hertz - np.maximum(np.rint(hertz / pitch), 1) * pitch)
-    counted = (height > 0).astype(np.float32)
-    errors = _error(gap, hertz, height, soloist) * counted
-    mean: Floats = errors.sum(axis=2) / np.maximum(counted.sum(axis=2), 1)
-    return mean
+    return _mean_error(gap, hertz, height, height > 0, soloist)

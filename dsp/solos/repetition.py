@@ -29,7 +29,7 @@ def repetition_descriptors(sketch: Sketch, steps: int, work: Work) -> Descriptor
     tones = means_between(sketch.tones[:, LOWEST_BAND:], stride * np.arange(steps * ROWS_PER_STEP + 1.0))
     found = {}
     for index, (kind, table) in enumerate((("loudest", tones), ("every", np.sqrt(tones)))):
-        best = _best_repeats(_standardised(table), work.part(index / 2, (index + 1) / 2))
+        best = _best_repeats(_standardised(table), work.nth(index, 2))
         for width, correlations in zip(WIDTHS, best, strict=True):
             newness = np.log(1.01 - np.clip(correlations, 0, 1))
             found[f"{kind} {width} is new"] = newness.reshape(steps, -1).mean(axis=1)

@@ -1,4 +1,7 @@
-"""Cutting a song at the peaks of Foote's novelty, and weighing each segment against Otsu's threshold."""
+"""Cutting a song at the peaks of Foote's novelty, and weighing each segment against Otsu's threshold.
+
+The novelty is on Mahalanobis distances, and shows where the sound before differs from the sound after.
+"""
 
 from itertools import pairwise
 
@@ -6,11 +9,10 @@ import numpy as np
 from scipy import ndimage
 
 from dsp.core.arrays import Flags, Floats, Indices, runs_of
+from dsp.core.peaks import local_maxima
 from dsp.solos.analysis import Segment, SoloAnalysis
 from dsp.solos.descriptors import STEP_SECONDS
-from dsp.solos.evidence import LONG, SHORT
-from dsp.solos.features import SoloFeatures
-from dsp.solos.novelty import boundaries, novelty, whitened
+from dsp.solos.features import LONG, SHORT, SoloFeatures
 from dsp.values import Curve, Grid
 
 # The paper's five descriptors, the flatness that it proposes, and what repetition tells.
@@ -41,6 +43,11 @@ PHRASE_SECONDS = 6
 SILENCE_SECONDS, END_SILENCE_SECONDS = 2.0, 0.5
 # A boundary this near a bar line moves to it.
 SNAP_BEATS = 1.0
+
+# Added to the correlations' diagonal, so that descriptors which say the same do not magnify their noise.
+RIDGE = 0.1
+# In rows. Fewer allows shorter segments, whose mean odds are less sure.
+NEAREST_PEAKS = 5
 
 
 def segmented(
@@ -118,3 +125,31 @@ def _snapped(frame: float, rate: int, grid: Grid | None) -> int:
 
 def _curve(name: str, start: float, hop: float, values: Floats) -> Curve:
     return Curve(name, start, hop, tuple(values.astype(np.float64).round(3).tolist()))
+
+
+def whitened(table: Floats) -> Floats:
+    """Rows whose Euclidean distances are the Mahalanobis distances of `table`'s rows."""
+    scaled = (table - table.mean(axis=0)) / (table.std(axis=0) + 1e-3)
+    variances, axes = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+    return np.asarray(scaled @ (axes / np.sqrt(variances + RIDGE)), np.float32)
+
+
+def novelty(rows: Floats, kernel: int) -> Floats:
+    """A tapered checkerboard, `kernel` rows wide, slid along the diagonal of the distance matrix.
+
+    Value k belongs to the boundary before row k. Only the band of the matrix under the kernel is computed.
+    """
+    half = kernel // 2
+    places = np.arange(2 * half) - half + 0.5
+    side = np.sign(places) * np.exp(-2 * (places / half) ** 2)
+    padded = np.pad(rows, ((half, half - 1), (0, 0)), mode="symmetric")
+    total = np.zeros(len(rows))
+    for lag in range(1, 2 * half):
+        distances = np.linalg.norm(padded[lag:] - padded[:-lag], axis=1)
+        total -= np.correlate(distances, side[lag:] * side[:-lag], mode="valid")
+    return np.asarray(total / np.sum(side[half:]) ** 2, np.float32)
+
+
+def boundaries(curve: Floats) -> Indices:
+    """Peaks above the song's own median. Too many do no harm, since like neighbours are joined later."""
+    return np.flatnonzero(local_maxima(curve, 2 * NEAREST_PEAKS + 1) & (curve > np.median(curve)))

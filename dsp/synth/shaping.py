@@ -29,7 +29,7 @@ def fall(time: Floats, seconds: float) -> Floats:
 
 
 def edges(time: Floats, attack: float, release: float) -> Floats:
-    """A gain that rises from silence and recycles to it."""
+    """A gain that rises from silence and returns to it."""
     ramps: Floats = np.minimum(time / attack, 1) * np.minimum((time[-1] - time) / release, 1) ** 2
     return ramps
 

@@ -48,10 +48,8 @@ class Keyboard:
         cut = slice(first, first + len(time))
         level = tone.sustain + (1 - tone.sustain) * shaping.fall(time, tone.decay)
         level *= velocity * shaping.edges(time, tone.attack, tone.release)
-        sound: Audio = (
-            dark[:, cut] + brightness[:, cut] * (velocity * shaping.fall(time, tone.sweep))
-        ) * level
-        return sound.T
+        opened = velocity * shaping.fall(time, tone.sweep)
+        return ((dark[:, cut] + brightness[:, cut] * opened) * level).T
 
     def _steady_tone(self, hz: float) -> tuple[Audio, Audio]:
         """The sound with the filter closed, and what opening it adds. Both are (channels, frames)."""

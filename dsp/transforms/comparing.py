@@ -1,15 +1,17 @@
-"""Which transform and window separate two tracks best, given an ideal mask."""
+"""Which transform and window separate two tracks best, given an ideal mask: binary, or Wiener (soft)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from dsp.core.arrays import Floats
 from dsp.core.power import energy_of, power
 from dsp.core.stft import size_at_rate
 from dsp.errors import InputError
-from dsp.transforms import masks, measures
-from dsp.transforms.banks import Stft, Transform, make_transform
+from dsp.transforms import measures
+from dsp.transforms.banks import Coefficients, Stft, Transform, make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, blocks, excerpt
@@ -72,8 +74,8 @@ class Trial:
         start, count = transform.covering(block)
         a, b = transform.analyse(first, start, count), transform.analyse(second, start, count)
         power_a, power_b = power(a), power(b)
-        mask = masks.ideal_mask(self._mask, power_a, power_b)
-        error = transform.invert(masks.moved(mask, a, b), block)
+        mask = ideal_mask(self._mask, power_a, power_b)
+        error = transform.invert(moved(mask, a, b), block)
         self._products += measures.products(first[slice(*block)], second[slice(*block)], error)
         # The grains that begin before the block were counted with the one before.
         new = np.s_[:, 0 if is_first else -((start - block.start) // transform.hop) :]
@@ -115,7 +117,7 @@ def compare(
             for track in (first, second)
         )
         step = work.part(0.05, 1).nth(index, len(pieces))
-        _run_trials(trials, a, b, Span(margin, margin + span.length), step)
+        step.run(partial(Trial.add, first=a, second=b, span=Span(margin, margin + span.length)), trials)
     scores = (Score(*each, trial.tracks(), trial.gini()) for each, trial in zip(tried, trials, strict=True))
     return Comparison(tuple(scores), tuple(spans))
 
@@ -123,10 +125,6 @@ def compare(
 def check_pair(first: Audio, second: Audio) -> None:
     if first.shape != second.shape:
         raise InputError("The two tracks must have the same length and the same channels.")
-
-
-def _run_trials(trials: list[Trial], first: Audio, second: Audio, span: Span, work: Work) -> None:
-    work.run(lambda trial: trial.add(first, second, span), trials)
 
 
 def _excerpts(first: Audio, second: Audio, rate: int, work: Work) -> tuple[list[Span], float]:
@@ -148,3 +146,24 @@ def _excerpts(first: Audio, second: Audio, rate: int, work: Work) -> tuple[list[
     usable = together if len(together) else np.unique(energy.argmax(axis=0))
     count = min(len(usable), max(FEWEST_EXCERPTS, MOST_SAMPLES // (excerpts[0].length * first.shape[1])))
     return [excerpts[usable[int((index + 0.5) * len(usable) / count)]] for index in range(count)], level
+
+
+def ideal_mask(name: MaskName, first: Floats, second: Floats) -> Floats:
+    """The first sound's share of each coefficient. Binary gives all to the louder, and soft goes by power."""
+    if name == "binary":
+        return (first >= second).astype(np.float32)
+    total = first + second
+    total += np.float32(1e-30)
+    shares: Floats = np.divide(first, total, out=total)
+    return shares
+
+
+def moved(mask: Floats, first: Coefficients, second: Coefficients) -> Coefficients:
+    """What the first sound gains, and the second loses, when `mask` parts their sum.
+
+    Inverting only this keeps the PQMF's own small error away from everything that stays where it was.
+    """
+    change: Coefficients = first + second
+    change *= mask
+    change -= first
+    return change

@@ -14,16 +14,13 @@ TERMS = 24
 MOST_DESIGN_BANDS = 32
 # More weight lowers the leakage between bands, and raises the error of a round trip.
 STOP_BAND_WEIGHT = 0.05
-STEPS = 40
-DAMPING = 1e-7
+STEPS, DAMPING = 40, 1e-7  # More damping makes each step safer, and needs more steps.
 
 
 def prototype(bands: int) -> Doubles:
     """`OVERLAP * bands` symmetric taps, whose squares add up to `bands`."""
-    angle = _angles(bands)
-    return np.asarray(
-        np.polynomial.chebyshev.chebval(np.cos(angle), _optimised(min(bands, MOST_DESIGN_BANDS)))
-    )
+    weights = _optimised(min(bands, MOST_DESIGN_BANDS))
+    return np.asarray(np.polynomial.chebyshev.chebval(np.cos(_angles(bands)), weights))
 
 
 def _angles(bands: int) -> Doubles:

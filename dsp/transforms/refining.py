@@ -6,14 +6,13 @@ import numpy as np
 
 from dsp.core.power import power
 from dsp.core.stft import size_at_rate
-from dsp.transforms import masks
 from dsp.transforms.banks import make_transform
 from dsp.transforms.choices import TRANSFORMS, WINDOWS, MaskName, TransformName
-from dsp.transforms.comparing import Comparison, Score, check_pair, compare
+from dsp.transforms.comparing import Comparison, Score, check_pair, compare, ideal_mask, moved
 from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt
 
-SEARCH_SHARE = 0.7
+SEARCH_SHARE = 0.7  # Of the progress bar.
 
 
 @dataclass(frozen=True)
@@ -57,8 +56,8 @@ def refine(
             tracks = [excerpt(track[:, channel : channel + 1], start, end) for track in (first, second)]
             level = max(float(np.abs(track).max()) for track in tracks) or 1.0
             a, b = (bank.analyse(track / level, 0, count) for track in tracks)
-            shares = masks.ideal_mask(mask, power(a), power(b))
-            change = bank.invert(masks.moved(shares, a, b), block)[:, 0] * level
+            shares = ideal_mask(mask, power(a), power(b))
+            change = bank.invert(moved(shares, a, b), block)[:, 0] * level
             place = slice(*block), channel
             refined.first[place] = first[place] + change
             refined.second[place] = second[place] - change

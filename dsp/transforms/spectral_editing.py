@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dsp.core.arrays import AnyArray, Doubles, Floats
+from dsp.core.arrays import AnyArray, Doubles, Floats, rows_at
 from dsp.core.stft import REFERENCE_RATE, analyse, hann, size_at_rate, synthesis_window, synthesise
 from dsp.transforms.areas import Area, Box, Stroke
 from dsp.values import Span
@@ -21,7 +21,7 @@ from dsp.work import QUIET, Audio, Work, add_at, blocks
 SHORTEST_WINDOW, LONGEST_WINDOW = 512, 8192
 OVERLAP = 4
 # A box's fades. Those of a low band last two of its cycles, or they would be heard above it as a thump.
-FADE_SECONDS = 0.01, 0.05
+SHORTEST_FADE_SECONDS, LONGEST_FADE_SECONDS = 0.01, 0.05
 FADE_CYCLES = 2
 # A brief box, as around a click, has shorter ones, or little of it would be taken whole.
 BRIEFEST_FADE_SECONDS = 0.002
@@ -30,7 +30,7 @@ EDGE_SHARE = 0.23
 # An edge that spans fewer bins than this would ring for longer than the window, and wrap around in it.
 EDGE_BINS = 4
 # A brush fades out between these shares of its radius.
-FEATHER = 0.75, 1.25
+INNER_RADIUS, OUTER_RADIUS = 0.75, 1.25
 _CELLS_PER_RADIUS = 6
 _BLOCK_SAMPLES = 1 << 17
 
@@ -41,7 +41,7 @@ Mask = Callable[[Doubles], Floats]
 def margin_of(areas: Sequence[Area], rate: int) -> int:
     """How far outside the areas `cut_out` reads and writes."""
     radius = max((area.radius_frames for area in areas if isinstance(area, Stroke)), default=0)
-    return math.ceil(2 * size_at_rate(LONGEST_WINDOW, rate) + radius * (FEATHER[1] - 1))
+    return math.ceil(2 * size_at_rate(LONGEST_WINDOW, rate) + radius * (OUTER_RADIUS - 1))
 
 
 def cut_out(audio: Audio, rate: int, areas: Sequence[Area], start: int = 0, work: Work = QUIET) -> Audio:
@@ -49,13 +49,11 @@ def cut_out(audio: Audio, rate: int, areas: Sequence[Area], start: int = 0, work
     taken = work.allocate(audio.shape)
     for index, area in enumerate(areas):
         margin = margin_of([area], rate)
-        first, last = (
-            max(area.span.start - margin - start, 0),
-            min(area.span.end + margin - start, len(audio)),
-        )
+        first = max(area.span.start - margin - start, 0)
+        last = min(area.span.end + margin - start, len(audio))
         if first >= last:
             continue
-        held, step = taken[first:last], work.part(index / len(areas), (index + 1) / len(areas))
+        held, step = taken[first:last], work.nth(index, len(areas))
         # What earlier areas have taken cannot be taken again, and only that can be given back.
         given = work.allocate(held.shape)
         for rows in (slice(*block) for block in blocks(0, len(held), _BLOCK_SAMPLES)):
@@ -73,7 +71,7 @@ def _cut_box(audio: Audio, rate: int, box: Box, start: int, work: Work) -> Audio
     if box.low_hz > 0 or box.high_hz < rate / 2:
         size, gains = _band(box, rate)
         audio = _masked(audio, start, size, lambda centres: gains, work)
-    seconds = min(max(FADE_CYCLES / box.high_hz, FADE_SECONDS[0]), FADE_SECONDS[1])
+    seconds = min(max(FADE_CYCLES / box.high_hz, SHORTEST_FADE_SECONDS), LONGEST_FADE_SECONDS)
     fade = round(max(min(seconds * rate, box.span.length / 4), BRIEFEST_FADE_SECONDS * rate))
     for first, last in blocks(0, len(audio), _BLOCK_SAMPLES):
         frames = np.arange(start + first, start + last) + 0.5
@@ -111,12 +109,12 @@ def _cut_stroke(audio: Audio, rate: int, stroke: Stroke, start: int, work: Work)
 
     def mask(centres: Doubles) -> Floats:
         columns = (centres / radius_frames - corner[0]) * _CELLS_PER_RADIUS
-        return _between(_between(picture, columns).T, rows).T
+        return rows_at(rows_at(picture, columns).T, rows).T
 
     return _masked(audio, start, size, mask, work)
 
 
-def _brush_heights(hertz: Doubles, radius_octaves: float, smallest_radius_hz: float) -> Doubles:
+def _brush_heights(hertz: AnyArray, radius_octaves: float, smallest_radius_hz: float) -> Doubles:
     """Each bin's height in radii of the brush: logarithmic, and linear where bins are too few for that."""
     radii_hz = np.maximum(hertz * radius_octaves * math.log(2), smallest_radius_hz)
     return np.cumsum(hertz[1] / radii_hz)
@@ -124,12 +122,11 @@ def _brush_heights(hertz: Doubles, radius_octaves: float, smallest_radius_hz: fl
 
 def _painted(path: Doubles) -> tuple[Doubles, Floats]:
     """The corner and the cells of a picture of a round brush of radius 1, drawn along `path`."""
-    reach = FEATHER[1] + 2 / _CELLS_PER_RADIUS
+    reach = OUTER_RADIUS + 2 / _CELLS_PER_RADIUS
     corner = path.min(axis=0) - reach
     cells = (path - corner) * _CELLS_PER_RADIUS
-    distances = np.full(
-        np.ceil(cells.max(axis=0) + reach * _CELLS_PER_RADIUS).astype(int), np.inf, np.float32
-    )
+    shape = np.ceil(cells.max(axis=0) + reach * _CELLS_PER_RADIUS).astype(int)
+    distances = np.full(shape, np.inf, np.float32)
     for one, other in pairwise(np.concatenate([cells[:1], cells])):
         low = np.maximum(np.minimum(one, other) - reach * _CELLS_PER_RADIUS, 0).astype(int)
         high = np.minimum(np.maximum(one, other) + reach * _CELLS_PER_RADIUS, distances.shape).astype(int)
@@ -138,17 +135,8 @@ def _painted(path: Doubles) -> tuple[Doubles, Floats]:
         along = ((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-9)).clip(0, 1)
         near = distances[low[0] : high[0], low[1] : high[1]]
         np.minimum(near, np.hypot(x - along * dx, y - along * dy), out=near)
-    inner, outer = FEATHER
-    return corner, _raised_cosine((outer - distances / _CELLS_PER_RADIUS) / (outer - inner))
-
-
-def _between(values: Floats, places: Doubles) -> Floats:
-    """Rows at fractional places, by linear interpolation. Outside, the nearest row."""
-    places = places.clip(0, len(values) - 1)
-    below = np.minimum(places.astype(np.intp), len(values) - 2)
-    share = (places - below).astype(np.float32)[:, None]
-    mixed: Floats = values[below] * (1 - share) + values[below + 1] * share
-    return mixed
+    inside = (OUTER_RADIUS - distances / _CELLS_PER_RADIUS) / (OUTER_RADIUS - INNER_RADIUS)
+    return corner, _raised_cosine(inside)
 
 
 def _masked(audio: Audio, start: int, size: int, mask: Mask, work: Work) -> Audio:

@@ -10,10 +10,9 @@ from functools import partial
 import numpy as np
 
 from dsp.core.network import Network
-from dsp.remove.cancel.candidates import candidate_count
 from dsp.remove.cancel.scales import LONG, SHORT, Scale
 from dsp.work import QUIET
-from training.cancelling.examples import Example, example_of
+from training.cancelling.examples import Example, candidate_count, example_of
 from training.cancelling.loss import Loss, batches, mean_sdrs
 from training.cancelling.mixes import Material, Mix, random_mix, remixed
 from training.cancelling.model import CancellingModel, write

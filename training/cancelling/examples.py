@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dsp.core.arrays import AnyArray, Spectra
 from dsp.core.network import Network
-from dsp.remove.cancel.candidates import CandidateEstimates, candidate_count
+from dsp.remove.cancel.candidates import CandidateEstimates
 from dsp.remove.cancel.features import candidates_and_features
 from dsp.remove.cancel.refining import blocks_for, refine, with_margins
 from dsp.remove.cancel.removal import fit_loop
@@ -78,3 +78,8 @@ def _moves(
 
     targets: Spectra = np.stack([drawn(truth), *(few.blend(shares, spread) for shares in alone)])
     return targets - few.prior
+
+
+def candidate_count(scale: Scale) -> int:
+    """The shares that `CandidateEstimates.blend` takes: six, and one for each local gain."""
+    return 6 + len(scale.neighbourhoods)

@@ -11,8 +11,7 @@ from torch.nn import functional
 from dsp.core.arrays import Flags, Floats
 from dsp.rhythm.sketch import sketch_of
 from dsp.solos.descriptors import STEP_SECONDS
-from dsp.solos.evidence import NETWORK, inputs
-from dsp.solos.features import extract_features
+from dsp.solos.features import NETWORK, extract_features, inputs
 from dsp.solos.soloists import SOLOISTS
 from dsp.work import QUIET
 from training.export import Provenance

@@ -5,23 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsp.align.features import Analyser
-from dsp.align.lag import spread
-from dsp.align.match import level_fit
-from dsp.core.arrays import Doubles, Floats, Spectra, thinned
+from dsp.align.lag import level_fit, spread
+from dsp.core.arrays import AnyArray, Doubles, Floats, Spectra, thinned
 from dsp.core.delay import delay_phasors
 from dsp.core.power import moving_average, power
-from dsp.core.robust import irls, irls_weights
+from dsp.core.robust import irls_weights
 from dsp.core.stft import analyse_at
 from dsp.values import Occurrence, Span
-from dsp.work import Audio, Work, blocks
+from dsp.work import Audio, Work
 
 # More places and grains steady the fit, and cost time.
 MOST_PLACES = 8
 MOST_GRAINS = 96
 GAINS_DB = np.arange(-36, 18, 0.5, dtype=np.float32)
 DAMPING = 1e-3  # Where the reference's channels are nearly alike, this holds the fit at the plain routing.
-ROUNDS = 4
+ROUNDS = 4  # More settle the fit under a louder lead, and cost time.
 SURE_GAIN = 0.7  # A fit that finds less than this of the magnitudes' gain is not in phase.
+CANCELLED = 0.1  # A routing that keeps less than this share of the level has channels in antiphase.
 
 
 def plain_routing(song: Audio, reference: Audio) -> Floats:
@@ -30,24 +30,16 @@ def plain_routing(song: Audio, reference: Audio) -> Floats:
     routing = np.eye(inputs, outputs) if min(inputs, outputs) > 1 else np.ones((inputs, outputs))
     if inputs > outputs > 1:
         routing[outputs:] = 0.5
-    level = _level(_sampled(reference) @ routing)
-    if level < 0.1 * _level(_sampled(reference)):
+    heard, own = (thinned(audio, 200_000).astype(np.float64) for audio in (song, reference))
+    if _level(own @ routing) < CANCELLED * _level(own):
         # The channels cancel each other, so the loudest one stands for all.
-        routing = np.outer(
-            np.eye(inputs)[np.square(_sampled(reference)).sum(axis=0).argmax()], np.ones(outputs)
-        )
-        level = _level(_sampled(reference) @ routing)
-    return np.asarray(routing * _level(_sampled(song)) / level, np.float32)
+        routing = np.outer(np.eye(inputs)[np.square(own).sum(axis=0).argmax()], np.ones(outputs))
+    return np.asarray(routing * _level(heard) / _level(own @ routing), np.float32)
 
 
 def routed(reference: Audio, routing: Floats, work: Work) -> Audio:
-    source = work.allocate((len(reference), routing.shape[1]))
-
-    def route(block: Span) -> None:
-        source[slice(*block)] = reference[slice(*block)] @ routing
-
-    work.run(route, blocks(0, len(reference), 1 << 18))
-    return source
+    shape = (len(reference), routing.shape[1])
+    return work.fill(shape, lambda block: reference[slice(*block)] @ routing, 1 << 18)
 
 
 def fitted_routing(
@@ -59,9 +51,7 @@ def fitted_routing(
     heard = np.tensordot(analyser.downmix, mix, 1)
     fits = level_fit(analyser.levels(np.abs(heard)), analyser.levels(np.abs(guess)), analyser, GAINS_DB)
     plain = routing * np.float32(10 ** (GAINS_DB[fits.argmax()] / 20))
-    fitted = np.stack(
-        [_fitted_gains(each, own, column) for each, column in zip(mix, plain.T, strict=True)], axis=1
-    )
+    fitted = np.array([_fitted_gains(each, own, gains) for each, gains in zip(mix, plain.T, strict=True)]).T
     flat = own.reshape(len(own), -1)
     strong = np.linalg.norm(fitted.T @ flat) > SURE_GAIN * np.linalg.norm(plain.T @ flat)
     return np.asarray(fitted if strong else plain, np.float32)
@@ -84,29 +74,20 @@ def _grains(
 
 def _fitted_gains(target: Spectra, inputs: Spectra, plain: Floats) -> Doubles:
     """The gains at which the `inputs` are in `target`. In double precision, since the levels may be any."""
-    wanted, given = target.astype(np.complex128), inputs.astype(np.complex128)
+    wanted: AnyArray = target.astype(np.complex128)
+    given = inputs.astype(np.complex128)
     flat = given.reshape(len(given), -1)
     floor = 1e-4 * float(np.mean(power(wanted))) + 1e-60
-
-    def weigh(gains: Doubles) -> Floats:
-        residual = wanted - np.tensordot(gains, given, 1)
-        return irls_weights(residual, floor, lambda powers: moving_average(powers, 9))
-
-    def solve(gains: Doubles, weights: Floats) -> Doubles:
-        weighted = flat.conj() * weights.ravel()
-        normal = (weighted @ flat.T).real
-        damping = DAMPING * np.trace(normal) / len(normal) + 1e-60
-        return np.linalg.solve(
-            normal + damping * np.eye(len(normal)), (weighted @ wanted.ravel()).real + damping * gains
-        )
-
     # The first weights assume nothing of the gains, which may have the wrong sign.
-    first = solve(plain.astype(np.float64), weigh(np.zeros(len(plain))))
-    return irls(first, weigh, solve, ROUNDS - 1)
-
-
-def _sampled(audio: Audio) -> Doubles:
-    return thinned(audio, 200_000).astype(np.float64)
+    gains, residual = plain.astype(np.float64), wanted
+    for _ in range(ROUNDS):
+        weights = irls_weights(residual, floor, lambda powers: moving_average(powers, 9))
+        weighted = flat.conj() * weights.ravel()
+        normal, products = (weighted @ flat.T).real, (weighted @ wanted.ravel()).real
+        damping = DAMPING * np.trace(normal) / len(normal) + 1e-60
+        gains = np.linalg.solve(normal + damping * np.eye(len(normal)), products + damping * gains)
+        residual = wanted - np.tensordot(gains, given, 1)
+    return gains
 
 
 def _level(audio: Doubles) -> float:

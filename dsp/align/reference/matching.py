@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from dsp.align.candidates import Candidate, correlations
+from dsp.align.candidates import Candidate, correlations, lags_and_strengths, strongest
 from dsp.align.features import Analyser, extract_features
 from dsp.align.lag import fit_lag
 from dsp.align.marks import SHORTEST_SECONDS, is_silent
@@ -22,15 +22,17 @@ from dsp.errors import InputError
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import QUIET, Audio, Work, blocks
 
-LONGEST_LOOP_SECONDS = 45  # A longer reference is taken for an instrumental, which plays once.
-PROBE_SECONDS = 5
+# A reference that is longer, in seconds or against the song, is taken for an instrumental, which plays once.
+LONGEST_LOOP_SECONDS, LONGEST_LOOP_SHARE = 45, 0.7
+PROBE_SECONDS = 5  # Longer is more distinctive, and more often spans an edit.
 MOST_PROBES = 20  # An edited stretch of an instrumental is found if one of these falls in it.
 TAIL_SHARE = 0.03  # Of a loop file's energy, which may ring on past its period.
 TRIMMED_SECONDS = 0.06  # A loop's file may be cut this much shorter than its period.
 WEAKEST_PAIR = 0.02  # Of the strongest pair's vote.
 # A reference is refused unless it matches this well for this long. Stricter refuses quiet true ones.
 LEAST_MATCH = 0.4
-SHORTEST_FIND_SECONDS = 3
+SHORTEST_FIND_SECONDS, SHORTEST_FIND_CYCLES = 3, 0.7
+LAGS_PER_PROBE, SHARED_LAGS = 64, 6  # More keep the true offset among more repeats, and cost time.
 
 
 def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIET) -> Template:
@@ -44,22 +46,19 @@ def template_from(song: Audio, rate: int, reference: Audio, *, work: Work = QUIE
     search = Search.prepared(song, source, Span(0, len(source)), rate, work.part(0.02, 0.1))
     found = _alignment(search, work.part(0.1, 0.4))
     reference = at_speed(reference, found.speed, work.part(0.4, 0.4))
-    heard = found.heard
-    routing = fitted_routing(
-        song, reference, routing * found.polarity, [Occurrence(found.offset, *heard)], search.analyser
-    )
+    places = [Occurrence(found.offset, *found.heard)]
+    routing = fitted_routing(song, reference, routing * found.polarity, places, search.analyser)
     source = routed(reference, routing, work.part(0.4, 0.42))
     search = Search.prepared(song, source, Span(0, len(source)), rate, work.part(0.42, 0.5))
-    repeats = len(source) <= min(LONGEST_LOOP_SECONDS * rate, 0.7 * len(song))
+    repeats = len(source) <= min(LONGEST_LOOP_SECONDS * rate, LONGEST_LOOP_SHARE * len(song))
     loop = (_as_loop if repeats else _as_instrumental)(search, work.part(0.5, 0.97))
     _refuse_if_absent(loop, rate)
     places = [replace(each, position=each.position - loop.start) for each in loop.occurrences or ()]
-    source = routed(
-        reference, fitted_routing(song, reference, routing, places, search.analyser), work.part(0.97, 1)
-    )
-    return Template(
-        _with_tail(song, source, loop, search.analyser) if repeats else source, loop, in_song=False
-    )
+    routing = fitted_routing(song, reference, routing, places, search.analyser)
+    source = routed(reference, routing, work.part(0.97, 1))
+    if repeats:
+        source = _with_tail(song, source, loop, search.analyser)
+    return Template(source, loop, in_song=False)
 
 
 def _check(song: Audio, rate: int, reference: Audio) -> None:
@@ -96,8 +95,7 @@ def _as_loop(search: Search, work: Work) -> Loop:
 
 def _commonest_gap(candidates: list[Candidate], shortest: float, longest: float, reach: int) -> float | None:
     """The gap that separates strong candidates most often, give or take `reach`."""
-    strongest = sorted(candidates, key=lambda each: -each.strength)[:MOST_VOTERS]
-    lags, strengths = np.array([each[:2] for each in strongest]).reshape(-1, 2).T
+    lags, strengths = lags_and_strengths(strongest(candidates, MOST_VOTERS))
     gaps, weights = lags[:, None] - lags, np.outer(strengths, strengths) ** 2
     # A loop resembles itself a beat later, but a weak peak of that kind is no period.
     possible = (gaps >= shortest) & (gaps <= longest) & (weights > WEAKEST_PAIR * weights.max(initial=0))
@@ -115,14 +113,11 @@ def _as_instrumental(search: Search, work: Work) -> Loop:
     pieces = blocks(0, len(song), max(PROBE_SECONDS * analyser.rate, -(-len(song) // MOST_PROBES)))
     by_piece = []
     for index, (start, end) in enumerate(pieces):
-        probe = extract_features(
-            song, Span(start, min(end, start + PROBE_SECONDS * analyser.rate)), analyser, QUIET
-        )
-        part = work.part(0.1, 0.6).nth(index, len(pieces))
-        found = sorted(
-            correlations(whole, probe, analyser, part).peaks(analyser.rate), key=lambda each: -each.strength
-        )
-        by_piece.append([each._replace(lag=-each.lag) for each in found[:64]])
+        span = Span(start, min(end, start + PROBE_SECONDS * analyser.rate))
+        probe = extract_features(song, span, analyser, QUIET)
+        found = correlations(whole, probe, analyser, work.part(0.1, 0.6).nth(index, len(pieces)))
+        best = strongest(found.peaks(analyser.rate), LAGS_PER_PROBE)
+        by_piece.append([each._replace(lag=-each.lag) for each in best])
     period = Period(float(len(search.source)), True)
     return search.follow(_offsets(by_piece, analyser), 0, period, work.part(0.6, 1), looping=False)
 
@@ -130,13 +125,14 @@ def _as_instrumental(search: Search, work: Work) -> Loop:
 def _offsets(by_piece: list[list[Candidate]], analyser: Analyser) -> list[Candidate]:
     """Each piece's best lag, and those that serve most pieces: in loops, one piece fits many places."""
     every = [each for some in by_piece for each in some]
-    lags, strengths = np.array([each[:2] for each in every]).reshape(-1, 2).T
+    lags, strengths = lags_and_strengths(every)
     support = (np.abs(lags[:, None] - lags) <= analyser.hop) @ strengths**2
     popular = [every[index] for index in np.lexsort((-strengths, -support))]
     chosen: list[Candidate] = []
-    for most, some in ((6, popular), (6 + MOST_PROBES, [some[0] for some in by_piece if some])):
+    favourites = [some[0] for some in by_piece if some]
+    for most, some in ((SHARED_LAGS, popular), (SHARED_LAGS + MOST_PROBES, favourites)):
         for each in some:
-            reach = 2 if each.sharp and most > 6 else analyser.hop
+            reach = 2 if each.sharp and some is favourites else analyser.hop
             if len(chosen) < most and all(abs(each.lag - other.lag) > reach for other in chosen):
                 chosen.append(each)
     return chosen
@@ -144,7 +140,7 @@ def _offsets(by_piece: list[list[Candidate]], analyser: Analyser) -> list[Candid
 
 def _refuse_if_absent(loop: Loop, rate: int) -> None:
     found = sum(each.end - each.start for each in loop.occurrences or () if each.match >= LEAST_MATCH)
-    if found < min(SHORTEST_FIND_SECONDS * rate, 0.7 * loop.length):
+    if found < min(SHORTEST_FIND_SECONDS * rate, SHORTEST_FIND_CYCLES * loop.length):
         raise InputError(
             "The reference was not found in the song. It must be the same recording, "
             f"at most {MOST_CHANGE:.0%} faster or slower, and not time-stretched."

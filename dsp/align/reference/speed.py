@@ -14,7 +14,7 @@ from dsp.align.candidates import detail_correlation
 from dsp.align.features import Analyser, Features, extract_features
 from dsp.align.lag import fit_lag
 from dsp.align.period import SAME_FRAMES
-from dsp.core.arrays import Doubles, Floats
+from dsp.core.arrays import Doubles, Floats, rows_at
 from dsp.core.correlation import correlate
 from dsp.core.peaks import peak_position
 from dsp.core.resampling import resample_song
@@ -24,17 +24,18 @@ from dsp.values import Span
 from dsp.work import QUIET, Audio, Work, excerpt
 
 MOST_CHANGE = 0.08  # A turntable's fader reaches 8 %, and a semitone is 6 %.
-COARSE_STEP = 0.005
+COARSE_STEP = 0.005  # Finer costs a correlation more for each speed. Coarser needs a wider `LINE_RANGE`.
 SPEEDS = 1 + COARSE_STEP * np.arange(-17, 18)
-SPEEDS_PER_PITCH = 5
-PROBE_SECONDS = 4
-CONTEXT_SECONDS = 60
-MOST_PROBES = 4
+SPEEDS_PER_PITCH = 5  # So many neighbouring speeds share one resampling.
+PROBE_SECONDS = 4  # Longer is more distinctive, and smears more between two coarse speeds.
+CONTEXT_SECONDS = 60  # Longer tells more repeats of a loop apart, and costs time.
+MOST_PROBES = 4  # More find a reference of which less is heard, and refuse a wrong one more slowly.
 CHANGE_COST = 0.02  # Of the correlation: most references play at the song's speed.
 LINE_RANGE = 0.006  # How far from the coarse speed the waveform is searched.
 CLEAR_LINE = 1.5  # A line this far above those of unrelated slopes shows that the waveforms agree.
 SURE_LINE = 0.3  # With this much of a probe found in phase, no other is tried.
 LAGS_ALONG = 12  # More lags on each line outvote more wrong ones, and cost time.
+LEAST_COHERENCE = 0.5  # For a lag without a clear peak to count. Lower gives more lags, and more wrong ones.
 
 
 class Alignment(NamedTuple):
@@ -69,9 +70,8 @@ def aligned(song: Audio, features: Features, reference: Audio, analyser: Analyse
         rough = _respeeded(scans[-1][column], speed)
         lines.append(_line(features, reference, rough, analyser))
         if len(probes) > 1:
-            lines.append(
-                _line(features, reference, _in_context(features, reference, rough, analyser), analyser)
-            )
+            in_context = _in_context(features, reference, rough, analyser)
+            lines.append(_line(features, reference, in_context, analyser))
         if any(each.in_phase and each.correlation > SURE_LINE for each in lines):
             break
     best = max(lines, key=lambda each: (each.in_phase, each.correlation))
@@ -98,16 +98,13 @@ def _scan(
         detail = _probe(reference, probe, middle, analyser, waveform=False).detail
         found = []
         for speed in speeds.tolist():
-            rows = np.arange(0, len(detail) - 1, speed / middle)
-            share = (rows % 1).astype(np.float32)[:, None]
-            pattern = (1 - share) * detail[rows.astype(np.intp)] + share * detail[rows.astype(np.intp) + 1]
+            pattern = rows_at(detail, np.arange(0, len(detail) - 1, speed / middle))
             start, correlation = _best_place(features, pattern, analyser)
             found.append(Alignment(speed, start - probe.start / speed, probe, 1, correlation, False))
         return found
 
-    return [
-        each for some in work.each(near, np.split(SPEEDS, len(SPEEDS) // SPEEDS_PER_PITCH)) for each in some
-    ]
+    groups = np.split(SPEEDS, len(SPEEDS) // SPEEDS_PER_PITCH)
+    return [each for some in work.each(near, groups) for each in some]
 
 
 def _in_context(features: Features, reference: Audio, rough: Alignment, analyser: Analyser) -> Alignment:
@@ -129,9 +126,8 @@ def _best_place(features: Features, pattern: Floats, analyser: Analyser) -> tupl
 def _respeeded(alignment: Alignment, speed: float, shift: float = 0.0) -> Alignment:
     """At another speed. The middle of the probe stays in place, but for `shift`."""
     middle = (alignment.probe.start + alignment.probe.end) / 2
-    return alignment._replace(
-        speed=speed, offset=alignment.offset + middle / alignment.speed - middle / speed + shift
-    )
+    offset = alignment.offset + middle / alignment.speed - middle / speed + shift
+    return alignment._replace(speed=speed, offset=offset)
 
 
 def _line(features: Features, reference: Audio, rough: Alignment, analyser: Analyser) -> Alignment:
@@ -155,9 +151,8 @@ def _line(features: Features, reference: Audio, rough: Alignment, analyser: Anal
     peak = float(sums[row, column])
     if abs(peak) <= CLEAR_LINE * np.median(ndimage.maximum_filter1d(np.abs(sums).max(axis=1), 9)):
         return rough
-    moved = _respeeded(
-        rough, rough.speed / float(1 + slopes[row]), round(origin) - origin + int(column) - 2 * analyser.hop
-    )
+    shift = round(origin) - origin + int(column) - 2 * analyser.hop
+    moved = _respeeded(rough, rough.speed / float(1 + slopes[row]), shift)
     # The floor keeps a nearly silent probe from matching.
     strength = abs(peak) / (max(float(np.vdot(whitened, whitened)), 0.5 * float(np.vdot(mix, mix))) + 1e-9)
     return moved._replace(polarity=int(np.sign(peak)), correlation=strength, in_phase=True)
@@ -171,9 +166,8 @@ def _extended(song: Audio, reference: Audio, alignment: Alignment, analyser: Ana
         span = Span(max(0, round(middle - half)), min(len(reference), round(middle + half)))
         length = min(max(span.length // LAGS_ALONG, 2 * analyser.size), analyser.rate)
         starts = np.linspace(span.start, max(span.start, span.end - length), LAGS_ALONG).round().astype(int)
-        errors = np.array(
-            [_error(song, reference, alignment, Span(at, at + length), analyser) for at in starts]
-        )
+        pieces = [Span(at, at + length) for at in starts]
+        errors = np.array([_error(song, reference, alignment, piece, analyser) for piece in pieces])
         known = np.isfinite(errors)
         times, errors = (starts[known] + length / 2 - middle) / alignment.speed, errors[known]
         if len(set(times)) == len(times) >= 3 and np.ptp(times) > baseline:
@@ -189,4 +183,4 @@ def _error(song: Audio, reference: Audio, alignment: Alignment, piece: Span, ana
     played = at_speed(excerpt(reference, *piece), alignment.speed) * np.float32(alignment.polarity)
     lag = alignment.offset + piece.start / alignment.speed
     found = fit_lag(song, played, lag, Span(round(lag), round(lag) + len(played)), analyser)
-    return found.lag - lag if found.reliable or found.coherence > 0.5 else np.nan
+    return found.lag - lag if found.reliable or found.coherence > LEAST_COHERENCE else np.nan

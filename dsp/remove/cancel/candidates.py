@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dsp.core.arrays import Floats, Spectra
-from dsp.remove.cancel.scales import Scale
 
 # The fitted mark's place among the network's outputs, whose order `CandidateEstimates.blend` gives.
 FITTED = 4
@@ -84,7 +83,3 @@ class CandidateEstimates:
             term *= spectra
             loop += term
         return loop
-
-
-def candidate_count(scale: Scale) -> int:
-    return 6 + len(scale.neighbourhoods)

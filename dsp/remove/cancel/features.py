@@ -21,7 +21,7 @@ DEPTH = 1e-5
 SILENCE = 1e-7
 # A local fit of a loop that is not this far above the rest shrinks to nothing.
 FIT_PRIOR = 1.0
-ROOM_SECONDS = 0.25
+ROOM_SECONDS = 0.25  # A usual room's decay. Longer suits halls, and blurs dry loops.
 CONSENSUS_FEATURES = 11
 HALF = np.float32(0.5)
 

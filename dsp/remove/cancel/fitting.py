@@ -11,12 +11,11 @@ from dsp.core.filterbanks import log_spaced_edges, triangular_filters
 from dsp.core.power import power
 from dsp.core.stft import analyse, analyse_at, hann, size_at_rate, synthesise
 from dsp.remove.cancel.lags import grain_lags
-from dsp.remove.cancel.level import follow_level
+from dsp.remove.cancel.level import LOUDEST_GAIN, Weighting, follow_level
 from dsp.remove.cancel.shrinkage import shrunk, shrunk_constant
-from dsp.remove.cancel.weighting import LOUDEST_GAIN, Weighting
 from dsp.work import Audio
 
-GRAIN = 1024
+GRAIN = 1024  # Longer parts the loop from a lead, and shorter follows flutter.
 ROUNDS = 2  # More would help a little under a loud lead, and cost as much time again.
 BANDS = 40  # More follow a sharper filter, and fit more of the lead by mistake.
 # Widths at which a curve may bend, in grains or bands.
@@ -96,10 +95,8 @@ def _gauss_newton_step(model: _Model, cross: Spectra, energy: Floats, radians: F
     phasor = phasors(np.outer(delay - model.delay, radians).astype(np.float32))
     model.delay = delay
 
-    weighted_sum, precision = (
-        (shaped_cross * phasor).real.sum(axis=1, dtype=np.float64),
-        shaped_energy.sum(axis=1),
-    )
+    weighted_sum = (shaped_cross * phasor).real.sum(axis=1, dtype=np.float64)
+    precision = shaped_energy.sum(axis=1)
     level = shrunk(weighted_sum, precision, shrunk_constant(weighted_sum, precision, 1), TIME_WIDTHS)
     model.level = np.clip(level, 0, LOUDEST_GAIN)
 
@@ -111,12 +108,9 @@ def _equaliser(cross: AnyArray, precision: Doubles) -> Spectra:
     weighted_sum = np.stack([cross.real, cross.imag])
     precision = np.broadcast_to(precision, weighted_sum.shape)
     flat = np.array([1.0, 0.0])[:, None, None]
-    shared = shrunk(
-        weighted_sum.sum(axis=1, keepdims=True), precision.sum(axis=1, keepdims=True), flat, BAND_WIDTHS
-    )
-    real, imaginary = np.clip(
-        shrunk(weighted_sum, precision, shared, BAND_WIDTHS[:2]), -LOUDEST_GAIN, LOUDEST_GAIN
-    )
+    shared = shrunk(weighted_sum.sum(axis=1)[:, None], precision.sum(axis=1)[:, None], flat, BAND_WIDTHS)
+    own = shrunk(weighted_sum, precision, shared, BAND_WIDTHS[:-1])
+    real, imaginary = np.clip(own, -LOUDEST_GAIN, LOUDEST_GAIN)
     return np.asarray(real + 1j * imaginary, np.complex64)[:, None]
 
 

@@ -2,20 +2,43 @@
 
 import numpy as np
 
-from dsp.core.arrays import Doubles, Floats
-from dsp.core.power import power
-from dsp.core.robust import irls
+from dsp.core.arrays import Doubles, Floats, Spectra
+from dsp.core.power import power, smooth3
+from dsp.core.robust import irls_weights
 from dsp.core.stft import analyse, hann, size_at_rate
 from dsp.remove.cancel.shrinkage import shrunk
-from dsp.remove.cancel.weighting import LOUDEST_GAIN, Weighting
 from dsp.work import Audio
 
-GRAIN = 256
+GRAIN = 256  # Shorter follows a faster compressor, and parts the loop from the rest less well.
 WIDTHS = (9, 3, 1)  # In grains, at which the level may bend.
-ROUNDS = 2
+ROUNDS = 2  # Each costs as much time again.
 # A cut is looked for this many hops each side of where the level falls below this share, or rises from it.
 CUT_REACH = 6
 CUT_SHARE = 0.15
+
+LOUDEST_GAIN = 8.0  # Higher follows a louder occurrence, and lets a fit to noise go further.
+# No bin is trusted to cancel deeper than this share of its own power, or of the mean power.
+DEEPEST = 3e-4
+QUIETEST = 1e-7
+# Noise in the mark biases a fitted level low, so a bin counts up to this many times less unless the loop
+# stands that far above the residual. Higher values suit lossy files, lower ones a dense mix.
+CLEAR = 8.0
+
+
+class Weighting:
+    """The IRLS weights for fitting the mark: the bins that the rest of the song leaves free decide."""
+
+    def __init__(self, mark_power: Floats) -> None:
+        self._mark = smooth3(mark_power, 2)
+        self._floor = DEEPEST * self._mark + np.float32(QUIETEST * mark_power.mean() + 1e-12)
+
+    def of(self, residual: Spectra) -> Floats:
+        weights = irls_weights(residual, self._floor)
+        ratio = self._mark * weights
+        weights /= ratio + CLEAR
+        ratio += 1
+        weights *= ratio
+        return weights
 
 
 def follow_level(mix: Audio, loop: Audio, rough: Doubles, rough_hop: int, rate: int) -> Audio:
@@ -28,17 +51,13 @@ def follow_level(mix: Audio, loop: Audio, rough: Doubles, rough_hop: int, rate: 
     mark_power = power(mark)
     weighting = Weighting(mark_power)
     along = np.ascontiguousarray((mixed * mark.conj()).real)
-
-    def weigh(level: Doubles) -> Floats:
-        return weighting.of(mixed - mark * level.astype(np.complex64)[:, None])
-
-    def solve(_: Doubles, weights: Floats) -> Doubles:
+    level = start
+    for _ in range(ROUNDS):
+        weights = weighting.of(mixed - mark * level.astype(np.complex64)[:, None])
         weighted_sum, precision = (
             np.vecdot(weights, each).sum(axis=0, dtype=np.float64) for each in (along, mark_power)
         )
-        return np.clip(shrunk(weighted_sum, precision, start, WIDTHS), 0, LOUDEST_GAIN)
-
-    level = irls(start, weigh, solve, ROUNDS)
+        level = np.clip(shrunk(weighted_sum, precision, start, WIDTHS), 0, LOUDEST_GAIN)
     knots = level.astype(np.float32)
     ramp = np.linspace(0, 1, hop, endpoint=False, dtype=np.float32)
     gain: Floats = (knots[:-1, None] + np.diff(knots)[:, None] * ramp).ravel()

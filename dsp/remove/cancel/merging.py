@@ -10,45 +10,43 @@ from dsp.core.stft import analyse, sine_window, size_at_rate, synthesise
 from dsp.remove.cancel.cycle import Cycle, Stretch, looped
 from dsp.remove.cancel.waveform import fit_waveforms
 from dsp.values import Span
-from dsp.work import Audio, Work, blocks
+from dsp.work import Audio, Work
 
-GRAIN = 2048
+GRAIN = 2048  # Longer parts the marks' stray notes from the loop, and shorter their stray hits.
 BLOCK_GRAINS = 128
 # How strongly the quieter mark is preferred in each bin: whatever else plays can only add power.
 SHARPNESS = 3
 # Marks that agree less than this in a band differ in phase there, and their mean would be too weak.
 LEAST_AGREEMENT = 0.75
+IN_PHASE = 0.9  # Of the fit, which one gain must explain. Lower evens more marks, some by a wrong gain.
 
 
 def merged(main: Cycle, others: Sequence[Audio], length: float, rate: int, work: Work) -> Audio:
     """The main mark with what the `others` do not share taken out. Each holds one cycle, roughly aligned."""
     frames = len(main.audio)
-    whole = Span(0, frames)
     takes = [main.audio]
     for cycle in (looped(audio, length, rate) for audio in others):
         if cycle.gain:
-            fit = fit_waveforms(main.audio, rate, cycle, [Stretch(0, frames, 0)], [whole], work)
+            fit = fit_waveforms(main.audio, rate, cycle, [Stretch(0, frames, 0)], [Span(0, frames)], work)
             fit.aligned[:] *= _level(fit.aligned, fit.fitted)
             takes.append(fit.aligned)
     size = size_at_rate(GRAIN, rate)
     hop, window = size // 2, sine_window(size)
-    clean = work.allocate(main.audio.shape)
 
-    def merge(block: Span) -> None:
+    def merge(block: Span) -> Audio:
         count = -(-block.length // hop) + 3
         spectra = np.stack([analyse(take, block.start - size, count, window, hop) for take in takes])
         audio = synthesise(_robust_mean(spectra * np.float32(main.gain)), window, hop)
-        clean[slice(*block)] = audio[size : size + block.length] / main.gain
+        return audio[size : size + block.length] / main.gain
 
-    work.run(merge, blocks(0, frames, BLOCK_GRAINS * hop))
-    return clean
+    return work.fill(main.audio.shape, merge, BLOCK_GRAINS * hop)
 
 
 def _level(aligned: Audio, fitted: Audio) -> float:
     """The gain that the fit found, if it explains the mark; a loop out of phase has its level misjudged."""
     plain, scaled = (thinned(audio, 50_000).astype(np.float64) for audio in (aligned, fitted))
     product, energy = float(np.vdot(plain, scaled)), float(np.vdot(plain, plain))
-    return product / energy if product**2 > 0.9 * energy * float(np.vdot(scaled, scaled)) else 1.0
+    return product / energy if product**2 > IN_PHASE * energy * float(np.vdot(scaled, scaled)) else 1.0
 
 
 def _robust_mean(takes: Spectra) -> Spectra:

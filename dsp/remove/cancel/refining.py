@@ -25,14 +25,15 @@ LOOP_SHARE = 0.03
 UNCERTAIN_SHARE = 1.0
 # At the lowest balance, a bin is left to cancellation alone if the rest has over this share of that part.
 SPARED_SHARE = 0.05
+# Log power ratios to the mark's. Wider ones spare more notes in unison, and overrule more true corrections.
+LOUD_RESIDUAL, USUAL_LEVEL = 2.5, 0.3
 
 
 def blocks_for(scale: Scale, rate: int, wanted: Span) -> list[Span]:
     """The blocks that cover `wanted`. They lie on one grid, so that a preview equals the whole."""
     length = scale.grains * size_at_rate(scale.size, rate) // 2
-    return [
-        Span(start, start + length) for start in range(wanted.start // length * length, wanted.end, length)
-    ]
+    first = wanted.start // length * length
+    return [Span(start, start + length) for start in range(first, wanted.end, length)]
 
 
 def with_margins(scale: Scale, rate: int, block: Span) -> Span:
@@ -90,11 +91,8 @@ def _trust_fit(shares: Floats, features: Features, spectra: BlockSpectra) -> Non
     sure = features.steadiness.certainty() * (1 - _ringing(spectra))
     # Only a loud residual under a loop at its usual level can be such a note; small corrections stand.
     powers = features.log_powers
-    loud, usual = (
-        np.clip(powers.residual - powers.mark + 2.5, 0, 1),
-        np.abs(powers.fitted - powers.mark) < 0.3,
-    )
-    sure = sure * loud * usual
+    sure = sure * np.clip(powers.residual - powers.mark + LOUD_RESIDUAL, 0, 1)
+    sure *= np.abs(powers.fitted - powers.mark) < USUAL_LEVEL
     shares *= 1 - sure
     shares[FITTED] += sure
 

@@ -70,9 +70,7 @@ def fit_loop(
     ranked = best_peers(song, cycle, places, own)[: peers + 1] if peers else []
     # A peer's ends are cross-faded with its neighbours' fits.
     needed = [*wanted, *(Span(peer.start - 1, peer.end + 1) for peer in ranked)]
-    follows = template.in_song and any(
-        abs(each.end - mark.start) < TOUCHING_SECONDS * rate for each in places
-    )
+    follows = own is not None and any(abs(each.end - own) < TOUCHING_SECONDS * rate for each in places)
     waveforms = fit_waveforms(song, rate, cycle, places, needed, work)
     return FittedLoop(song, rate, cycle.gain, places, ranked, follows, waveforms)
 
@@ -84,9 +82,8 @@ def _estimate(
     tail = tail_span(stretches(template, mark, len(song), rate), mark.length, rate)
     wanted = [*wanted, tail] if tail else wanted
     last = sorted({block for span in wanted for block in blocks_for(LONG, rate, span)})
-    first = sorted(
-        {block for span in last for block in blocks_for(SHORT, rate, with_margins(LONG, rate, span))}
-    )
+    around = [with_margins(LONG, rate, block) for block in last]
+    first = sorted({block for span in around for block in blocks_for(SHORT, rate, span)})
     wanted = [with_margins(SHORT, rate, block) for block in first]
     fit = fit_loop(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
     prior = refine(fit, SHORT, shipped_network(SHORT.network), first, work.part(0.3, 0.6))

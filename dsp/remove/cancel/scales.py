@@ -41,30 +41,29 @@ class Scale:
 
 
 SHORT = Scale(
-    "short",
-    1024,
-    ((32, 1), (16, 2), (16, 4), (8, 16), (8, 32)),
-    160,
-    8,
-    (Neighbourhood(2, 1, True), Neighbourhood(12, 0, False), Neighbourhood(1, 8, True)),
-    0,
+    name="short",
+    size=1024,
+    zones=((32, 1), (16, 2), (16, 4), (8, 16), (8, 32)),
+    grains=160,
+    margin=8,
+    neighbourhoods=(Neighbourhood(2, 1, True), Neighbourhood(12, 0, False), Neighbourhood(1, 8, True)),
+    peers=0,
 )
 LONG = Scale(
-    "long",
-    4096,
-    ((160, 1), (64, 2), (56, 4), (32, 16)),
-    56,
-    4,
-    (
+    name="long",
+    size=4096,
+    zones=((160, 1), (64, 2), (56, 4), (32, 16)),
+    grains=56,
+    margin=4,
+    neighbourhoods=(
         Neighbourhood(1, 1, True),
         Neighbourhood(4, 0, False),
         Neighbourhood(0, 8, True),
         Neighbourhood(40, 0, False),
     ),
-    3,
-    1024,
+    peers=3,
+    highest_bin=1024,
 )
-SCALES = (SHORT, LONG)
 
 
 class Cells:

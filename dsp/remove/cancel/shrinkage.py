@@ -1,17 +1,17 @@
 """Empirical Bayes shrinkage, from coarse to fine: curves bend only as far as their measurements warrant."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
+from scipy import ndimage
 
-from dsp.core.arrays import Doubles, Indices, running_sum
+from dsp.core.arrays import Doubles
 
 # Squared deviations, in units of their own variance, that still pass for noise: on average over a
 # neighbourhood, and at a single point. Higher values favour exact loops, lower ones changing loops.
 COMMON_NOISE = 2.0
 LONE_NOISE = 14.0
-NEIGHBOURHOOD = 24
+NEIGHBOURHOOD = 24  # In widths. More judges the noise more surely, and less locally.
 TINY = 1e-9
 
 
@@ -27,7 +27,7 @@ def shrunk(weighted_sum: Doubles, precision: Doubles, start: Doubles, widths: Se
         weight = np.maximum(_sums(precision, width), TINY)
         variance = _prior_variance(excess**2 / weight, weight, width)
         step = excess * variance / (1 + weight * variance)
-        curve = curve + _means(step, width // 2 | 1)
+        curve = curve + _sums(step, width // 2 | 1) / _sums(np.ones(step.shape[-1]), width // 2 | 1)
     return curve
 
 
@@ -49,21 +49,6 @@ def _prior_variance(chi_squared: Doubles, weight: Doubles, width: int) -> Double
     return np.maximum(np.maximum(common, (chi_squared - LONE_NOISE) / weight), 0)
 
 
-def _means(values: Doubles, width: int) -> Doubles:
-    firsts, ends = _bounds(values.shape[-1], width)
-    return _sums(values, width) / (ends - firsts)
-
-
 def _sums(values: Doubles, width: int) -> Doubles:
-    if width == 1:
-        return values
-    totals = running_sum(values)
-    firsts, ends = _bounds(values.shape[-1], width)
-    sums: Doubles = totals.take(ends, axis=-1) - totals.take(firsts, axis=-1)
-    return sums
-
-
-@lru_cache(256)
-def _bounds(count: int, width: int) -> tuple[Indices, Indices]:
-    places = np.arange(count)
-    return np.maximum(places - width // 2, 0), np.minimum(places + width // 2 + 1, count)
+    """Of the `width` values around each, or of as many as there are near the ends."""
+    return values if width == 1 else width * ndimage.uniform_filter1d(values, width, mode="constant")

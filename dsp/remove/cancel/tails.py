@@ -17,7 +17,7 @@ from dsp.work import Audio
 RING_SECONDS = 0.5  # Longer takes out more of a hall, and more of whatever else began with the cycle.
 FADED_SHARE = 0.3  # Of its length, over which it fades out.
 # The song must hold the tail at about its own level, and it must explain this share of the song there.
-GAINS = (0.6, 1.6)
+LEAST_GAIN, MOST_GAIN = 0.6, 1.6
 LEAST_SHARE = 0.01
 # Its first half is at least this much stronger than its second.
 LEAST_DECAY = 2.0
@@ -27,10 +27,8 @@ def tail_span(stretches: Sequence[Stretch], length: int, rate: int) -> Span | No
     """The opening of the first cycle that follows another, where cycles are `length` frames long."""
     frames = min(round(RING_SECONDS * rate), length // 2)
     for before, stretch in pairwise(stretches):
-        if (
-            abs(stretch.origin - before.end) < TOUCHING_SECONDS * rate
-            and stretch.end >= stretch.origin + frames
-        ):
+        follows = abs(stretch.origin - before.end) < TOUCHING_SECONDS * rate
+        if follows and stretch.end >= stretch.origin + frames:
             return Span(stretch.origin, stretch.origin + frames) if stretch.origin >= 0 else None
     return None
 
@@ -54,4 +52,4 @@ def _is_in(song: Audio, tail: Audio) -> bool:
     early, late = (float(np.square(half).sum()) for half in np.array_split(known, 2))
     energy, product = early + late, float((heard * known).sum())
     strong = energy > LEAST_SHARE * float(np.square(heard).sum())
-    return strong and early > LEAST_DECAY * late and GAINS[0] * energy < product < GAINS[1] * energy
+    return strong and early > LEAST_DECAY * late and LEAST_GAIN * energy < product < MOST_GAIN * energy

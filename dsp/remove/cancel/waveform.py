@@ -14,7 +14,7 @@ from dsp.work import Audio, Work, excerpt
 
 # Longer pieces fit a steady EQ more exactly; shorter ones follow a filter sweep and stay in the cache.
 PIECE_SECONDS = 4.0
-JOIN_SECONDS = 0.001
+JOIN_SECONDS = 0.001  # Enough not to click. Longer would soften the hit that opens a cycle.
 
 
 @dataclass(frozen=True)

@@ -65,9 +65,8 @@ class BarSpectra:
 
     def patch_products(self, shift: int, bars: int) -> Floats:
         """(patches, cycles, cycles): products between different cycles, for each band and stretch of one."""
-        stretches = np.array_split(
-            self.inner_rows(shift, bars), min(STRETCHES_IN_CYCLE, self.grains - 2), axis=1
-        )
+        count = min(STRETCHES_IN_CYCLE, self.grains - 2)
+        stretches = np.array_split(self.inner_rows(shift, bars), count, axis=1)
         bands = list(pairwise(self.band_edges))
         patches = (rows[:, :, low:high].reshape(len(rows), -1) for rows in stretches for low, high in bands)
         return _repeating(np.stack([inner_products(patch) for patch in patches]))

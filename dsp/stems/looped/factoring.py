@@ -14,6 +14,8 @@ from dsp.core.arrays import TINY, Doubles, Flags, Floats
 MOST_FACTORS, ROUNDS = 7, 25
 # A further factor must remove this share of the misfit, and none is sought once this little is left.
 LEAST_GAIN, LEAST_MISFIT = 0.06, 0.002
+# Of a factor's highest level, and of its usual one. Lower hears more of a fade, and more of other layers.
+LOUD_SHARE, PLAYING_SHARE = 0.25, 0.4
 
 
 def level_guesses(products: Floats) -> list[Floats]:
@@ -39,9 +41,9 @@ def level_guesses(products: Floats) -> list[Floats]:
 
 def switches_and_gains(levels: Floats) -> tuple[Flags, Doubles]:
     """Whether each factor plays in each cycle, and the level that all share there, as under a compressor."""
-    loud = levels > 0.25 * levels.max(axis=1, keepdims=True)
+    loud = levels > LOUD_SHARE * levels.max(axis=1, keepdims=True)
     usual = (levels * loud).sum(axis=1, keepdims=True) / (loud.sum(axis=1, keepdims=True) + TINY) + TINY
-    plays = levels > 0.4 * usual
+    plays = levels > PLAYING_SHARE * usual
     gains = np.ones(levels.shape[1])
     for _ in range(20):
         usual = ((levels * plays) @ gains / (plays @ gains**2 + TINY))[:, None] + TINY

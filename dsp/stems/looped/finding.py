@@ -75,23 +75,19 @@ def _guess(spectra: BarSpectra, period: int) -> _Guess | None:
         models = [BarModel(products, each) for each in (np.ones(len(rows)), gains[cycles])]
         layers = models[0].shortened(layers)
         guesses += [_Guess(layers, shift, model) for model in models]
-    return min(
-        (guess for guess in guesses if np.isfinite(guess.cost)), key=lambda guess: guess.cost, default=None
-    )
+    possible = (guess for guess in guesses if np.isfinite(guess.cost))
+    return min(possible, key=lambda guess: guess.cost, default=None)
 
 
 def _improved(guess: _Guess, others: list[_Guess], grains: int) -> _Guess:
     """Each period's guess may borrow layers from the others."""
     bars = np.arange(len(guess.model.gains))
-    offers = tuple(
-        replace(
-            layer, plays=layer.plays.take(bars + round((guess.shift - other.shift) / grains), mode="clip")
-        )
-        for other in others
-        if other is not guess
-        for layer in other.layers
-    )
-    return replace(guess, layers=guess.model.improved(guess.layers, offers))
+    offers: list[Layer] = []
+    for other in others:
+        if other is not guess:
+            theirs = bars + round((guess.shift - other.shift) / grains)
+            offers += [replace(layer, plays=layer.plays.take(theirs, mode="clip")) for layer in other.layers]
+    return replace(guess, layers=guess.model.improved(guess.layers, tuple(offers)))
 
 
 def _delays(spectra: BarSpectra, guess: _Guess) -> Doubles:
@@ -103,10 +99,8 @@ def _delays(spectra: BarSpectra, guess: _Guess) -> Doubles:
     hessian = inner_products(slopes.reshape(len(rows), -1)) * projection
     # Delays that the layers can absorb are undecided, and stay at 0.
     damping = 0.02 * power(slopes).sum(axis=(1, 2)) + 1e-3 * np.trace(hessian) / len(rows) + TINY
-    delays: Doubles = np.clip(np.linalg.solve(hessian + np.diag(damping), -gradient), -1, 1).astype(
-        np.float64
-    )
-    return delays
+    delays = np.linalg.solve(hessian + np.diag(damping), -gradient)
+    return np.asarray(np.clip(delays, -1, 1), np.float64)
 
 
 def _cut_offset(mono: Audio, layout: Layout, reach: int) -> int:

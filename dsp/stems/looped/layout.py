@@ -19,11 +19,6 @@ class Layer:
     plays: Flags
     period: int
 
-    def design(self) -> Doubles:
-        """(bars of the song, bars of the loop): 1 where the one holds the other."""
-        places = np.arange(len(self.plays)) % self.period
-        return np.where(self.plays[:, None], np.eye(self.period)[places], 0.0)
-
 
 Layers = tuple[Layer, ...]
 
@@ -54,7 +49,8 @@ class Layout:
 
 def design_of(layers: Layers) -> Doubles:
     """The design matrix of the least squares: a row for each bar of the song, a column for each of a loop."""
-    return np.hstack([layer.design() for layer in layers])
+    bars = np.arange(len(layers[0].plays))
+    return np.hstack([np.eye(layer.period)[bars % layer.period] * layer.plays[:, None] for layer in layers])
 
 
 def columns_of(layers: Layers) -> list[Indices]:

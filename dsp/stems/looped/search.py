@@ -24,6 +24,8 @@ LAYER_COST, LOOP_BARS_COST, SWITCH_COST = 0.06, 1.2, 0.018
 ENOUGH_ENERGY, ENOUGH_REPETITION = 1e-3, 0.005
 # A lead seems to repeat by chance, by about this share of its energy.
 CHANCE = 0.01
+# Bars are tried switched if the residual holds this share of a loop. Trying more mends more, and costs time.
+SUSPECT_SHARE, MOST_SUSPECTS = 0.35, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +121,8 @@ class BarModel:
             excess = left_in_loops[bars, places] / loop_energies[places]
             misfits.append(np.where(layer.plays, -excess, excess))
         flat = np.concatenate(misfits)
-        worst = np.argsort(-flat, kind="stable")[:32]
-        return [divmod(int(index), len(bars)) for index in worst if flat[index] > 0.35]
+        worst = np.argsort(-flat, kind="stable")[:MOST_SUSPECTS]
+        return [divmod(int(index), len(bars)) for index in worst if flat[index] > SUSPECT_SHARE]
 
 
 def _played_once(projection: Doubles, left: Doubles) -> Doubles:

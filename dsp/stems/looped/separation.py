@@ -24,6 +24,7 @@ def separate_layers(song: Audio, rate: int, layout: Layout, work: Work) -> list[
     alignment = delay_phasors(starts - layout.lines, size)[:, None, None]
     ends = np.append(layout.lines[1:], layout.lines[-1] + layout.bar)
     crossing = CROSSING_SECONDS * rate
+    tracks = [work.allocate(song.shape) for _ in layout.layers]
 
     def bar_alone(bar: int, first: int, frames: int) -> Audio:
         piece = excerpt(song, first, first + frames)
@@ -34,26 +35,20 @@ def separate_layers(song: Audio, rate: int, layout: Layout, work: Work) -> list[
         faded: Audio = piece * np.clip(inside, 0, 1).astype(np.float32)[:, None]
         return faded
 
-    def solve(grains: Span) -> list[list[tuple[int, Audio]]]:
+    def solve(grains: Span) -> list[tuple[Audio, int, Audio]]:
         firsts = starts + grains.start * hop
         bars = [bar_alone(bar, first, (grains.length + 1) * hop) for bar, first in enumerate(firsts)]
         observed = np.stack([analyse(bar, 0, grains.length, window, hop) for bar in bars]) * alignment
         solved = solve_layers(np.ascontiguousarray(observed.transpose(2, 3, 0, 1)), layout)
-        return [
-            [
-                (
-                    firsts[bar],
-                    synthesise(spectra[:, :, bar].transpose(2, 0, 1) * alignment[bar].conj(), window, hop),
-                )
-                for bar in np.flatnonzero(layer.plays)
-            ]
-            for layer, spectra in zip(layout.layers, solved, strict=True)
-        ]
+        pieces = []
+        for track, layer, spectra in zip(tracks, layout.layers, solved, strict=True):
+            for bar in np.flatnonzero(layer.plays):
+                in_place = spectra[:, :, bar].transpose(2, 0, 1) * alignment[bar].conj()
+                pieces.append((track, firsts[bar], synthesise(in_place, window, hop)))
+        return pieces
 
-    tracks = [work.allocate(song.shape) for _ in layout.layers]
     step = max(1, VALUES_IN_BLOCK // (len(starts) * hop * song.shape[1]))
-    for layers in work.each(solve, blocks(-2, int(layout.bar + crossing) // hop + 2, step)):
-        for track, pieces in zip(tracks, layers, strict=True):
-            for first, piece in pieces:
-                add_at(track, first, piece)
+    for pieces in work.each(solve, blocks(-2, int(layout.bar + crossing) // hop + 2, step)):
+        for track, first, piece in pieces:
+            add_at(track, first, piece)
     return tracks

@@ -25,6 +25,7 @@ NOISE_FLOOR = 1e-5
 OWN_LEVEL_VARIANCE = 0.01
 # The share of a loop's power that the residual may hold and still be taken for the loop's own unsteadiness.
 UNSTEADY = 0.02
+GAIN_STEP, GAIN_DAMPING = 0.8, 200  # Bolder steps follow a compressor sooner, and noise in quiet grains too.
 
 
 def solve_layers(observed: Spectra, layout: Layout) -> Iterator[Spectra]:
@@ -55,9 +56,8 @@ def _fit(observed: Spectra, design: Floats, bar_gains: Floats) -> tuple[Spectra,
         return loops, gains, noise
     for _ in range(ROUNDS):
         weights = gains[:, None] ** 2 / noise
-        loops, loop_variance, variance = _weighted_fit(
-            observed / gains[:, None, :, None], design, weights, prior
-        )
+        levelled = observed / gains[:, None, :, None]
+        loops, loop_variance, variance = _weighted_fit(levelled, design, weights, prior)
         model = mixed(design, loops)
         gains = _shared_gains(observed, model, gains, noise, np.minimum(variance * weights, 0.95))
         residual = observed - model * gains[:, None, :, None]
@@ -88,9 +88,8 @@ def _weighted_fit(
         diagonal = np.arange(len(columns))
         normal[..., diagonal, diagonal] += 1 / prior[..., columns]
         covariance = np.linalg.inv(normal)
-        unmix[:, :, columns] = (covariance.reshape(-1, len(columns)) @ part.T).reshape(
-            *covariance.shape[:3], -1
-        )
+        solved = covariance.reshape(-1, len(columns)) @ part.T
+        unmix[:, :, columns] = solved.reshape(*covariance.shape[:3], -1)
         loop_variance[..., columns] = covariance[..., diagonal, diagonal]
         variance += covariance.reshape(*weights.shape[:2], -1) @ pairs.T
     unmix *= weights[:, :, None]
@@ -118,7 +117,7 @@ def _shared_gains(
     predicted = model - residual * (leverage / (1 - leverage) / gains[:, None])[..., None]
     gradient = -(_real_products(predicted, residual) / noise).sum(axis=1)
     hessian = (_real_products(predicted, predicted) * (1 - leverage) / noise).sum(axis=1)
-    moved: Floats = np.clip(gains - 0.8 * gradient / (hessian + 200), 0.05, 4)
+    moved: Floats = np.clip(gains - GAIN_STEP * gradient / (hessian + GAIN_DAMPING), 0.05, 4)
     return moved
 
 
@@ -127,15 +126,13 @@ def _own_levels(observed: Spectra, layers: list[Spectra], gains: Floats, noise: 
     scale = (1 / np.sqrt(noise))[..., None]
 
     def flat(spectra: Spectra) -> Floats:
-        return (
-            np.ascontiguousarray((spectra * scale).swapaxes(1, 2)).reshape(*gains.shape, -1).view(np.float32)
-        )
+        by_bar = np.ascontiguousarray((spectra * scale).swapaxes(1, 2))
+        return by_bar.reshape(*gains.shape, -1).view(np.float32)
 
     basis = np.stack([flat(layer) for layer in layers], axis=2)
     normal = (basis @ basis.swapaxes(2, 3)).astype(np.float64)
-    correlations = basis @ flat(observed)[..., None] - (normal * gains[..., None, None]).sum(
-        axis=3, keepdims=True
-    )
+    expected = (normal * gains[..., None, None]).sum(axis=3, keepdims=True)
+    correlations = basis @ flat(observed)[..., None] - expected
     steps = np.linalg.solve(normal + np.eye(len(layers)) / OWN_LEVEL_VARIANCE, correlations)[..., 0]
     levels: Floats = np.maximum(gains + np.moveaxis(steps, 2, 0), 0).astype(np.float32)
     return levels

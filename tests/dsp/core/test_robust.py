@@ -8,16 +8,14 @@ def test_irls_finds_a_gain_under_a_loud_sound_that_misleads_least_squares(noise)
     sound = noise(400).view(np.complex64)
     mix = 0.5 * sound + 5 * sound * (np.arange(200) < 60)
 
-    def solve(_, weights):
+    def solve(weights):
         return float(np.vdot(sound, weights * mix).real / np.vdot(sound, weights * sound).real)
 
-    assert solve(0, 1) > 1.5
-    gain = robust.irls(0.0, lambda gain: robust.irls_weights(mix - gain * sound, 1e-6), solve, 5)
+    assert solve(1) > 1.5
+    gain = 0.0
+    for _ in range(5):
+        gain = solve(robust.irls_weights(mix - gain * sound, 1e-6))
     assert gain == pytest.approx(0.5, abs=1e-3)
-
-
-def test_only_departures_that_noise_explains_are_shrunk():
-    assert robust.shrink_towards(np.array([1.01, 3]), 1, 0.01) == pytest.approx([1, 3], abs=0.006)
 
 
 def test_the_weighted_median_follows_the_weight():

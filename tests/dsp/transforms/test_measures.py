@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dsp.transforms import masks, measures
+from dsp.transforms import comparing, measures
 
 
 def test_gini_runs_from_flat_to_a_single_coefficient_and_skips_silence():
@@ -12,14 +12,14 @@ def test_gini_runs_from_flat_to_a_single_coefficient_and_skips_silence():
 def test_disjointness_follows_the_papers_equations():
     first, second = np.array([[9, 1, 0], [1, 4, 0]], np.float32)
     found = measures.Disjointness()
-    found.add(masks.ideal_mask("binary", first, second), first, second)
+    found.add(comparing.ideal_mask("binary", first, second), first, second)
     assert found.of(0) == pytest.approx({"psr": 0.9, "mask_sir": 10 * np.log10(9), "wdo": 0.9 - 0.9 / 9})
     assert found.of(1) == pytest.approx({"psr": 0.8, "mask_sir": 10 * np.log10(4), "wdo": 0.8 - 0.8 / 4})
 
 
 def test_the_soft_mask_shares_by_power():
     first, second = np.array([[3, 0, 0], [1, 2, 0]], np.float32)
-    assert masks.ideal_mask("soft", first, second) == pytest.approx([0.75, 0, 0])
+    assert comparing.ideal_mask("soft", first, second) == pytest.approx([0.75, 0, 0])
 
 
 @pytest.mark.parametrize("sound", [0, 1])

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from dsp.align.reference.matching import template_from
+from dsp.align.template import Placed
 from dsp.core.resampling import resample
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
-from dsp.remove.placing import Placed
 from dsp.values import Span
 from tests.dsp.laid_out import FIRST, FRAMES, LENGTH, PERIOD, RATE, cycle, lead, track
 

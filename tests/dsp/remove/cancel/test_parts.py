@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dsp.remove.cancel.scales import SCALES, cells_of
+from dsp.remove.cancel.scales import LONG, SHORT, cells_of
 from dsp.remove.cancel.shrinkage import shrunk
 
 
@@ -14,7 +14,7 @@ def test_shrinking_keeps_a_constant_flat_and_a_step_sharp():
     assert np.abs(shrunk(precision * (step + noise), precision, flat, (49, 13, 3, 1)) - step).mean() < 0.04
 
 
-@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("scale", [SHORT, LONG])
 @pytest.mark.parametrize("bins", [97, 513, 1000])
 def test_every_bin_is_in_one_cell(scale, bins):
     cells = cells_of(scale, bins)
