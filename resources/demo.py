@@ -1,6 +1,6 @@
 """The demo song's recipe, which `dsp.synth.demo` plays.
 
-The drums play solo, then the bass, the keys and a lead enter in turn, over Am9, Fmaj9, C and G.
+The drums play alone, then the bass, the keys and a lead enter in turn, over Am9, Fmaj9, C and G.
 Drum patterns have a sign for each sixteenth: X is accented, x plain and o a ghost note.
 Lines are "notes:sixteenths", where + joins the notes of a chord and - is a rest.
 """
@@ -14,7 +14,7 @@ BARS = 24
 SWING = 0.12
 TAIL_SECONDS = 1.5
 # The drums' second cycle, which unlike the first begins with the ring of the one before.
-SOLO_BARS = (2, 4)
+MARK_BARS = (2, 4)
 
 DRUMS: dict[str, Any] = {
     "name": "Drums",

@@ -24,6 +24,7 @@ SHORT_WEIGHT = 0.4  # Higher would draw a rough mark to clicks and hats.
 SHIFT_COST = 1.0  # The strength that a start must show to be preferred to the mark itself.
 EXACT_REACH_SECONDS = 0.04  # Further mends a worse start, and may reach the next hit.
 LEAST_STRENGTH = 4.0  # Under this nothing begins near the start, and it stays.
+REACH, PRIOR_WIDTH = 2.5, 1.5  # In likely misses. Wider mends a rougher mark, and may snap to another hit.
 
 
 def cycle_start(song: Audio, mark: Span, period: float, analyser: Analyser) -> int:
@@ -31,7 +32,7 @@ def cycle_start(song: Audio, mark: Span, period: float, analyser: Analyser) -> i
     whole = round(period)
     guess = round((mark.start + mark.end - period) / 2)
     spread = EDGE_SECONDS * analyser.rate + abs(mark.length - period) / 2
-    reach = round(min(2.5 * spread, period / 4))
+    reach = round(min(REACH * spread, period / 4))
     first = max(0, min(guess, len(song) - whole) - reach)
     last = max(first, min(guess + reach, len(song) - whole))
     strength = np.zeros(last + 1 - first)
@@ -46,7 +47,7 @@ def cycle_start(song: Audio, mark: Span, period: float, analyser: Analyser) -> i
             loudest = float(ndimage.uniform_filter1d(powers, width, mode="constant").max())
             floor = FLOOR * loudest + 1e-12 / width
             strength += weight * _boundary_strength(powers, width, floor, falls_at_opening=True)
-    prior = np.exp(-0.5 * ((np.arange(first, last + 1) - guess) / (1.5 * spread)) ** 2)
+    prior = np.exp(-0.5 * ((np.arange(first, last + 1) - guess) / (PRIOR_WIDTH * spread)) ** 2)
     return first + int(((strength + SHIFT_COST) * prior).argmax())
 
 

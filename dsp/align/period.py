@@ -30,6 +30,9 @@ STEADY = 6.0  # An autocorrelation peak this many standard deviations high shows
 MOST_ASTRAY = 0.5  # If more of the song's blocks peak elsewhere, it drifts.
 MOST_STEADY_BLOCKS = 48  # More show a fainter peak, and cost time.
 EXACT_PAIRS, EXACT_SHARE = 3, 0.6  # Of the votes, for a steady period. Less takes slow drift for steady.
+# More slack forgives a rougher mark, and may settle on a period that is a beat off.
+SLACK_SHARE, LEAST_SLACK_SECONDS, MOST_SLACK_SECONDS = 0.12, 0.15, 0.5
+WHITENING_FLOOR = 0.3  # Of the mean magnitude. Lower sharpens the peak, and raises bins of noise.
 
 
 class Period(NamedTuple):
@@ -41,7 +44,8 @@ class Period(NamedTuple):
 
 def slack(length: float, rate: int) -> float:
     """How far the period may lie from a mark of this length."""
-    return min(0.25 * length, max(0.15 * rate, min(0.12 * length, 0.5 * rate)))
+    usual = max(LEAST_SLACK_SECONDS * rate, min(SLACK_SHARE * length, MOST_SLACK_SECONDS * rate))
+    return min(usual, length / 4)
 
 
 def find_period(
@@ -154,7 +158,7 @@ def _autocorrelation_peak(song: Features, lag: int, reach: int, analyser: Analys
     crosses = np.array([cross_spectrum(later, earlier, size) for later, earlier in pairs])
     # Held notes correlate at every multiple of their period, so no frequency may outweigh the others.
     magnitudes = moving_average(np.abs(crosses.sum(axis=0)), 9)
-    crosses = phat(crosses, 0.3 * magnitudes.mean() + 1e-20, magnitudes=magnitudes)
+    crosses = phat(crosses, WHITENING_FLOOR * magnitudes.mean() + 1e-20, magnitudes=magnitudes)
     curves = fft.irfft(crosses, size)[:, : 2 * reach + 1]
     curve = curves.sum(axis=0)
     top = int(curve.argmax())

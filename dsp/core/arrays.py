@@ -1,8 +1,12 @@
-"""The one alias of each array type, and small array operations. `dsp.work.Audio` is (frames, channels)."""
+"""The one alias of each array type, and small array operations. `dsp.work.Audio` is (frames, channels).
+
+This imports no scipy, so the window can use it and still start quickly.
+"""
 
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float32]
@@ -41,3 +45,8 @@ def rows_at(values: Floats, places: Doubles) -> Floats:
     share = (places - below).astype(np.float32)[:, None]
     mixed: Floats = values[below] * (1 - share) + values[below + 1] * share
     return mixed
+
+
+def grains(waves: Floats, size: int, hop: int) -> Floats:
+    """From (..., frames) to a view (..., grains, size) of every whole grain."""
+    return sliding_window_view(waves, size, axis=-1)[..., ::hop, :]

@@ -1,10 +1,10 @@
 """Windows, framing and the short-time Fourier transform (STFT), inverted by weighted overlap-add."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from dsp.core.arrays import Floats, Indices, Spectra
+from dsp.core.arrays import grains as grains
 from dsp.work import Audio, excerpt
 
 REFERENCE_RATE = 44100
@@ -35,11 +35,6 @@ def synthesis_window(analysis: Floats, shape: Floats, hop: int) -> Floats:
     product = np.pad(analysis * shape, (0, -len(shape) % hop))
     overlap = product.reshape(-1, hop).sum(axis=0)
     return (shape / np.resize(overlap, len(shape))).astype(np.float32)
-
-
-def grains(waves: Floats, size: int, hop: int) -> Floats:
-    """From (..., frames) to a view (..., grains, size) of every whole grain."""
-    return sliding_window_view(waves, size, axis=-1)[..., ::hop, :]
 
 
 def grains_at(waves: Floats, starts: Indices, size: int) -> Floats:

@@ -25,6 +25,7 @@ LEAST_CORRELATION = 0.6
 # A head whose autocorrelation peaks above this is a note.
 MOST_PERIODIC = 0.9
 ONSET_HZ, DEEP_HZ, LOWEST_HZ = 300, 140, 27
+FAINTEST_ONSET = 0.1  # Of the sharpest. Lower finds a softer kick, among more bass notes.
 
 
 def seed_kicks(wave: Floats, white: Floats, rate: int) -> Indices | None:
@@ -55,7 +56,7 @@ def _onsets(wave: Floats, rate: int) -> Indices:
     size = 4 * hop
     spectra = stft(np.pad(wave, size), np.hanning(size).astype(np.float32), hop)
     flux = spectral_flux(np.abs(spectra[:, 1 : ONSET_HZ * size // rate + 1]), 5, hold=5).sum(axis=1)
-    peaks = np.flatnonzero(local_maxima(flux, 21) & (flux > 0.1 * flux.max()))
+    peaks = np.flatnonzero(local_maxima(flux, 21) & (flux > FAINTEST_ONSET * flux.max()))
     strongest = peaks[np.argsort(-flux[peaks], kind="stable")[: max(MOST_ONSETS, len(peaks) // 2)]]
     spread = np.linspace(0, len(strongest) - 1, min(len(strongest), MOST_ONSETS)).astype(int)
     onsets: Indices = (strongest[spread] + 3) * hop - size // 2

@@ -25,6 +25,7 @@ LEAST_CORRELATION, LEAST_WHITE_CORRELATION, SHARE_OF_BEST = 0.7, 0.25, 0.65
 ENERGY_PER_RISE = 0.08
 SIZE, HOP = 256, 64
 ONSET_RISE = 1.2  # Over the flux nearby. Lower finds softer hits, and more that are none.
+USUAL_QUANTILE, FAINTEST = 0.6, 0.5  # Hits under this share of the usual level go. Lower keeps echoes too.
 
 
 def seed_hits(mono: Audio, white: Floats, tried: Flags) -> Indices | None:
@@ -50,8 +51,8 @@ def seed_hits(mono: Audio, white: Floats, tried: Flags) -> Indices | None:
             needed = max(least, SHARE_OF_BEST * np.sort(correlation)[-FEWEST_HITS])
             alike = np.flatnonzero(correlation > needed)
             common = heads[alike, lags[alike]] @ heads[seed, REACH]
-            usual = np.quantile(common, 0.6) if len(alike) else 0.0
-            alike = alike[common > 0.5 * usual]
+            usual = np.quantile(common, USUAL_QUANTILE) if len(alike) else 0.0
+            alike = alike[common > FAINTEST * usual]
             # Only what has just begun counts, since a held note is like itself anywhere.
             shared = float(np.minimum(usual, ENERGY_PER_RISE * rises[alike]).sum())
             if len(alike) >= FEWEST_HITS and shared > 0:

@@ -19,14 +19,14 @@ HELD_SHARE = 0.88
 
 
 def demo_song(rate: int = 44100) -> Song:
-    """Drums, bass, keys and a lead. `solo` is the cycle of the drums to mark."""
+    """Drums, bass, keys and a lead. `mark` is the cycle of the drums to mark."""
     return render(demo_recipe(), rate)
 
 
 def demo_recipe() -> Recipe:
     layers = tuple(_layer(**layer) for layer in demo.LAYERS)
     return Recipe(
-        demo.NAME, demo.SEED, demo.BPM, demo.BARS, layers, 4, demo.SOLO_BARS, tail=demo.TAIL_SECONDS
+        demo.NAME, demo.SEED, demo.BPM, demo.BARS, layers, 4, demo.MARK_BARS, tail=demo.TAIL_SECONDS
     )
 
 

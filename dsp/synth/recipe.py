@@ -112,7 +112,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Recipe:
-    """`solo` is the first and end bar of a solo loop. `lead_in` and `tail` are seconds around the bars."""
+    """`mark` is the first and end bar of a lone loop. `lead_in` and `tail` are seconds around the bars."""
 
     name: str
     seed: int
@@ -120,7 +120,7 @@ class Recipe:
     bars: int
     layers: tuple[Layer, ...]
     beats_per_bar: int = 4
-    solo: tuple[int, int] | None = None
+    mark: tuple[int, int] | None = None
     lead_in: float = 0.0
     tail: float = 0.0
 

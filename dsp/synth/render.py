@@ -56,7 +56,7 @@ def render(recipe: Recipe, rate: int) -> Song:
         parts,
         Grid(recipe.bpm, stage.bar_line(0), recipe.beats_per_bar),
         tuple(stage.bar_line(bar) for bar in range(recipe.bars + 1)),
-        stage.span(*recipe.solo) if recipe.solo else None,
+        stage.span(*recipe.mark) if recipe.mark else None,
     )
     scale = PEAK / float(np.abs(song.sum_of(parts)).max())
     for part in parts:
@@ -163,9 +163,8 @@ def _instrument(
 
         def note(event: Event) -> Audio:
             seconds = event.beats * stage.beat_seconds
-            return np.ascontiguousarray(
-                keyboard.note(event.pitch, seconds, event.velocity, free=free) * balance
-            )
+            played = keyboard.note(event.pitch, seconds, event.velocity, free=free)
+            return np.ascontiguousarray(played * balance)
 
     return note if free else cache(note)
 

@@ -39,14 +39,14 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Song:
-    """`bar_lines` include the last bar's end. `solo` is one cycle of a loop that plays solo."""
+    """`bar_lines` include the last bar's end. `mark` is one cycle of a loop that plays alone."""
 
     name: str
     rate: int
     parts: tuple[Part, ...]
     grid: Grid | None = None
     bar_lines: tuple[float, ...] = ()
-    solo: Span | None = None
+    mark: Span | None = None
     pattern_starts: tuple[int, ...] = ()
 
     @property

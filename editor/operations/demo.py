@@ -8,5 +8,5 @@ from dsp.work import Audio
 def demo() -> tuple[Audio, int, Span]:
     """Its audio, its rate, and where its first loop plays alone."""
     song = demo_song()
-    assert song.solo
-    return song.mix, song.rate, song.solo
+    assert song.mark
+    return song.mix, song.rate, song.mark

@@ -106,10 +106,10 @@ def splits(song: Song) -> Iterator[tuple[str, Audio, Audio]]:
         share = 1 / (1 + 10 ** (-bleed / 20))
         yield f"Drums and the rest, bleeding at {bleed} dB", drums, drums + share * (song.mix - 2 * drums)
     runs = [("bass", method, song.with_role("bass")) for method in ("live", "auto")]
-    runs += [("remove", method, song.playing_in(song.solo)) for method in ("basic", "auto") if song.solo]
+    runs += [("remove", method, song.playing_in(song.mark)) for method in ("basic", "auto") if song.mark]
     for name, method, parts in runs:
         operation = OPERATIONS[name]
-        marks = (Loop(song.solo.start, song.solo.length),) if song.solo and name == "remove" else ()
+        marks = (Loop(song.mark.start, song.mark.length),) if song.mark and name == "remove" else ()
         request = Request((song.mix,), song.rate, operation.complete({"method": method}), marks)
         if parts:
             yield (

@@ -17,8 +17,8 @@ def test_any_seed_gives_a_song_whose_layout_is_true(seed, bars):
     assert np.diff(song.bar_lines) == pytest.approx(song.grid.bar_frames(RATE))
     for part in song.parts:
         assert energy_of(part.audio[: part.plays[0].start]) < 1e-4 * energy_of(part.audio)
-    if song.solo:
-        assert len(song.playing_in(song.solo)) == 1
+    if song.mark:
+        assert len(song.playing_in(song.mark)) == 1
 
 
 def test_a_seed_always_gives_the_same_song():

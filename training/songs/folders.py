@@ -56,7 +56,7 @@ def load(folder: Path | str, seconds: float | None = None) -> Song:
     patterns = tuple(start for start in facts.get("pattern_starts", ()) if start < frames)
     song = Song(folder.name, rate, parts, grid, lines, pattern_starts=patterns)
     marked = [mark["bars"] for mark in facts.get("marks", ()) if mark["bars"][1] < len(lines)]
-    return replace(song, solo=song.bars(*marked[0])) if marked else song
+    return replace(song, mark=song.bars(*marked[0])) if marked else song
 
 
 def _audio_files(folder: Path) -> list[Path]:

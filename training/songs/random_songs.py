@@ -77,7 +77,7 @@ def random_song(
     recipe = Recipe(
         f"synth-{seed}", seed, bpm or tempo, bars, tuple(made), composer.beats_per_bar, None, lead_in
     )
-    return render(replace(recipe, solo=_solo_cycle(made, solo)), rate)
+    return render(replace(recipe, mark=_marked_cycle(made, solo)), rate)
 
 
 def _section_bars(bars: int) -> int:
@@ -109,7 +109,7 @@ def _layout(random: Generator, count: int, bars: int, layout: Layout) -> tuple[l
     return [frozenset(np.flatnonzero(row).tolist() or [bars - 1]) for row in heard], solo
 
 
-def _solo_cycle(layers: list[Layer], solo: range) -> tuple[int, int] | None:
+def _marked_cycle(layers: list[Layer], solo: range) -> tuple[int, int] | None:
     periods = [layer.bars for layer in layers if layer.plays.intersection(solo)]
     if len(periods) != 1 or periods[0] is None or periods[0] > len(solo):
         return None

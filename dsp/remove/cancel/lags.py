@@ -18,6 +18,7 @@ CORNER_BIN = 140
 STEP_COST = 2.5
 JUMP_COST = 18.0
 CHANCE_PEAK = 4.0  # The height that the highest of a grain's lags reaches in noise.
+SURE_PEAK = 1.5  # Times that, for all grains together to move the lag. Lower follows a free-running synth.
 SMOOTHING_GRAINS = 9  # More gives a steadier lag, and lags behind flutter.
 
 
@@ -27,7 +28,7 @@ def grain_lags(mix: Spectra, loop: Spectra) -> Doubles:
     reach = scores.shape[1] // 2
     total = scores.sum(axis=0)
     steady = int(total.argmax())
-    if total[steady] < 1.5 * CHANCE_PEAK * len(scores) ** 0.5:
+    if total[steady] < SURE_PEAK * CHANCE_PEAK * len(scores) ** 0.5:
         steady = reach
     missed = np.maximum(scores.max(axis=1) - np.maximum(scores[:, steady], 0) - CHANCE_PEAK, 0)
     if missed.sum() > JUMP_COST:

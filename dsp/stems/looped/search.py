@@ -26,6 +26,7 @@ ENOUGH_ENERGY, ENOUGH_REPETITION = 1e-3, 0.005
 CHANCE = 0.01
 # Bars are tried switched if the residual holds this share of a loop. Trying more mends more, and costs time.
 SUSPECT_SHARE, MOST_SUSPECTS = 0.35, 32
+LEAST_FREEDOM = 0.05  # A bar with less is predicted only by itself. Lower trusts loops that play once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class BarModel:
             return np.inf
         projection = self.residual_projection(layers)
         left, freedom = np.einsum("ij,ij->i", projection @ self.products, projection), np.diag(projection)
-        errors = np.where(freedom > 0.05, left / np.maximum(freedom, 0.05), whole)
+        errors = np.where(freedom > LEAST_FREEDOM, left / np.maximum(freedom, LEAST_FREEDOM), whole)
         switches = sum(np.count_nonzero(np.diff(layer.plays)) for layer in layers)
         size = LAYER_COST * len(layers) + LOOP_BARS_COST * loop_bars / sounding + SWITCH_COST * switches
         size += EXCESS_COST * max(0.0, loop_bars / sounding - MOST_OF_SONG)

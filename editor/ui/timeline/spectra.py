@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from dsp.core.arrays import grains
 from dsp.work import Audio, blocks
 from editor.audio.clips import MixClip
 
@@ -75,18 +75,18 @@ def _power(clip: MixClip, starts: NDArray[np.int64], size: int) -> Audio:
 def _grains(clip: MixClip, starts: NDArray[np.int64], size: int) -> Audio:
     """(grains, channels, size), silent outside the audio. Few calls, as each one takes the GIL back."""
     audio = clip.audio
-    grains = np.zeros((len(starts), audio.shape[1], size), np.float32)
+    cut = np.zeros((len(starts), audio.shape[1], size), np.float32)
     whole = (starts >= 0) & (starts + size <= len(audio)) & (clip.repeat is None)
     for mend in clip.mends:
         whole &= (starts + size <= mend.offset) | (starts >= mend.offset + len(mend.audio))
     if whole.any():
-        grains[whole] = sliding_window_view(audio, size, axis=0)[starts[whole]]
+        cut[whole] = grains(audio.T, size, 1).swapaxes(0, 1)[starts[whole]]
     for index in np.flatnonzero(~whole):
         start = int(starts[index])
         first, last = (start, start + size) if clip.repeat else (max(start, 0), max(start + size, 0))
         piece = clip.unfaded(first, last)
-        grains[index, :, first - start :][:, : len(piece)] = piece.T
-    return grains
+        cut[index, :, first - start :][:, : len(piece)] = piece.T
+    return cut
 
 
 @lru_cache(maxsize=8)

@@ -87,13 +87,13 @@ def test_more_stems_parts_drums_that_always_play_together(demo):
 
 
 def test_a_roughly_marked_loop_is_a_stem_and_a_useless_mark_is_passed_over(demo):
-    mark = Loop(demo.solo.start + 150, demo.solo.length - 250)
+    mark = Loop(demo.mark.start + 150, demo.mark.length - 250)
     outside = Loop(2 * demo.frames, RATE)
     found = extract_stems(demo.mix, RATE, known_loops=[mark, outside])
     assert found.loops[1] == outside
     assert ["outside the song" in remark for remark in found.remarks] == [True]
     check_contract(found, demo.mix)
-    assert found.loops[0].length == pytest.approx(demo.solo.length, abs=1)
+    assert found.loops[0].length == pytest.approx(demo.mark.length, abs=1)
     assert (found.stems[0].role, found.stems[0].beats) == ("drums", 8)
     assert min(score for _, score in paired(demo, [stem.audio for stem in found.stems]).values()) > 8
 

@@ -19,7 +19,7 @@ def test_the_demos_layers_enter_in_turn_after_the_drums_solo(demo):
     assert [part.role for part in demo.parts] == ["drums", "bass", "chords", "lead"]
     assert entries == sorted(set(entries))
     assert 30 <= demo.frames / RATE <= 60
-    solo = slice(*demo.solo)
+    solo = slice(*demo.mark)
     assert energy_of(demo.mix[solo] - demo.parts[0].audio[solo]) < 1e-6 * energy_of(demo.mix[solo])
 
 

@@ -38,5 +38,5 @@ def song(tmp_path_factory):
 @pytest.fixture(scope="session")
 def mark():
     """The demo's solo, as a hand would mark it."""
-    start, end = small_song().solo
+    start, end = small_song().mark
     return ("--loop", f"{start / RATE + 0.02:.3f}", f"0:{end / RATE - 0.015:06.3f}")

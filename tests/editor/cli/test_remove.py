@@ -27,7 +27,7 @@ def test_the_loop_leaves_and_the_parts_add_up(unweave, song, mark, method, least
     assert np.allclose(read("out/loop.wav") + read("out/residual.wav"), small_song().mix, atol=1e-6)
     assert sdr(without_drums(), read("out/residual.wav")) > least_db
     report = json.loads(done.out)
-    assert report["loops"][0]["period"] == pytest.approx(small_song().solo.length / RATE, abs=1e-4)
+    assert report["loops"][0]["period"] == pytest.approx(small_song().mark.length / RATE, abs=1e-4)
     assert report["files"] == ["out/loop.wav", "out/residual.wav"]
 
 

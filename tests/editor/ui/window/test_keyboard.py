@@ -86,7 +86,7 @@ def test_the_keyboard_alone_selects_cuts_and_nudges(user):
 
 
 def test_a_loops_edges_are_typed_to_the_sample(user):
-    user.drag(*small_song().solo, "song")
+    user.drag(*small_song().mark, "song")
     user.press("Ctrl+L")
     edges = user.window.inspector.details.edges
     user.type_into(edges.fields[0], "0:04.25")

@@ -31,7 +31,7 @@ def hears(user, sink, audio):
 
 
 def test_a_selection_loops_without_a_gap_while_a_job_runs_and_the_view_scrolls(sink, user):
-    user.drag(*small_song().solo, "song")
+    user.drag(*small_song().mark, "song")
     user.press("Ctrl+L")
     span = Span(20 * RATE, 21 * RATE)
     user.state.select(span=span)
@@ -70,7 +70,7 @@ def test_solo_mute_and_the_flip_key_change_what_is_heard(sink, user):
 
 
 def test_a_preview_is_heard_and_changes_no_track(sink, user):
-    user.drag(*small_song().solo, "song")
+    user.drag(*small_song().mark, "song")
     user.click(user.window.inspector.operation.preview)
     user.wait()
     listening = user.window.commands.listening

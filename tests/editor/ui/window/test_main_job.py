@@ -36,7 +36,7 @@ def test_from_a_dropped_song_to_an_exported_residual(user, tmp_path):
     user.remove_drums()
     assert user.names == ["song", "Loop A", "Without A"]
     assert user.heard == ["Loop A", "Without A"]
-    assert user.project.loops[0].loop.length == pytest.approx(small_song().solo.length, abs=1)
+    assert user.project.loops[0].loop.length == pytest.approx(small_song().mark.length, abs=1)
     with user.answering(export_to(tmp_path, "Without A")):
         user.press("Ctrl+Shift+E")
     user.wait()
@@ -92,7 +92,7 @@ def test_a_track_can_be_the_reference(user, tmp_path):
 
 
 def test_cancel_and_a_crash_leave_the_project_as_it_was(user):
-    user.drag(*small_song().solo, "song")
+    user.drag(*small_song().mark, "song")
     user.press("Ctrl+L")
     before = user.project
     user.press("Ctrl+R")

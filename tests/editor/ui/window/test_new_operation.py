@@ -13,7 +13,7 @@ def test_a_definition_gives_a_switch_and_an_optional_loop(user, monkeypatch):
     user.wait()
     controls = panel.forms["halve_level"].controls
     QTest.mouseClick(controls["flip"], LEFT, PLAIN, QPoint(6, controls["flip"].height() // 2))
-    user.drag(*small_song().solo, "song")
+    user.drag(*small_song().mark, "song")
     user.wait()
     recipe, new_loop = intent.recipe()
     assert (dict(recipe.settings)["flip"], recipe.loop_ids, new_loop) == (True, (), None)

@@ -112,7 +112,7 @@ class User:
         self.wait()
 
     def remove_drums(self):
-        self.drag(*small_song().solo, "song")
+        self.drag(*small_song().mark, "song")
         self.run("remove")
 
     def leave(self):
