@@ -124,14 +124,7 @@ def draw_waveform(
     if count < 1 or box.height() < 4:
         return
     step, gain = view.frames_per_pixel / ratio, magnification(sources, stack)
-    start = first + round(view.offset * ratio)
-    if box.height() < LOWEST_CHANNEL_PX and step >= 1:
-        # So low a waveform shows no detail, and many are in view: columns go in pairs, with no RMS core.
-        skipped = start % 2
-        pairs = _stack_columns(sources, stack, (start - skipped) * step, 2 * step, count // 2 + 1)[:, :1]
-        columns = pairs.max(axis=0, keepdims=True).repeat(2, axis=-1)[..., skipped : skipped + count]
-    else:
-        columns = _stack_columns(sources, stack, start * step, step, count)
+    columns = _stack_columns(sources, stack, (first + round(view.offset * ratio)) * step, step, count)
     apart = box.height() >= LOWEST_CHANNEL_PX * clip.source.channels
     lanes = _lanes(box, clip.source.channels if apart else 1)
     columns = columns if apart else columns.max(axis=0, keepdims=True)
@@ -149,7 +142,7 @@ def draw_columns(
     painter: QPainter, x: float, columns: Audio, lanes: list[tuple[float, float]], colour: str, step: float
 ) -> None:
     """`lanes` holds each channel's middle y, and the pixels from there to full scale."""
-    bands, opacity = (1, 1.0) if step < RMS_FROM_FRAMES or columns.shape[1] == 1 else (2, PEAK_OPACITY)
+    bands, opacity = (1, 1.0) if step < RMS_FROM_FRAMES else (2, PEAK_OPACITY)
     for channel, (middle, height) in zip(columns[:, :bands].clip(-1, 1), lanes, strict=True):
         channel *= height
         join_columns(channel[0])
