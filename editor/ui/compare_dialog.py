@@ -39,7 +39,7 @@ class CompareDialog(QDialog):
         layout.addLayout(offer)
         layout.addWidget(rule())
         layout.addWidget(self.panel, 1)
-        self.resize(1040, 580)
+        self.resize(1120, 580)
         for changed in (self.panel.table.itemSelectionChanged, state.project_changed, jobs.changed):
             changed.connect(self._refresh)
         state.document_replaced.connect(self.close)
@@ -59,7 +59,7 @@ class CompareDialog(QDialog):
         which = "The best row" if chosen["best"] else "The chosen row"
         self.choice.setText(
             f"{which} is {chosen['transform'].upper()} {chosen['window']}. "
-            "Hear it parts their mix that way for a few bars, and Use it for the whole song."
+            "Hear their mix parted that way before you use it: tracks that are already clean get worse."
         )
         tracks = [track for track in context.state.project.tracks if track.id in self._track_ids]
         busy = "Wait for the running job, or cancel it" if context.jobs.running("main") else ""

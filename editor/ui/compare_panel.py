@@ -75,6 +75,7 @@ class ComparePanel(QWidget):
         splitter.addWidget(self.table)
         splitter.setSizes([420, 640])
         layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(top)
         layout.addWidget(splitter, 1)
         layout.addWidget(self.meaning)
