@@ -3,9 +3,10 @@
 import argparse
 import pickle
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import NamedTemporaryFile
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 from typing import TypeVar
 
 import resources
@@ -31,7 +32,14 @@ class Run:
 
     @classmethod
     def parse(
-        cls, module: str, description: str | None, *, songs: int, steps: int = 0, players: bool = True
+        cls,
+        module: str,
+        description: str | None,
+        *,
+        songs: int,
+        steps: int = 0,
+        multitracks: bool = True,
+        players: bool = True,
     ) -> "Run":
         """`songs` and `steps` are the defaults. A fit of constants has no steps, and writes no file."""
         parser = argparse.ArgumentParser(
@@ -39,12 +47,17 @@ class Run:
             description=description,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        parser.set_defaults(steps=steps, players=None, cache=None, out=Path(resources.__file__).parent)
+        parser.set_defaults(
+            steps=steps, multitracks=None, players=None, cache=None, out=Path(resources.__file__).parent
+        )
         parser.add_argument(
             "--songs", type=_positive, default=songs, help=f"how many to make (default {songs})"
         )
         parser.add_argument("--seed", type=int, default=0, help="of all but the songs, which are numbered")
-        parser.add_argument("--multitracks", type=Path, help="a folder of multitrack songs to use as well")
+        if multitracks:
+            parser.add_argument(
+                "--multitracks", type=Path, help="a folder of multitrack songs to use as well"
+            )
         if players:
             parser.add_argument("--players", type=Path, help="what training.songs.players rendered")
         if steps:
@@ -97,6 +110,12 @@ class Run:
     def checkpoint(self, stage: str) -> Path | None:
         name = f"{stage}-{self.songs}-{self.steps}-{self.seed}.pt"
         return self.cache / self.module / name if self.cache else None
+
+    @contextmanager
+    def folder(self) -> Iterator[Path]:
+        """For examples that are too large to hold in memory: in the cache, or else only for this run."""
+        with TemporaryDirectory() as temporary:
+            yield self.cache / self.module if self.cache else Path(temporary)
 
     def cached(self, name: str, make: Callable[[], Made]) -> Made:
         """Threads may ask for the same thing at once."""

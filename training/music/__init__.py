@@ -1,0 +1,1 @@
+"""Music that sounds like released music, with known kinds: electronic tracks and bands, with voices."""
