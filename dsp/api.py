@@ -4,8 +4,7 @@ A song is a floating-point array of shape (frames, channels), or (frames,) for m
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike
 
 from dsp.bass import isolation
 from dsp.errors import InputError
+from dsp.kinds.installed import installed_network
+from dsp.kinds.models import Models
 from dsp.remove import removal
 from dsp.rhythm import suggesting
 from dsp.solos import finding
@@ -29,7 +30,7 @@ Progress = Callable[[float], None] | None
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NamedStem(extraction.Stem):
-    """`name` is the role with a capital, numbered from the second stem of that role on: "Chords 2"."""
+    """`name` is the role with a capital, after its trait if it has one: "Low chords"."""
 
     name: str
 
@@ -84,9 +85,10 @@ def extract_stems(
         grid=_checked(grid),
         known_loops=_loops(marks),
         most_stems=most_stems,
+        models=Models(installed_network("vocals")),
         work=_work(progress),
     )
-    return NamedStems(**{**vars(found), "stems": tuple(_named(found.stems))})
+    return NamedStems(**{**vars(found), "stems": tuple(map(_named, found.stems))})
 
 
 def isolate_bass(
@@ -105,12 +107,8 @@ def find_solos(
     ).sections
 
 
-def _named(stems: Sequence[extraction.Stem]) -> Iterator[NamedStem]:
-    counts: Counter[str] = Counter()
-    for stem in stems:
-        counts[stem.role] += 1
-        number = f" {counts[stem.role]}" if counts[stem.role] > 1 else ""
-        yield NamedStem(**vars(stem), name=stem.role.capitalize() + number)
+def _named(stem: extraction.Stem) -> NamedStem:
+    return NamedStem(**vars(stem), name=f"{stem.trait} {stem.role}".strip().capitalize())
 
 
 def _audio(samples: ArrayLike, rate: int) -> Audio:

@@ -1,18 +1,21 @@
 """The bass of a whole song, and its notes."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from dsp.bass import limits
-from dsp.bass.auto import low_bass
+from dsp.bass.auto import DEMUCS_WEIGHT, KINDS_WEIGHT, low_bass
 from dsp.bass.live import live_bass
 from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
 from dsp.bass.notes import notes_of
 from dsp.bass.presence import has_bass, is_a_bass_line
 from dsp.core.power import moving_average
 from dsp.errors import InputError
+from dsp.kinds.models import NO_MODELS, Models
+from dsp.kinds.separation import isolate_kind
 from dsp.values import Note, hertz
 from dsp.work import QUIET, Audio, Work, peak_of
 
@@ -37,6 +40,7 @@ def isolate_bass(
     method: Method = "auto",
     highest_note_hz: float | None = None,
     cutoff_hz: float | None = None,
+    models: Models = NO_MODELS,
     work: Work = QUIET,
 ) -> Bass:
     """Higher notes than `highest_note_hz` stay in the song, and so do partials above `cutoff_hz`.
@@ -50,14 +54,21 @@ def isolate_bass(
     cutoff = usual_cutoff if cutoff_hz is None else cutoff_hz
     limits.check_limits(highest, cutoff)
     peak = peak_of(song)
-    separate = _auto if method == "auto" else _live
+    separate = partial(_auto, models) if method == "auto" else _live
     bass = separate(song, rate, peak, highest, cutoff, work) if peak > 1e-20 else None
     return bass or Bass(work.allocate(song.shape), ())
 
 
-def _auto(song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work) -> Bass | None:
+def _auto(
+    models: Models, song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work
+) -> Bass | None:
     low = to_low_band(song, rate, 1 / peak, work.part(0, 0.05))
-    bass = low_bass(low, cutoff, work.part(0.05, 0.88))
+    found = isolate_kind(song, rate, "bass", None, models, work.part(0.05, 0.6))
+    by_kind = 0 * low if found is None else to_low_band(found, rate, 1 / peak, work.part(0.6, 0.62))
+    del found
+    bass = low_bass(
+        low, by_kind, DEMUCS_WEIGHT if models.demucs else KINDS_WEIGHT, cutoff, work.part(0.62, 0.88)
+    )
     notes = notes_of(bass, work.part(0.88, 0.94))
     _silence(bass, [note for note in notes if not _within(note, highest)])
     notes = [note for note in notes if _within(note, highest)]

@@ -2,24 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from dsp.core.power import energy_of
 from dsp.errors import InputError
-from dsp.rhythm.finding import find_grid
+from dsp.kinds.models import NO_MODELS, Models
+from dsp.rhythm.passages import passages_of
+from dsp.stems.by_loops import tracks_of_passage
 from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
 from dsp.stems.marked import take_out_marked
-from dsp.stems.merging import Draft, Stitcher, fewer_tracks, without_fragments
+from dsp.stems.merging import Draft, Stitcher, at_most, fewer_tracks, without_fragments
 from dsp.stems.passage import LEAST_SHARE, Passage
-from dsp.stems.roles import ROLES, Role
-from dsp.values import Grid, Loop, Span, joined
+from dsp.stems.roles import KIND_OF_ROLE, ROLES, Role
+from dsp.stems.timbral.spectrogram import bands_at
+from dsp.stems.traits import MOST_OF_A_ROLE, Trait, traits_of
+from dsp.values import KINDS, Grid, Kind, Loop, Span, joined
 from dsp.work import QUIET, Audio, Work, peak_of
 
 SHORTEST_SECONDS = 0.5
-# A longer song is taken apart in passages, which keeps time and memory in step with its length.
-LONGEST_PASSAGE_SECONDS, OVERLAP_SECONDS = 330, 0.25
 # A song is loop-based if stems that repeat hold this share of it.
 LEAST_REPEATING = 0.25
 # Passages whose tempos differ by less than this share have one tempo.
@@ -27,16 +28,15 @@ SAME_TEMPO = 5e-4
 
 SILENT = "The song is silent, so there is nothing to take apart."
 TOO_SHORT = "The song is too short to take apart."
-NOT_LOOPS = (
-    "This song does not seem to be made of loops, so it was parted by its sound alone. Expect rougher stems."
-)
+NOT_LOOPS = "This song does not seem to be made of loops, so each kind is one stem."
 
 
 @dataclass(frozen=True, eq=False)
 class Stem:
     """`audio` has the song's shape, and holds `share` of the stems' energy.
 
-    A layer that repeats has a `cycle` that loops without a click and lasts `beats`.
+    A layer that repeats has a `cycle` that loops without a click and lasts `beats`. The `trait` sets it
+    apart from other stems of its role, if there are any.
     """
 
     role: Role
@@ -45,6 +45,11 @@ class Stem:
     plays: tuple[Span, ...]
     cycle: Audio | None = None
     beats: float | None = None
+    trait: Trait = ""
+
+    @property
+    def kind(self) -> Kind:
+        return KIND_OF_ROLE[self.role]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +70,15 @@ def extract_stems(
     grid: Grid | None = None,
     known_loops: Sequence[Loop] = (),
     most_stems: int = USUAL_STEMS,
+    kinds_only: bool = False,
+    models: Models = NO_MODELS,
     work: Work = QUIET,
 ) -> Stems:
     """The layers of `song`, which is float32 of shape (frames, channels).
 
     A `grid` is used in place of the one that would be found. Each of the `known_loops`, which may be rough
     marks, becomes a stem of its own. With `most_stems` over 8, instruments that play together are parted too.
+    With `kinds_only` there is one stem for each kind that the song holds, and marks are not used.
     """
     if not FEWEST_STEMS <= most_stems <= MOST_STEMS:
         raise InputError(f"The most stems must be from {FEWEST_STEMS} to {MOST_STEMS}, not {most_stems}.")
@@ -79,46 +87,46 @@ def extract_stems(
         whole = _scaled(song, 1.0, work)
         stem = Stem("rest", whole, 1.0, (Span(0, len(song)),) if peak else ())
         return Stems((stem,), grid, False, tuple(known_loops), (TOO_SHORT if peak >= 1e-20 else SILENT,))
+    most = USUAL_STEMS if kinds_only else most_stems
     if 0.1 < peak < 4:
-        return _extract(song, rate, grid, known_loops, most_stems, work)
+        return _extract(song, rate, grid, known_loops, most, kinds_only, models, work)
     # By a power of two, which loses nothing.
     gain = 2.0 ** -round(np.log2(peak))
-    found = _extract(_scaled(song, gain, work), rate, grid, known_loops, most_stems, work)
+    found = _extract(_scaled(song, gain, work), rate, grid, known_loops, most, kinds_only, models, work)
     for audio in (each for stem in found.stems for each in (stem.audio, stem.cycle) if each is not None):
         audio /= np.float32(gain)
     return found
 
 
 def _extract(
-    song: Audio, rate: int, grid: Grid | None, marks: Sequence[Loop], most: int, work: Work
+    song: Audio,
+    rate: int,
+    grid: Grid | None,
+    marks: Sequence[Loop],
+    most: int,
+    kinds_only: bool,
+    models: Models,
+    work: Work,
 ) -> Stems:
-    spans = _passage_spans(len(song), rate)
-    finding = work.part(0, 0.05)
-    grids = [
-        replace(grid, downbeat=grid.downbeat - start)
-        if grid
-        else find_grid(song[start:end], rate, work=finding.part(start / len(song), end / len(song)))
-        for start, end in spans
-    ]
-    grid = grid or _main_grid(grids, spans)
-    marked = take_out_marked(song, rate, marks, grid, work.part(0.05, 0.25))
-    most = max(1, most - len(marked.stems))
-    stitcher = Stitcher(song.shape, most, round(OVERLAP_SECONDS * rate), work)
-    separating = work.part(0.25 if marks else 0.05, 1)
-    for index, (span, own_grid) in enumerate(zip(spans, grids, strict=True)):
-        step = separating.part(index / len(spans), (index + 1) / len(spans))
-        passage = Passage(rate, span.length, own_grid, energy_of(song[span.start : span.end]))
+    passages = passages_of(song, rate, grid, work.part(0, 0.03))
+    grid = grid or _main_grid(passages)
+    marked = take_out_marked(song, rate, () if kinds_only else marks, grid, models, work.part(0.03, 0.2))
+    room = max(len(KINDS), most - len(marked.stems))
+    stitcher = Stitcher(song.shape, room, work)
+    for index, (span, own_grid) in enumerate(passages):
+        step = work.part(0.2 if marked.stems else 0.03, 1).nth(index, len(passages))
+        passage = Passage(rate, span.length, own_grid, energy_of(song[slice(*span)]), models, kinds_only)
         if passage.energy > 0:
-            tracks = passage.separate(marked.rest[span.start : span.end], most, step.part(0, 0.97))
-            tracks = fewer_tracks(tracks, passage, most, step.part(0.97, 0.97))
+            tracks = tracks_of_passage(passage, marked.rest[slice(*span)], room, step.part(0, 0.97))
+            tracks = fewer_tracks(tracks, passage, room, step.part(0.97, 0.97))
             stitcher.add(tracks, passage, span, _same_tempo(own_grid, grid))
-    found = _assembled(marked.stems, stitcher.stems, grid, rate, keep_fragments=most > USUAL_STEMS)
+    found = _assembled(marked.stems, stitcher.stems, grid, rate, most, kinds_only)
     work.report(1)
     return replace(found, loops=marked.loops, remarks=(*marked.remarks, *found.remarks))
 
 
 def _assembled(
-    marked: list[Draft], found: list[Draft], grid: Grid | None, rate: int, *, keep_fragments: bool
+    marked: list[Draft], found: list[Draft], grid: Grid | None, rate: int, most: int, kinds_only: bool
 ) -> Stems:
     total = sum(stem.energy for stem in (*marked, *found))
     if marked and sum(stem.energy for stem in found) < LEAST_SHARE * total:
@@ -126,14 +134,20 @@ def _assembled(
             marked[0].audio += stem.audio
         found = []
     loop_based = sum(stem.repeating_energy for stem in (*marked, *found)) >= LEAST_REPEATING * total
-    found = found if keep_fragments else without_fragments(found, loop_based)
-    ordered = sorted((*marked, *found), key=lambda stem: (ROLES.index(stem.role), -stem.energy))
+    layers = most > USUAL_STEMS or (loop_based and not kinds_only)
+    found = found if most > USUAL_STEMS else without_fragments(found, layers=layers)
+    drafts = at_most([*marked, *at_most(found, max(1, most - len(marked)))], most)
+    for stem in drafts:
+        alone = sum(other.kind == stem.kind for other in drafts) == 1
+        stem.role = stem.kind if alone and (not layers or stem.kind == "drums") else stem.role
     stems = []
-    for stem in ordered:
-        cycle = stem.cycle if loop_based or stem in marked else None
-        beats = None if cycle is None else _beats(len(cycle), grid, rate)
-        stems.append(Stem(stem.role, stem.audio, stem.energy / total, joined(stem.plays), cycle, beats))
-    return Stems(tuple(stems), grid, loop_based, remarks=() if loop_based else (NOT_LOOPS,))
+    for role in ROLES:
+        peers = at_most([stem for stem in drafts if stem.role == role], MOST_OF_A_ROLE)
+        for stem, trait in traits_of(peers, bands_at(rate).hertz).items() if peers else ():
+            cycle = stem.cycle if loop_based or stem in marked else None
+            beats = None if cycle is None else _beats(len(cycle), grid, rate)
+            stems.append(Stem(role, stem.audio, stem.energy / total, joined(stem.plays), cycle, beats, trait))
+    return Stems(tuple(stems), grid, loop_based, remarks=() if layers or kinds_only else (NOT_LOOPS,))
 
 
 def _beats(frames: int, grid: Grid | None, rate: int) -> float:
@@ -142,20 +156,9 @@ def _beats(frames: int, grid: Grid | None, rate: int) -> float:
     return float(round(beats)) if abs(beats - round(beats)) < 0.02 and beats > 0.5 else beats
 
 
-def _passage_spans(frames: int, rate: int) -> list[Span]:
-    count = -(-frames // (LONGEST_PASSAGE_SECONDS * rate))
-    starts = [frames * index // count for index in range(count + 1)]
-    overlap = round(OVERLAP_SECONDS * rate)
-    return [Span(start, min(end + overlap, frames)) for start, end in pairwise(starts)]
-
-
-def _main_grid(grids: list[Grid | None], spans: list[Span]) -> Grid | None:
+def _main_grid(passages: list[tuple[Span, Grid | None]]) -> Grid | None:
     """The first grid of the tempo that the most passages have."""
-    placed = [
-        replace(grid, downbeat=grid.downbeat + span.start)
-        for grid, span in zip(grids, spans, strict=True)
-        if grid
-    ]
+    placed = [replace(grid, downbeat=grid.downbeat + span.start) for span, grid in passages if grid]
     return max(placed, key=lambda grid: sum(_same_tempo(grid, other) for other in placed), default=None)
 
 

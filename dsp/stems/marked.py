@@ -8,6 +8,7 @@ import numpy as np
 from dsp.align.marks import checked
 from dsp.core.power import energy_of
 from dsp.errors import InputError
+from dsp.kinds.models import Models
 from dsp.remove.removal import RemovedLoop, remove_loops
 from dsp.stems.limits import MOST_STEMS
 from dsp.stems.merging import Draft
@@ -32,7 +33,9 @@ class Marked:
     remarks: tuple[str, ...]
 
 
-def take_out_marked(song: Audio, rate: int, marks: Sequence[Loop], grid: Grid | None, work: Work) -> Marked:
+def take_out_marked(
+    song: Audio, rate: int, marks: Sequence[Loop], grid: Grid | None, models: Models, work: Work
+) -> Marked:
     """A mark that cannot be used is passed over with a remark, since the stems do not depend on it."""
     usable, remarks = _usable(song, rate, marks)
     if not usable:
@@ -43,7 +46,7 @@ def take_out_marked(song: Audio, rate: int, marks: Sequence[Loop], grid: Grid | 
     for index, removed in zip(usable, removal.loops, strict=True):
         loops[index] = removed.loop
         if (energy := energy_of(removed.audio)) > least:
-            stems.append(_stem(removed, energy, rate, grid))
+            stems.append(_stem(removed, energy, rate, grid, models))
         else:
             rest += removed.audio
     return Marked(stems, rest, tuple(loops), remarks)
@@ -62,13 +65,14 @@ def _usable(song: Audio, rate: int, marks: Sequence[Loop]) -> tuple[list[int], t
     return usable[: MOST_STEMS - 1], tuple(remarks)
 
 
-def _stem(removed: RemovedLoop, energy: float, rate: int, grid: Grid | None) -> Draft:
+def _stem(removed: RemovedLoop, energy: float, rate: int, grid: Grid | None, models: Models) -> Draft:
     loop, reach = removed.loop, HEARD_SECONDS * rate
     around = removed.audio[max(0, round(loop.start) - reach) : round(loop.start) + reach]
-    passage = Passage(rate, len(around), grid, energy)
-    sound = sound_of(passage.bands.spectrogram(around), passage.axes)
+    passage = Passage(rate, len(around), grid, energy, models)
+    spectrogram = passage.bands.spectrogram(around)
+    sound = sound_of(spectrogram, passage.axes)
     return Draft(
-        role_of(around, rate, sound, passage.axes, repeats=True),
+        role_of(passage.vote_on(around, spectrogram)[0], sound, passage.axes, repeats=True),
         removed.audio,
         sound.spectrum * np.float32(energy / sound.energy),
         list(removed.plays),

@@ -5,18 +5,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dsp.core.arrays import Floats
+from dsp.rhythm.passages import fade_into
 from dsp.stems.passage import LEAST_SHARE, Passage, Track
 from dsp.stems.repetition import cut_cycle
-from dsp.stems.roles import DRUM_ROLES, Role
+from dsp.stems.roles import KIND_OF_ROLE, Role
 from dsp.stems.timbral.grouping import group_parts
 from dsp.stems.timbral.sound import spectral_similarity
-from dsp.values import Span, joined
-from dsp.work import Audio, Work, blocks
+from dsp.values import Kind, Span, joined
+from dsp.work import Audio, Work
 
 # A track continues a stem from this spectral similarity on, to which having the same role adds this much.
 SAME_STEM, SAME_ROLE = 0.9, 0.6
 # A stem under this share of the energy is a fragment of one with which it shares this much of its time.
 FRAGMENT_SHARE, SAME_BARS = 0.025, 0.95
+# A stem is still itself with this share of another added.
+FAINT_BESIDE = 0.25
 
 
 @dataclass(eq=False)
@@ -34,6 +37,20 @@ class Draft:
     @property
     def energy(self) -> float:
         return float(self.spectrum.sum())
+
+    @property
+    def kind(self) -> Kind:
+        return KIND_OF_ROLE[self.role]
+
+    def absorb(self, other: "Draft") -> None:
+        """The sum keeps no cycle, and only the role that both have, unless the other is faint beside it."""
+        if other.energy > FAINT_BESIDE * self.energy:
+            self.cycle = None
+            if self.role != other.role:
+                self.role = self.kind if self.kind == other.kind else "other"
+        self.audio += other.audio
+        self.spectrum += other.spectrum
+        self.plays += other.plays
 
 
 def fewer_tracks(tracks: list[Track], passage: Passage, most: int, work: Work) -> list[Track]:
@@ -55,21 +72,22 @@ def fewer_tracks(tracks: list[Track], passage: Passage, most: int, work: Work) -
         for other in others:
             np.add(loudest.audio, other.audio, out=loudest.audio)
         if loudest.sound.energy < 0.95 * group.sound.energy:
-            loudest = passage.described(loudest.audio, passage.bands.spectrogram(loudest.audio, work))
+            kind = KIND_OF_ROLE[loudest.role]
+            loudest = passage.described(loudest.audio, passage.bands.spectrogram(loudest.audio, work), kind)
         kept.append(loudest)
     return kept
 
 
-def without_fragments(stems: list[Draft], loop_based: bool) -> list[Draft]:
+def without_fragments(stems: list[Draft], *, layers: bool) -> list[Draft]:
     """Joins faint stems to a louder one of their role that plays when they do.
 
-    With no loops to tell layers apart by, all of a role are joined, and so are all drums.
+    Without `layers`, all of a kind are joined.
     """
     faint = FRAGMENT_SHARE * sum(stem.energy for stem in stems)
 
     def belongs(stem: Draft, host: Draft) -> bool:
-        if not loop_based:
-            return stem.role == host.role or {stem.role, host.role} <= DRUM_ROLES
+        if not layers:
+            return stem.kind == host.kind
         own, hosts, either = (
             sum(span.length for span in joined(plays))
             for plays in (stem.plays, host.plays, stem.plays + host.plays)
@@ -81,20 +99,33 @@ def without_fragments(stems: list[Draft], loop_based: bool) -> list[Draft]:
         host = next((each for each in kept if belongs(stem, each)), None)
         if host is None:
             kept.append(stem)
-            continue
-        host.audio += stem.audio
-        host.spectrum += stem.spectrum
-        host.plays += stem.plays
-        host.role = host.role if host.role == stem.role else "percussion"
+        else:
+            host.absorb(stem)
     return kept
 
 
-class Stitcher:
-    """Passages overlap by `overlap` frames, over which one fades into the next."""
+def at_most(stems: list[Draft], most: int) -> list[Draft]:
+    """Joins the faintest stem that has others of its kind to the one most like it. Kinds are joined last."""
+    stems = sorted(stems, key=lambda each: each.energy)
+    while len(stems) > most:
+        kinds = [stem.kind for stem in stems]
+        stem = next((each for each in stems if kinds.count(each.kind) > 1), None)
+        stem = stem or next(each for each in stems if each.kind != "other")
+        stems.remove(stem)
+        hosts = [each for each in stems if each.kind == stem.kind] or [
+            each for each in stems if each.kind == "other"
+        ]
+        similarities = {host: spectral_similarity(host.spectrum, stem.spectrum) for host in hosts or stems}
+        max(similarities, key=similarities.__getitem__).absorb(stem)
+    return stems
 
-    def __init__(self, shape: tuple[int, ...], most: int, overlap: int, work: Work) -> None:
+
+class Stitcher:
+    """Collects the tracks of all passages as song-long stems."""
+
+    def __init__(self, shape: tuple[int, ...], most: int, work: Work) -> None:
         self.stems: list[Draft] = []
-        self._shape, self._most, self._overlap, self._work = shape, most, overlap, work
+        self._shape, self._most, self._work = shape, most, work
 
     def add(self, tracks: list[Track], passage: Passage, span: Span, keeps_tempo: bool = True) -> None:
         """A track continues the stem of its role that sounds most like it. Its audio is used up."""
@@ -108,7 +139,7 @@ class Stitcher:
                 stem = Draft(track.role, audio, np.zeros_like(track.sound.spectrum))
                 self.stems.append(stem)
             if stem.audio is not track.audio:
-                self._fade_into(stem.audio, track.audio, span)
+                fade_into(stem.audio, track.audio, span, passage.rate)
             taken.append(stem)
             stem.spectrum += track.sound.spectrum
             stem.plays += [Span(span.start + start, span.start + end) for start, end in track.plays]
@@ -122,9 +153,13 @@ class Stitcher:
                 stem.role == track.role
             )
 
-        free = [stem for stem in self.stems if stem not in taken and similarity(stem) > SAME_STEM]
-        full = len(self.stems) >= self._most
-        return max(free or (self.stems if full else []), key=similarity, default=None)
+        kin = [stem for stem in self.stems if stem.kind == KIND_OF_ROLE[track.role]]
+        free = [
+            stem
+            for stem in kin
+            if stem not in taken and (similarity(stem) > SAME_STEM or stem.role == track.role)
+        ]
+        return max(free or (kin if len(self.stems) >= self._most else []), key=similarity, default=None)
 
     def _cycle(self, track: Track, passage: Passage) -> Audio | None:
         if track.repetition is None:
@@ -132,12 +167,3 @@ class Stitcher:
         return cut_cycle(
             track.audio, passage.rate, track.repetition.start, track.repetition.bars * passage.bar
         )
-
-    def _fade_into(self, stem: Audio, audio: Audio, span: Span) -> None:
-        fade = np.linspace(0, 1, self._overlap, dtype=np.float32)[:, None]
-        if span.start > 0:
-            audio[: self._overlap] *= fade
-        if span.end < len(stem):
-            audio[-self._overlap :] *= 1 - fade
-        for start, end in blocks(0, span.length, 1 << 18):
-            stem[span.start + start : span.start + end] += audio[start:end]

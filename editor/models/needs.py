@@ -36,7 +36,7 @@ def load_models(vocal_model: Need, demucs: bool) -> tuple[Models, tuple[str, ...
         return models, ()
     if vocal_model == "needed":
         raise InputError(f"The vocal model is not installed. {_GET_IT}")
-    return models, (f"The vocal model is not installed, so any voice stays in the other stems. {_GET_IT}",)
+    return models, (f"The vocal model is not installed, so a voice may stay in other stems. {_GET_IT}",)
 
 
 def demucs_cost() -> str:

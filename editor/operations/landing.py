@@ -22,7 +22,6 @@ from editor.project.limits import clamp
 from editor.project.model import Clip, Part, Project, Recipe, Split, Track, new_id
 from editor.project.placements import RUN_INPUT, placements_of, shifted
 from editor.project.tree import descendants, find_split, root, splits_by
-from editor.project.version_1 import kind_by_name
 
 # The song is where loops are marked, so it gets more room than the tracks that come from it.
 SONG_HEIGHT = 150
@@ -133,8 +132,6 @@ def _with_grid(project: Project, grid: Grid | None) -> Project:
 def _land_tracks(project: Project, recipe: Recipe, outcome: Outcome) -> Project:
     """With two inputs, each gets one output. The result is heard, unless it only catches up with a re-run."""
     stored = outcome.stored
-    if recipe.operation == "stems":
-        stored = tuple(replace(each, kind=each.kind or kind_by_name(each.name)) for each in stored)
     named = list(zip(titles(project, recipe, [each.name for each in stored]), stored, strict=True))
     earlier = splits_by(project, recipe.id)
     read = [clip for clips in outcome.read for clip in clips]

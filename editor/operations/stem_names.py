@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from dsp.stems.roles import Role
+    from dsp.stems.traits import Trait
 
 
 class Label(NamedTuple):
@@ -14,8 +15,9 @@ class Label(NamedTuple):
     colour: str
 
 
-# Drums are warm, the bass is blue, chords are green and the lead is pink.
+# Drums are warm, the bass is blue, chords are green and the voice is pink.
 LABELS: dict[Role, Label] = {
+    "vocals": Label("Vocals", "#e585cf"),
     "drums": Label("Drums", "#f09468"),
     "kick": Label("Kick", "#ef7f6a"),
     "snare": Label("Snare", "#e8b96b"),
@@ -25,18 +27,22 @@ LABELS: dict[Role, Label] = {
     "chords": Label("Chords", "#6fcf97"),
     "pad": Label("Pad", "#4fd0cf"),
     "melody": Label("Melody", "#b28df2"),
-    "lead": Label("Lead", "#e585cf"),
+    "lead": Label("Lead", "#8696f5"),
+    "other": Label("Other", "#7cc9a8"),
     "rest": Label("Rest", "#9db4c8"),
 }
-SPARE_COLOURS = ("#8696f5", "#a9d164", "#ef7f8f", *(label.colour for label in LABELS.values()))
+SPARE_COLOURS = ("#a9d164", "#ef7f8f", "#d7a0e8", *(label.colour for label in LABELS.values()))
 
 
-def labels_for(roles: Sequence[Role]) -> list[Label]:
-    """The second stem of a role gets a number, and a colour that no other stem has."""
+def labels_for(stems: Sequence[tuple[Role, Trait]]) -> list[Label]:
+    """Stems of one role are named by their traits, as in "Low chords", and each has a colour of its own."""
+    roles = [role for role, _ in stems]
     taken = {LABELS[role].colour for role in roles}
-    spare = (colour for colour in SPARE_COLOURS if colour not in taken)
-    labels = []
-    for index, role in enumerate(roles):
-        number = roles[: index + 1].count(role)
-        labels.append(LABELS[role] if number == 1 else Label(f"{LABELS[role].name} {number}", next(spare)))
-    return labels
+    spare = (colour for colour in dict.fromkeys(SPARE_COLOURS) if colour not in taken)
+    return [
+        Label(
+            f"{trait} {LABELS[role].name}".strip().capitalize(),
+            next(spare) if role in roles[:index] else LABELS[role].colour,
+        )
+        for index, (role, trait) in enumerate(stems)
+    ]

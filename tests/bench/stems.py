@@ -26,7 +26,7 @@ STEM_ROLES = {
     "drums": ("drums", "kick", "snare", "hats", "percussion"),
     "bass": ("bass",),
     "chords": ("chords", "pad", "melody"),
-    "lead": ("lead",),
+    "lead": ("lead", "vocals"),
 }
 
 

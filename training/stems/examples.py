@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.core.arrays import TINY, AnyArray, Floats, Spectra
+from dsp.core.channels import downmix
 from dsp.core.power import energy_of
 from dsp.core.stft import analyse, hann
+from dsp.samples.discovery import take_out_samples
 from dsp.stems.passage import Passage
 from dsp.stems.timbral.grouping import Group, group_parts, pair_features
 from dsp.stems.timbral.parts import Parts, take_apart
@@ -50,7 +52,10 @@ class Example:
 
 def example_of(song: Song) -> Example:
     passage = Passage(song.rate, song.frames, song.grid, energy_of(song.mix))
-    parts, rest = take_apart(song.mix, song.rate, passage.bands, QUIET)
+    rest = song.mix.copy()
+    samples = take_out_samples(rest, downmix(rest, QUIET), song.rate, QUIET)
+    # These networks see no kinds, so the song is passed as one.
+    parts = take_apart(song.mix, song.rate, passage.bands, samples, {"other": song.mix.copy()}, QUIET)
     stems = [part.audio for part in song.parts]
     spectrograms = [passage.bands.spectrogram(stem) for stem in stems]
     whole = Spectrogram(np.sum([each.planes for each in spectrograms], axis=0))

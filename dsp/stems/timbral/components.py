@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.core.arrays import TINY, Floats, Indices
+from dsp.core.arrays import TINY, Floats
 from dsp.core.nmf import fit_activations, learn_spectra
 from dsp.core.stft import hann, synthesis_window, synthesise
 from dsp.stems.timbral.spectrogram import BANDS, GRAINS_IN_BLOCK, Bands, Spectrogram
@@ -28,11 +28,11 @@ class Components:
     activations: Floats
     spectra: Floats
 
-    def masks(self, members: Sequence[int], grains: slice | Indices = slice(None)) -> tuple[Floats, Floats]:
-        """The members' share of the mid and of the side, each (grains, bands)."""
-        activations, chosen = self.activations[grains], list(members)
+    def masks(self, members: Sequence[int]) -> Floats:
+        """The members' share, of shape (mid and side, grains, bands)."""
+        activations, chosen = self.activations, list(members)
         shares = (activations[:, chosen] @ self.spectra[chosen]) / (activations @ self.spectra)
-        return shares[:, :BANDS], shares[:, BANDS:]
+        return np.stack([shares[:, :BANDS], shares[:, BANDS:]])
 
 
 def factor(spectrogram: Spectrogram, work: Work) -> Components:
@@ -49,23 +49,18 @@ def factor(spectrogram: Spectrogram, work: Work) -> Components:
 
 
 def add_masked(
-    audio: Audio,
-    bands: Bands,
-    components: Components,
-    groups: Sequence[tuple[Sequence[int], Audio]],
-    work: Work,
+    audio: Audio, bands: Bands, tracks: Sequence[Audio], masks: Sequence[Floats], work: Work
 ) -> None:
-    """Adds to each group's track the share of `audio` that its components take."""
+    """Adds a share of `audio` to each track. A mask has the shape (mid and side, grains, bands)."""
     window = synthesis_window(hann(bands.size), hann(bands.size), bands.hop)
 
     def share_out(block: Span) -> None:
         grains = Span(block.start // bands.hop - 1, -(-block.end // bands.hop) + 2)
         spectra = bands.spectra(audio, grains)
         mid = spectra.mean(axis=0)
-        rows = np.clip(np.arange(*grains), 0, len(components.activations) - 1)
         lead_in = bands.hop + bands.size // 2
-        for members, track in groups:
-            of_mid, of_side = components.masks(members, rows)
+        for track, mask in zip(tracks, masks, strict=True):
+            of_mid, of_side = mask.take(np.arange(*grains), axis=1, mode="clip")
             taken = spectra * bands.spread(of_side)
             taken += mid * bands.spread(of_mid - of_side)
             track[block.start : block.end] += synthesise(taken, window, bands.hop)[lead_in:][: block.length]

@@ -20,6 +20,10 @@ Affinity = Callable[["list[tuple[Group, Group]]"], Floats]
 
 # An echo, or the tail that NMF has split from a note, follows it by about so many grains.
 LAGS_IN_GRAINS = (2, 4, 8)
+# Affinity falls where the kinds of two groups overlap by less than this (their Bhattacharyya coefficient).
+SAME_KIND = 0.8
+# Taken off the affinity of two kinds, so that they are joined only when nothing else is left to join.
+OTHER_KIND = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +83,11 @@ def group_parts(
 
 
 def trained_affinity(pairs: list[tuple[Group, Group]]) -> Floats:
-    return shipped_network("stems-grouping").run(features=pair_features(pairs))["probabilities"][:, 1]
+    found = shipped_network("stems-grouping").run(features=pair_features(pairs))["probabilities"][:, 1]
+    overlap = np.array(
+        [np.sqrt(one.sound.kinds) @ np.sqrt(other.sound.kinds) for one, other in pairs], np.float32
+    )
+    return np.where(overlap > 0, found * np.minimum(overlap / SAME_KIND, 1), found - OTHER_KIND)
 
 
 def pair_features(pairs: list[tuple[Group, Group]]) -> Floats:

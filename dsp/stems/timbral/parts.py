@@ -1,34 +1,45 @@
-"""Cutting audio into parts, which are its samples and the NMF components of what they leave."""
+"""Cutting audio into parts, which are its samples and the NMF components of what they leave.
 
-from collections.abc import Sequence
+The kinds' networks guide it: they say what kind each part is, and weigh each layer's mask by its kind's.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dsp.core.arrays import TINY, Floats
-from dsp.core.channels import downmix
-from dsp.samples.discovery import take_out_samples
 from dsp.samples.sample import Sample
 from dsp.stems.timbral.components import Components, add_masked, factor
 from dsp.stems.timbral.low_end import low_end_shares
 from dsp.stems.timbral.sound import Axes, Clues, Sound, sound_of
-from dsp.stems.timbral.spectrogram import Bands, Spectrogram
-from dsp.work import Audio, Work, remainder
+from dsp.stems.timbral.spectrogram import BANDS, Bands, Spectrogram
+from dsp.values import KINDS, Kind
+from dsp.work import Audio, Work, excerpt
+
+# A layer's mask is its NMF mask times its kind's, to this power. Higher follows the networks more.
+GUIDANCE = 0.5
+# A kind's loudest layer has at least this NMF mask, so that it gets what only the networks hear.
+LEAST_MASK = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Parts are numbered: first the samples, then the components of what they leave, the `residual`.
+    """Parts are numbered: first the samples, then the components of what they leave, the `rest`.
 
-    `bass` and `kick` are the `low_end_shares` of all together.
+    `residual` is its spectrogram. `bass` and `kick` are the `low_end_shares` of all together. `heard` holds
+    each kind's share of the rest, in the shape (kinds, mid and side, grains, bands).
     """
 
     bands: Bands
     samples: Sequence[Sample]
+    rest: Audio
     residual: Spectrogram
     components: Components
     bass: Floats
     kick: Floats
+    heard: Floats
+    sample_kinds: Sequence[Floats]
 
     def sounds(self, axes: Axes, work: Work) -> list[Sound]:
         def sound(part: int) -> Sound:
@@ -37,16 +48,25 @@ class Parts:
             bass, kick = (
                 float(np.vdot(each, power) / (power.sum() + TINY)) for each in (self.bass, self.kick)
             )
-            return sound_of(spectrogram, axes, Clues(part < len(self.samples), bass, kick))
+            if part < len(self.samples):
+                return sound_of(spectrogram, axes, Clues(1, bass, kick), self.sample_kinds[part])
+            energies = self.heard.reshape(len(KINDS), -1) @ spectrogram.planes[:2].ravel()
+            return sound_of(spectrogram, axes, Clues(0, bass, kick), energies / (energies.sum() + TINY))
 
         return list(work.each(sound, range(len(self.samples) + len(self.components.spectra))))
 
-    def spectrogram_of(self, members: Sequence[int]) -> Spectrogram:
+    def masks(self, groups: Sequence[Sequence[int]], kinds: Sequence[Kind]) -> Floats:
+        """Each group's share of the residual. The groups are in order of loudness."""
+        masks = np.stack([self.components.masks(self.split(group)[1]) for group in groups])
+        for index, (mask, kind) in enumerate(zip(masks, kinds, strict=True)):
+            mask += LEAST_MASK * (kinds.index(kind) == index)
+            mask *= (self.heard[KINDS.index(kind)] + np.float32(1e-3)) ** GUIDANCE
+        masks /= masks.sum(axis=0)
+        return masks
+
+    def spectrogram_of(self, members: Sequence[int], mask: Floats | None = None) -> Spectrogram:
         samples, components = self.split(members)
-        if components:
-            spectrogram = self.residual.masked(*self.components.masks(components))
-        else:
-            spectrogram = Spectrogram(np.zeros_like(self.residual.planes))
+        spectrogram = self.residual.masked(*(self.components.masks(components) if mask is None else mask))
         for sample in samples:
             _add_hits(spectrogram.planes, sample, self.bands)
         return spectrogram
@@ -57,35 +77,54 @@ class Parts:
         return samples, [part - count for part in members if part >= count]
 
 
-def take_apart(audio: Audio, rate: int, bands: Bands, work: Work) -> tuple[Parts, Audio]:
-    """The parts, and what the samples leave."""
-    rest = work.allocate(audio.shape)
-    rest[:] = audio
-    samples = take_out_samples(rest, downmix(audio, work), rate, work.part(0, 0.7))
-    residual = bands.spectrogram(rest, work.part(0.7, 0.75))
-    components = factor(residual, work.part(0.75, 0.82))
-    bass, kick = low_end_shares(audio, rate, work.part(0.82, 1))
-    return Parts(bands, samples, residual, components, bass, kick), rest
+def take_apart(
+    audio: Audio, rate: int, bands: Bands, samples: Sequence[Sample], kinds: Mapping[Kind, Audio], work: Work
+) -> Parts:
+    """The `samples` are the `audio`'s. Its `kinds` add up to it, and are used up."""
+    sample_kinds = list(work.part(0, 0.1).each(lambda sample: _kinds_of(sample, kinds), samples))
+    heard = work.allocate((len(KINDS), 2, bands.count(len(audio)), BANDS))
+    for kind, track in kinds.items():
+        index = KINDS.index(kind)
+        for sample, shares in zip(samples, sample_kinds, strict=True):
+            if shares[index]:
+                sample.add_to(track, -float(shares[index]))
+        heard[index] = np.sqrt(bands.spectrogram(track, work.part(0.1, 0.1)).planes[:2])
+    heard /= heard.sum(axis=0) + TINY
+    rest, *others = kinds.values()
+    for track in others:
+        rest += track
+    residual = bands.spectrogram(rest, work.part(0.3, 0.4))
+    components = factor(residual, work.part(0.4, 0.6))
+    bass, kick = low_end_shares(audio, rate, work.part(0.6, 1))
+    return Parts(bands, samples, rest, residual, components, bass, kick, heard, sample_kinds)
 
 
-def tracks_of(
-    audio: Audio, rest: Audio, parts: Parts, groups: Sequence[Sequence[int]], work: Work
-) -> list[Audio]:
-    """A track for each group of parts. The first is what the others leave, so they add up to `audio`."""
-    members = [parts.split(group) for group in groups[1:]]
+def _kinds_of(sample: Sample, kinds: Mapping[Kind, Audio]) -> Floats:
+    """How much of the sample each of the `KINDS` holds, by their inner products at its hits."""
+    products = np.zeros(len(KINDS), np.float32)
+    for position, length in zip(sample.hits.positions, sample.lengths, strict=True):
+        start = round(position)
+        for kind, track in kinds.items():
+            products[KINDS.index(kind)] += np.vdot(
+                excerpt(track, start, start + length), sample.wave[:length]
+            )
+    products = np.maximum(products, 0) + np.array([TINY * (kind in kinds) for kind in KINDS], np.float32)
+    return np.asarray(products / products.sum(), np.float32)
 
-    def play(samples: list[Sample]) -> Audio:
-        track = work.allocate(audio.shape)
-        for sample in samples:
-            sample.add_to(track)
-        return track
 
-    tracks = list(work.part(0, 0.15).each(play, [samples for samples, _ in members]))
-    masked = [
-        (components, track) for (_, components), track in zip(members, tracks, strict=True) if components
-    ]
-    add_masked(rest, parts.bands, parts.components, masked, work.part(0.15, 0.95))
-    return [remainder(audio, tracks, work.part(0.95, 1)), *tracks]
+def tracks_of(parts: Parts, groups: Sequence[Sequence[int]], masks: Floats, work: Work) -> list[Audio]:
+    """A track for each group of parts. The first gets what the others leave, which uses up the `rest`."""
+    tracks = [parts.rest, *(work.allocate(parts.rest.shape) for _ in groups[1:])]
+    add_masked(parts.rest, parts.bands, tracks[1:], list(masks[1:]), work.part(0, 0.85))
+    for track in tracks[1:]:
+        tracks[0] -= track
+
+    def play(index: int) -> None:
+        for sample in parts.split(groups[index])[0]:
+            sample.add_to(tracks[index])
+
+    work.part(0.85, 1).run(play, range(len(groups)))
+    return tracks
 
 
 def _add_hits(planes: Floats, sample: Sample, bands: Bands) -> None:

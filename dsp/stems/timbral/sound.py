@@ -12,6 +12,7 @@ from dsp.core.arrays import TINY, Doubles, Floats
 from dsp.core.onsets import spectral_flux
 from dsp.core.power import moving_average, smooth3
 from dsp.stems.timbral.spectrogram import Spectrogram
+from dsp.values import KINDS
 
 LAGS_IN_BARS = (1, 2, 4, 8)
 REGISTER_EDGES_HZ = (70, 140, 280, 700, 2000, 6000)
@@ -66,16 +67,21 @@ class Clues(NamedTuple):
 
 
 NO_CLUES = Clues()
+ANY_KIND = np.full(len(KINDS), 1 / len(KINDS), np.float32)
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    """`spectrum` is the power in each band, and `envelope` that in each grain."""
+    """`spectrum` is the power in each band, and `envelope` that in each grain.
+
+    `kinds` are its shares of the `KINDS`, as the kinds' networks hear it.
+    """
 
     spectrum: Floats
     envelope: Floats
     texture: Texture
     clues: Clues
+    kinds: Floats
 
     def __add__(self, other: "Sound") -> "Sound":
         shares = np.array([self.energy, other.energy]) / (self.energy + other.energy)
@@ -84,6 +90,7 @@ class Sound:
             self.envelope + other.envelope,
             Texture(*shares @ [self.texture, other.texture]),
             Clues(*shares @ [self.clues, other.clues]),
+            np.asarray(shares @ [self.kinds, other.kinds], np.float32),
         )
 
     @property
@@ -91,7 +98,9 @@ class Sound:
         return float(self.spectrum.sum()) + TINY
 
 
-def sound_of(spectrogram: Spectrogram, axes: Axes, clues: Clues = NO_CLUES) -> Sound:
+def sound_of(
+    spectrogram: Spectrogram, axes: Axes, clues: Clues = NO_CLUES, kinds: Floats = ANY_KIND
+) -> Sound:
     power = spectrogram.power
     spectrum, envelope = power.sum(axis=0), power.sum(axis=1)
     energy = float(spectrum.sum()) + TINY
@@ -119,7 +128,7 @@ def sound_of(spectrogram: Spectrogram, axes: Axes, clues: Clues = NO_CLUES) -> S
         bar_repeat=repeats[1],
         best_repeat=max(repeats.values()),
     )
-    return Sound(spectrum, envelope, texture, clues)
+    return Sound(spectrum, envelope, texture, clues, kinds)
 
 
 def sound_features(sound: Sound, axes: Axes) -> Floats:

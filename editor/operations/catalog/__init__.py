@@ -6,5 +6,5 @@ from editor.operations.definition import Operation
 
 OPERATIONS: dict[str, Operation] = {
     name: import_module(f"{__name__}.{name}").OPERATION
-    for name in ("remove", "loops", "stems", "bass", "solos", "compare", "refine")
+    for name in ("remove", "loops", "stems", "vocals", "bass", "solos", "compare", "refine")
 }

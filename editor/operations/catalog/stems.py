@@ -1,16 +1,22 @@
 """Extract stems."""
 
 from dsp.stems.limits import FEWEST_STEMS, MOST_STEMS, USUAL_STEMS
+from dsp.values import KINDS
 from editor.operations.catalog.model import MODEL
-from editor.operations.definition import Number, Operation, SideFile
+from editor.operations.definition import Number, Operation, SideFile, Switch
 
 OPERATION = Operation(
     name="stems",
     title="Extract stems",
     doing="Extracting stems",
-    summary="Find every layer of the song, and give each as a track and as a loop.",
+    summary="Part the song into vocals, drums, bass and other, and each into its layers.",
     shortcut="Ctrl+T",
     settings=(
+        Switch(
+            key="kinds",
+            label="Just the four kinds",
+            help="One stem each for vocals, drums, bass and other, instead of every layer.",
+        ),
         Number(
             key="most_stems",
             label="Most stems",
@@ -21,18 +27,19 @@ OPERATION = Operation(
             highest=MOST_STEMS,
             step=1,
             ends=("Fewer", "More"),
+            applies=("kinds", (False,)),
         ),
         MODEL,
     ),
     vocal_model="wanted",
     most_outputs=MOST_STEMS,
-    count_outputs=lambda settings: settings["most_stems"],
+    count_outputs=lambda settings: len(KINDS) if settings["kinds"] else settings["most_stems"],
     side_file=SideFile("stems.json", lists_outputs=True),
     loops="hints",
     takes_grid=True,
     examples=(
         "unweave stems song.mp3 -o out",
-        "unweave stems songs/ --most-stems 4 -o out",
+        "unweave stems songs/ --kinds -o out",
         "unweave stems song.mp3 --bpm 128 --downbeat 0.47 --loop 0.47 7.97 -o out",
     ),
 )

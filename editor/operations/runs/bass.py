@@ -19,6 +19,7 @@ def run(request: Request, work: Work) -> Result:
         method=settings["method"],
         highest_note_hz=_hertz(settings["highest_note"]),
         cutoff_hz=_hertz(settings["cutoff"]),
+        models=request.models,
         work=work.part(0, 0.97),
     )
     rest = remainder(song, [bass.audio], work.part(0.97, 1))

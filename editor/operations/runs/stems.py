@@ -19,9 +19,13 @@ def run(request: Request, work: Work) -> Result:
         grid=request.grid,
         known_loops=request.loops,
         most_stems=request.settings["most_stems"],
+        kinds_only=request.settings["kinds"],
+        models=request.models,
         work=work,
     )
-    labelled = list(zip(found.stems, labels_for([stem.role for stem in found.stems]), strict=True))
+    labelled = list(
+        zip(found.stems, labels_for([(stem.role, stem.trait) for stem in found.stems]), strict=True)
+    )
     return Result(
         outputs=tuple(_output(stem, label) for stem, label in labelled),
         grid=found.grid,
@@ -49,7 +53,7 @@ def listed_files(data: bytes) -> set[str]:
 
 def _output(stem: Stem, label: Label) -> Output:
     cycle = Cycle(stem.cycle, stem.beats) if stem.cycle is not None and stem.beats else None
-    return Output(label.name, stem.audio, label.colour, stem.plays, cycle=cycle)
+    return Output(label.name, stem.audio, label.colour, stem.plays, cycle=cycle, kind=stem.kind)
 
 
 def _report(found: Stems, labelled: Sequence[tuple[Stem, Label]], rate: int) -> dict[str, Any]:
@@ -62,6 +66,7 @@ def _report(found: Stems, labelled: Sequence[tuple[Stem, Label]], rate: int) -> 
         "stems": [
             {
                 "name": label.name,
+                "kind": stem.kind,
                 "colour": label.colour,
                 "share": round(stem.share, 4),
                 "loop_beats": stem.beats,
@@ -77,7 +82,7 @@ def _report(found: Stems, labelled: Sequence[tuple[Stem, Label]], rate: int) -> 
 
 def _line(stem: Stem, name: str, grid: Grid | None, frames: int) -> str:
     heard = sum(span.length for span in stem.plays) / max(frames, 1)
-    line = f"{name:<13}plays in {heard:4.0%} of the song"
+    line = f"{name:<19}plays in {heard:4.0%} of the song"
     if stem.beats is None or grid is None:
         return line
     bars = stem.beats / grid.beats_per_bar

@@ -3,6 +3,7 @@ import pytest
 
 from dsp.bass import auto, low_band, model
 from dsp.bass.isolation import isolate_bass
+from dsp.core import resampling
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.samples import kick
@@ -81,7 +82,7 @@ def test_a_song_far_above_full_scale_gives_the_same_bass():
 def test_blocks_leave_no_seams(monkeypatch):
     whole = isolate_bass(SONG, RATE).audio
     monkeypatch.setattr(model, "BLOCK_GRAINS", 70)
-    monkeypatch.setattr(low_band, "BLOCK_SECONDS", 2)
+    monkeypatch.setattr(resampling, "BLOCK_FRAMES", 2 * RATE)
     assert sdr(whole, isolate_bass(SONG, RATE).audio + 1e-9) > 60
 
 

@@ -4,6 +4,7 @@ from scipy.optimize import linear_sum_assignment
 
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
+from dsp.rhythm import passages
 from dsp.stems import extraction
 from dsp.stems.extraction import extract_stems
 from dsp.synth.demo import demo_song
@@ -129,14 +130,14 @@ def test_a_song_without_loops_says_so():
     speech = melody(rate=RATE, seconds=10, style="speech")
     found = extract_stems(speech, RATE)
     check_contract(found, speech, most=3)
-    assert max(found.stems, key=lambda stem: stem.share).role == "lead"
+    assert max(found.stems, key=lambda stem: stem.share).kind in ("vocals", "other")
     assert not found.loop_based
     assert found.remarks == (extraction.NOT_LOOPS,)
     assert all(stem.cycle is None for stem in found.stems)
 
 
 def test_a_long_song_goes_on_with_its_stems_from_passage_to_passage(demo, monkeypatch):
-    monkeypatch.setattr(extraction, "LONGEST_PASSAGE_SECONDS", 55)
+    monkeypatch.setattr(passages, "LONGEST_SECONDS", 55)
     twice = np.vstack([demo.mix, demo.mix])
     heard = []
     found = extract_stems(twice, RATE, work=Work(report=heard.append))

@@ -1,0 +1,32 @@
+"""Runs Isolate vocals."""
+
+from dsp.core.power import energy_of
+from dsp.vocals.isolation import isolate_vocals
+from dsp.work import Work, remainder
+from editor.operations.definition import Output, Request, Result
+from editor.operations.stem_names import LABELS
+
+
+def run(request: Request, work: Work) -> Result:
+    song = request.inputs[0]
+    vocals = isolate_vocals(
+        song,
+        request.rate,
+        request.models,
+        request.loops,
+        reference=request.reference,
+        grid=request.grid,
+        work=work.part(0, 0.97),
+    )
+    instrumental = remainder(song, [vocals.audio], work.part(0.97, 1))
+    share = energy_of(vocals.audio) / energy_of(song) if vocals.found else 0.0
+    return Result(
+        outputs=(
+            Output("Vocals", vocals.audio, LABELS["vocals"].colour, kind="vocals"),
+            Output("Instrumental", instrumental),
+        ),
+        loops=vocals.loops,
+        remarks=vocals.remarks,
+        report={"voice": vocals.found, "share": round(share, 4)},
+        text=f"The vocals hold {share:.0%} of the song's energy" if vocals.found else "No voice",
+    )
