@@ -73,7 +73,7 @@ def _example(random: Generator, clip: Path, others: Sequence[Path], swapped: flo
     for index, kind in enumerate(KINDS):
         source, first = stored, start
         if random.random() < swapped and (kind == "vocals" or not is_finished_music(clip)):
-            source = np.load(others[random.integers(len(others))], "r")
+            source = np.load(others[int(random.integers(len(others)))], "r")
             first = int(random.integers(stored.shape[-1] - FRAMES))
         left, right = source[index, :, first : first + FRAMES].astype(np.float32)
         if random.random() > ABSENT[kind] and left.any():

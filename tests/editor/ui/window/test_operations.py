@@ -3,9 +3,12 @@
 import mido
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialog
+import soundfile
+from PySide6.QtWidgets import QCheckBox, QDialog
 
 from dsp.core.sdr import sdr
+from tests.dsp.kinds.songs import RATE as SUNG_RATE
+from tests.dsp.kinds.songs import sung_song
 from tests.editor.small_song import RATE, small_song, without_drums
 
 
@@ -89,3 +92,22 @@ def test_solos_are_found_visited_tuned_and_exported(user, tmp_path):
     assert [(each.start, each.kind) for each in user.project.sections] == [
         (each.start, each.kind) for each in found
     ]
+
+
+def test_vocals_and_just_the_kinds_are_two_ways_to_hear_a_song(start, vocal_model, tmp_path):
+    parts = sung_song()[1]
+    soundfile.write(tmp_path / "song.wav", sum(parts.values()), SUNG_RATE, "FLOAT")
+    user = start(tmp_path / "song.wav")
+    user.run("vocals")
+    assert user.heard == ["Vocals", "Instrumental"]
+    assert sdr(parts["vocals"], user.audio("Vocals")) > 5
+    user.click_at(SUNG_RATE, "song")
+    user.run("stems")
+    panel = user.window.inspector.operation
+    user.click(panel.forms["stems"].findChild(QCheckBox))
+    user.click(panel.apply)
+    user.wait()
+    kinds = [user.track(name).kind for name in user.heard]
+    assert kinds[:3] == ["vocals", "drums", "bass"]
+    assert len(set(kinds)) == len(kinds)
+    assert user.settings(user.heard[1])["kinds"] is True
