@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import colorsys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,18 +32,23 @@ LABELS: dict[Role, Label] = {
     "other": Label("Other", "#7cc9a8"),
     "rest": Label("Rest", "#9db4c8"),
 }
-SPARE_COLOURS = ("#a9d164", "#ef7f8f", "#d7a0e8", *(label.colour for label in LABELS.values()))
+# Further stems of a role have its colour, this much lighter or darker.
+SHADES = (0, 0.12, -0.14, 0.2, -0.26)
 
 
 def labels_for(stems: Sequence[tuple[Role, Trait]]) -> list[Label]:
-    """Stems of one role are named by their traits, as in "Low chords", and each has a colour of its own."""
+    """Stems of one role are named by their traits, as in "Low chords", and each has a shade of its own."""
     roles = [role for role, _ in stems]
-    taken = {LABELS[role].colour for role in roles}
-    spare = (colour for colour in dict.fromkeys(SPARE_COLOURS) if colour not in taken)
     return [
         Label(
             f"{trait} {LABELS[role].name}".strip().capitalize(),
-            next(spare) if role in roles[:index] else LABELS[role].colour,
+            _shaded(LABELS[role].colour, SHADES[roles[:index].count(role)]),
         )
         for index, (role, trait) in enumerate(stems)
     ]
+
+
+def _shaded(colour: str, lighter: float) -> str:
+    hue, lightness, saturation = colorsys.rgb_to_hls(*(byte / 255 for byte in bytes.fromhex(colour[1:])))
+    channels = colorsys.hls_to_rgb(hue, min(lightness + lighter, 0.95), saturation)
+    return "#" + bytes(round(255 * each) for each in channels).hex()

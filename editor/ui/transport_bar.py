@@ -42,7 +42,7 @@ class TransportBar(QFrame):
         self.beats.valueChanged.connect(
             lambda n: commands.editing.apply("Set meter", grid.set_beats_per_bar, n)
         )
-        for box, name, width in ((self.tempo, "Tempo", 94), (self.beats, "Beats in a bar", 40)):
+        for box, name, width in ((self.tempo, "Tempo", 104), (self.beats, "Beats in a bar", 40)):
             as_field(box, name, width)
             box.setToolTip(name)
             # If Qt could pass the focus on to it, arrow keys meant for the timeline would change the tempo.

@@ -46,11 +46,13 @@ def test_the_example_removes_the_best_suggestion(song):
     assert heard[-1] == pytest.approx(1)
 
 
-def test_stems_keep_their_released_names(song, monkeypatch):
-    stems = tuple(extraction.Stem(role, song, 0.25, ()) for role in ("kick", "chords", "chords", "lead"))
+def test_stems_have_distinct_names_and_a_kind(song, monkeypatch):
+    roles = (("kick", ""), ("chords", "low"), ("chords", "high"), ("lead", ""))
+    stems = tuple(extraction.Stem(role, song, 0.25, (), trait=trait) for role, trait in roles)
     monkeypatch.setattr(extraction, "extract_stems", lambda *_, **__: extraction.Stems(stems, None, False))
-    names = [stem.name for stem in api.extract_stems(song, RATE).stems]
-    assert names == ["Kick", "Chords", "Chords 2", "Lead"]
+    found = api.extract_stems(song, RATE).stems
+    assert [stem.name for stem in found] == ["Kick", "Low chords", "High chords", "Lead"]
+    assert [stem.kind for stem in found] == ["drums", "other", "other", "other"]
 
 
 def test_stems_bass_and_solos_have_their_fields(song):

@@ -14,7 +14,7 @@ OPERATION = Operation(
     settings=(
         Switch(
             key="kinds",
-            label="Just the four kinds",
+            label="Kinds only",
             help="One stem each for vocals, drums, bass and other, instead of every layer.",
         ),
         Number(

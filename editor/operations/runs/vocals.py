@@ -23,7 +23,7 @@ def run(request: Request, work: Work) -> Result:
     return Result(
         outputs=(
             Output("Vocals", vocals.audio, LABELS["vocals"].colour, kind="vocals"),
-            Output("Instrumental", instrumental),
+            Output("Instrumental", instrumental, LABELS["rest"].colour),
         ),
         loops=vocals.loops,
         remarks=vocals.remarks,

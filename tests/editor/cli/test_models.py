@@ -89,7 +89,7 @@ def test_the_first_run_that_wants_the_model_fetches_it_and_says_so(run, wheel):
 def test_without_the_model_one_goes_on_and_the_other_gives_a_reason(run):
     done, given = run("wanted")
     assert (done.status, given, done.err.count("\n")) == (0, [], 1)
-    assert "any voice stays in the other stems" in done.err
+    assert "a voice may stay in other stems" in done.err
     for arguments, cause in (((), "cannot be fetched"), (("--model", "demucs"), "Demucs is not installed")):
         done, _ = run("needed", *arguments)
         assert (done.status, done.err.count("\n")) == (1, 1)
