@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit
 
 from editor.project.tree import audible_tracks, recipe_of
 from editor.ui.window import Window
@@ -116,6 +116,9 @@ class User:
         self.run("remove")
 
     def leave(self):
+        # One that stayed open would take the answers that are meant for the next test's dialogs.
+        for dialog in self.window.findChildren(QDialog):
+            dialog.reject()
         if self.window.isVisible():
             self.until(lambda: not self.window.jobs.running("saving"))
             with self.answering(*["Discard"] * self.state.document.modified):
