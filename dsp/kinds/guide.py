@@ -17,7 +17,7 @@ VOCALS = KINDS.index("vocals")
 RHYTHM_SECTION = [KINDS.index("drums"), KINDS.index("bass")]
 # Both networks hear this many grains past each end of a block, so that no seam shows. Spleeter takes grains
 # in multiples of 64.
-BLOCK_GRAINS, MARGIN, MULTIPLE = 704, 32, 64
+BLOCK_GRAINS, MARGIN, MULTIPLE = 448, 32, 64
 # Our masks are raised to this power. Under 1 softens them, as the network is too sure of sounds that are new.
 CONFIDENCE = 0.7
 # Spleeter hears this many bins, up to 11 kHz, which fill this many bands.
@@ -58,7 +58,7 @@ def guide_of(song: BarLocked, spleeter: Network | None, work: Work) -> Guide:
         heard = -(-(block.length + 2 * MARGIN) // MULTIPLE) * MULTIPLE
         spectra = song.spectra(Span(block.start - MARGIN - 1, block.start - MARGIN + heard + 1))
         features = timbre_features(spectra)[None]
-        heard_shares = shipped_network("kinds-timbre").run(features=features)["masks"][0]
+        heard_shares = shipped_network("kinds-timbre", arena=False).run(features=features)["masks"][0]
         shares = heard_shares[:, :, inner]
         spectra = spectra[:, 1:-1]
         ours = voice = shares[VOCALS, 0].copy()

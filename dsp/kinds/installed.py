@@ -7,11 +7,10 @@ from resources.pretrained import ModelName, model_bytes
 
 def installed_network(name: ModelName) -> Network | None:
     """None if it is not installed."""
-    # One run of Demucs takes gigabytes, so its runs take turns and keep no memory between them.
-    large = name == "demucs"
+    # A run takes hundreds of megabytes, so none is kept. Demucs takes gigabytes, so its runs take turns.
     try:
         model = model_bytes(name)
-        return None if model is None else Network(model, all_cores=large, arena=not large)
+        return None if model is None else Network(model, all_cores=name == "demucs", arena=False)
     except MemoryError:
         raise
     except Exception as error:  # ONNX Runtime's exceptions share no base
