@@ -22,7 +22,10 @@ def test_the_notices_need_nothing_that_only_debian_has(tmp_path, monkeypatch):
     monkeypatch.setattr("shutil.which", lambda name: None)
     monkeypatch.setattr(Path, "read_text", read_on_windows)
     (tmp_path / "toc").write_text("([],)")
-    text = runpy.run_path(ROOT / "packaging/notices.py")["notices"](tmp_path / "toc", tmp_path / "toc")
+    (tmp_path / "model").write_text("The model's notice")
+    notices = runpy.run_path(ROOT / "packaging/notices.py")["notices"]
+    text = notices(tmp_path / "toc", tmp_path / "toc", tmp_path / "model")
+    assert "The model's notice" in text
     for version in ("2, June 1991", "2.1, February 1999"):
         assert f"Version {version}" in text
     assert text.count("Version 3, 29 June 2007") == 2

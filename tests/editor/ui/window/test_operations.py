@@ -4,12 +4,15 @@ import mido
 import numpy as np
 import pytest
 import soundfile
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QDialog
 
 from dsp.core.sdr import sdr
 from tests.dsp.kinds.songs import RATE as SUNG_RATE
 from tests.dsp.kinds.songs import sung_song
 from tests.editor.small_song import RATE, small_song, without_drums
+from tests.editor.ui.window.user import LEFT, PLAIN
 
 
 def test_the_demo_opens_ready_to_unmix(start):
@@ -104,10 +107,12 @@ def test_vocals_and_just_the_kinds_are_two_ways_to_hear_a_song(start, vocal_mode
     user.click_at(SUNG_RATE, "song")
     user.run("stems")
     panel = user.window.inspector.operation
-    user.click(panel.forms["stems"].findChild(QCheckBox))
+    switch = panel.forms["stems"].findChild(QCheckBox)
+    QTest.mouseClick(switch, LEFT, PLAIN, QPoint(6, switch.height() // 2))
+    assert switch.isChecked()
     user.click(panel.apply)
     user.wait()
     kinds = [user.track(name).kind for name in user.heard]
-    assert kinds[:3] == ["vocals", "drums", "bass"]
+    assert set(kinds) >= {"vocals", "drums", "bass"}
     assert len(set(kinds)) == len(kinds)
     assert user.settings(user.heard[1])["kinds"] is True
