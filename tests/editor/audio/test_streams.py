@@ -115,7 +115,8 @@ def test_an_itunes_m4a_has_the_length_that_its_tag_gives(tmp_path):
     def box(name, body):
         return struct.pack(">I4s", 8 + len(body), name) + body
 
-    gapless = f" 00000000 00000400 00000100 {2 * RATE - 100:016X} 00000000".encode()
+    # The delay, the padding and the length, which add up to the duration as in Apple's files.
+    gapless = f" 00000000 00000400 {100:08X} {2 * RATE - 100:016X} 00000000".encode()
     parts = {b"mean": b"com.apple.iTunes", b"name": b"iTunSMPB"}
     named = b"".join(box(name, bytes(4) + body) for name, body in parts.items())
     tag = box(b"----", named + box(b"data", struct.pack(">II", 1, 0) + gapless))
