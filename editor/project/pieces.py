@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 from dsp.values import Note, Span
 from editor.audio.clips import passes
 from editor.project.model import Clip, Mend, Source
+
+_END = attrgetter("end")
 
 
 class Piece(NamedTuple):
@@ -95,7 +99,11 @@ def _covered(pieces: list[Piece], mends: Iterable[Mend], origin: int) -> list[Pi
     for mend in mends if pieces else ():
         start, end = max(origin + mend.offset, pieces[0].start), min(origin + mend.end, pieces[-1].end)
         if start < end:
-            before = [piece._replace(end=min(piece.end, start)) for piece in pieces if piece.start < start]
-            after = [piece._replace(start=max(piece.start, end)) for piece in pieces if piece.end > end]
-            pieces = [*before, Piece(start, end, mend.source, origin + mend.offset), *after]
+            first, last = bisect_right(pieces, start, key=_END), bisect_left(pieces, end, key=_END)
+            cut = (
+                pieces[first]._replace(end=start),
+                Piece(start, end, mend.source, origin + mend.offset),
+                pieces[last]._replace(start=end),
+            )
+            pieces[first : last + 1] = [piece for piece in cut if piece.start < piece.end]
     return pieces

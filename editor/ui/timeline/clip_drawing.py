@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QIcon, QPainter, QPen, QPolygonF
 
 from dsp.values import Span
@@ -84,12 +85,11 @@ def draw_fades(painter: QPainter, clip: Clip, view: Viewport, body: QRectF, *, v
 def draw_seams(painter: QPainter, clip: Clip, view: Viewport, box: QRectF) -> None:
     """A notch in the title and a line below it, wherever a repeat starts again."""
     if clip.repeat and clip.repeat.length >= CLOSEST_SEAMS_PX * view.frames_per_pixel:
-        xs, top = [round(view.x_of(seam)) for seam in seams_of(clip, view.span)], round(box.top())
-        look.fill_all(
-            painter, [QRect(x, top, 1, round(box.height())) for x in xs], shade(colours.CANVAS, 0.6)
-        )
-        notches = [QRect(x - reach, top + 2 - reach, 2 * reach + 1, 2) for x in xs for reach in (1, 2)]
-        look.fill_all(painter, notches, shade(colours.CANVAS))
+        seams, top = seams_of(clip, view.span), round(box.top())
+        xs = np.rint(view.xs_of(np.arange(seams.start, seams.stop, seams.step, np.float64))).astype(np.intp)
+        look.fill_all(painter, xs, top, 1, round(box.height()), shade(colours.CANVAS, 0.6))
+        for reach in (1, 2):
+            look.fill_all(painter, xs - reach, top + 2 - reach, 2 * reach + 1, 2, shade(colours.CANVAS))
 
 
 def draw_mends(painter: QPainter, clip: Clip, view: Viewport, box: QRectF) -> None:
@@ -97,16 +97,19 @@ def draw_mends(painter: QPainter, clip: Clip, view: Viewport, box: QRectF) -> No
     if clip.mends and (not clip.repeat or clip.repeat.length >= CLOSEST_SEAMS_PX * view.frames_per_pixel):
         shown = Span(max(clip.position, view.span.start), min(clip.end, view.span.end))
         top = round(box.top()) + TITLE_HEIGHT
-        lines = [_box_of(span, view, top, 2) for span in mended_spans(clip, shown)]
+        edges = np.array(mended_spans(clip, shown), np.float64).reshape(-1, 2).T
+        lefts, rights = np.rint(view.xs_of(edges)).astype(np.intp)
+        widths = np.maximum(rights - lefts, 1)
         # Edged in dark, or it would be lost in the bright line that shows where a stem plays.
-        look.fill_all(painter, [line.adjusted(-1, -1, 1, 1) for line in lines], shade(colours.CANVAS))
-        look.fill_all(painter, lines, shade(colours.TEXT))
+        look.fill_all(painter, lefts - 1, top - 1, widths + 2, 4, shade(colours.CANVAS))
+        look.fill_all(painter, lefts, top, widths, 2, shade(colours.TEXT))
 
 
 def draw_overlaps(painter: QPainter, overlaps: Sequence[Span], view: Viewport, row: QRectF) -> None:
     """Clips that overlap are all heard, so the title there is hatched."""
     for span in overlaps:
-        box = QRectF(_box_of(span, view, round(row.top()), round(row.height()))).intersected(row)
+        left, right = (round(view.x_of(edge)) for edge in span)
+        box = QRectF(left, row.top(), max(right - left, 1), row.height()).intersected(row)
         title = QRectF(box.left(), box.top(), box.width(), TITLE_HEIGHT)
         painter.fillRect(box, shade(colours.ACCENT, 0.07))
         painter.fillRect(title, QBrush(shade(colours.ACCENT, 0.75), Qt.BrushStyle.BDiagPattern))
@@ -117,8 +120,3 @@ def draw_overlaps(painter: QPainter, overlaps: Sequence[Span], view: Viewport, r
             tag = QRectF(round(title.center().x() - width / 2), title.top() + 2, width, TITLE_HEIGHT - 4)
             look.fill_rounded(painter, tag, shade(colours.ACCENT))
             draw_text(painter, tag.adjusted(4, 0, 0, 0), _OVERLAP, colours.ON_ACCENT, TINY)
-
-
-def _box_of(span: Span, view: Viewport, top: int, height: int) -> QRect:
-    left = round(view.x_of(span.start))
-    return QRect(left, top, max(round(view.x_of(span.end)) - left, 1), height)

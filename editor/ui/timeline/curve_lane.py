@@ -12,7 +12,7 @@ from editor.ui import colours
 from editor.ui.timeline.bands import Heights, draw_band, join_columns
 from editor.ui.timeline.handles import Handle, Pointer
 from editor.ui.timeline.lane import Lane
-from editor.ui.timeline.look import CURVE_COLOURS, SEAM, shade
+from editor.ui.timeline.look import CURVE_COLOURS, SEAM, fill_all, shade
 from editor.ui.timeline.ruler import RulerSweep
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.spans import index_of
@@ -39,9 +39,8 @@ class CurveLane(Lane):
             self._curves = project.curves
             self._scaled = [_scaled(curve) for curve in project.curves[:MOST_CURVES]]
         painter.fillRect(self.rect(), shade(colours.CANVAS))
-        height, line = self.height(), shade(colours.LINE)
-        for _, left, _ in index_of(project.sections).visible(self.view):
-            painter.fillRect(left - 1, 0, 1, height, line)
+        _, lefts, _ = index_of(project.sections).places(self.view)
+        fill_all(painter, lefts - 1, 0, 1, self.height(), shade(colours.LINE))
         for row, (curve, values) in enumerate(zip(project.curves, self._scaled, strict=False)):
             floor = (row + 1) * CURVE_HEIGHT - 1
             self._draw_curve(painter, curve, values, floor, CURVE_COLOURS[row])

@@ -6,7 +6,7 @@ import math
 from functools import lru_cache
 from itertools import pairwise
 
-from PySide6.QtCore import QRect, QRectF
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from editor.note_names import note_name
@@ -42,8 +42,11 @@ def draw_frequency_scale(painter: QPainter, axis: FrequencyAxis) -> None:
     labels, ticks = _marks(height, axis.rate)
     painter.fillRect(left, top, SCALE_WIDTH, height, shade(colours.CANVAS, 0.78))
     edge = left + SCALE_WIDTH
-    look.fill_all(painter, [QRect(edge - 2, top + y, 2, 1) for y in ticks], shade(colours.DIM_TEXT, 0.7))
-    look.fill_all(painter, [QRect(edge - 4, top + y, 4, 1) for y, _ in labels], shade(colours.TEXT))
+    for ys, length, ink in (
+        (ticks, 2, shade(colours.DIM_TEXT, 0.7)),
+        ([y for y, _ in labels], 4, shade(colours.TEXT)),
+    ):
+        look.fill_all(painter, [edge - length] * len(ys), [top + y for y in ys], length, 1, ink)
     for y, text in labels:
         box = QRectF(left, top + y - LABEL_HEIGHT // 2, SCALE_WIDTH - 6, LABEL_HEIGHT)
         draw_text(painter, box, text, colours.TEXT, SMALL, RIGHT)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import cast
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
+from shiboken6 import wrapInstance
 
 from editor.ui import colours
 
@@ -21,6 +26,12 @@ CURVE_COLOURS = ("#5fd3c0", "#e58bd0", "#b5d66b", "#6fb7ff")
 SELECTED = "#fff1dc"
 SEAM = "#0e0f11"
 CHOSEN_HEADER = "#30343b"
+
+Pixels = int | Sequence[int] | NDArray[np.intp]
+# Qt reads these rows as an array of QRect, as it does for pyqtgraph. A wrapper for each would cost far more
+# than filling it does.
+_CORNERS = np.zeros((1024, 4), np.int32)
+_RECTS = cast(QRect, wrapInstance(_CORNERS.ctypes.data, QRect))
 
 
 @lru_cache(maxsize=1024)
@@ -51,12 +62,19 @@ def ink_on(colour: str) -> str:
     return colours.CANVAS if luma > 0.45 else colours.TEXT
 
 
-def fill_all(painter: QPainter, boxes: list[QRect], colour: QColor) -> None:
-    """One call for them all, which counts when there are hundreds."""
-    if boxes:
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour)
-        painter.drawRects(boxes)
+def fill_all(painter: QPainter, left: Pixels, top: Pixels, width: Pixels, height: Pixels, colour: QColor) -> None:
+    """A box for each of `left`, in one call, which counts when there are hundreds."""
+    if not np.size(left):
+        return
+    boxes = np.empty((np.size(left), 4), np.int32)
+    boxes[:, 0], boxes[:, 1], boxes[:, 2], boxes[:, 3] = left, top, width, height
+    boxes[:, 2:] += boxes[:, :2] - 1
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour)
+    for first in range(0, len(boxes), len(_CORNERS)):
+        some = boxes[first : first + len(_CORNERS)]
+        _CORNERS[: len(some)] = some
+        painter.drawRects(_RECTS, len(some))
 
 
 def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:

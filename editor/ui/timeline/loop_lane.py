@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from functools import lru_cache
-
-from PySide6.QtCore import QRect, QRectF
+import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.values import GOOD_MATCH, POOR_MATCH, UNRATED, Occurrence, Span
@@ -25,6 +23,8 @@ LOOP_HEIGHT = 19
 BLOCK_HEIGHT = 15
 MATCH_TEXT_FROM_PX = 36
 FAIR = "#e3cf6b"
+TONES = (colours.TEXT, colours.DIM_TEXT, colours.GOOD, FAIR, colours.DANGER)
+OFF = 0
 HINT = "Drag over a loop where it plays alone, and press Ctrl+L to mark it"
 
 
@@ -34,10 +34,13 @@ def match_colour(match: float) -> str:
     return colours.GOOD if match >= GOOD_MATCH else FAIR if match >= POOR_MATCH else colours.DANGER
 
 
-@lru_cache(maxsize=4096)
-def _gauge(match: float) -> tuple[str, int]:
-    """An occurrence's colour, and the pixels to which it is filled."""
-    return match_colour(match), round(BLOCK_HEIGHT * min(max(match, 0), 1))
+def _tone_of(occurrence: Occurrence) -> int:
+    return TONES.index(match_colour(occurrence.match)) if occurrence.enabled else OFF
+
+
+def _level_of(occurrence: Occurrence) -> int:
+    """The pixels to which it is filled."""
+    return round(BLOCK_HEIGHT * min(max(occurrence.match, 0), 1)) if occurrence.enabled else 0
 
 
 class LoopLane(Lane):
@@ -121,18 +124,18 @@ class LoopLane(Lane):
     ) -> None:
         """Each has the colour of its match, and is filled that high. A chosen loop's show the figure too."""
         strength = 0.26 if tentative and not chosen else 0.45
-        boxes: dict[tuple[str, float], list[QRect]] = defaultdict(list)
-        labels = []
-        for index, left, right in index_of(occurrences).visible(self.view):
-            each, width = occurrences[index], max(right - left - 1, 1)
-            tone, level = _gauge(each.match) if each.enabled else (colours.TEXT, 0)
-            rest = strength / 3 if each.enabled else 0.05
-            boxes[tone, rest].append(QRect(left, top, width, BLOCK_HEIGHT - level))
-            boxes[tone, strength].append(QRect(left, top + BLOCK_HEIGHT - level, width, level))
-            if width >= MATCH_TEXT_FROM_PX and (chosen or not each.enabled):
-                labels.append((each, self.label_box(QRectF(left, top, width, BLOCK_HEIGHT), 2)))
-        for (tone, opacity), group in boxes.items():
-            look.fill_all(painter, group, shade(tone, opacity))
-        for each, box in labels:
+        known = index_of(occurrences)
+        indices, lefts, rights = known.places(self.view)
+        widths, tones = np.maximum(rights - lefts - 1, 1), known.numbers(_tone_of)[indices]
+        levels = known.numbers(_level_of)[indices]
+        for tone in sorted(set(tones.tolist())):
+            colour, alike = TONES[tone], tones == tone
+            left, width, level = lefts[alike], widths[alike], levels[alike]
+            faint = 0.05 if tone == OFF else strength / 3
+            look.fill_all(painter, left, top, width, BLOCK_HEIGHT - level, shade(colour, faint))
+            look.fill_all(painter, left, top + BLOCK_HEIGHT - level, width, level, shade(colour, strength))
+        for place in np.flatnonzero((widths >= MATCH_TEXT_FROM_PX) & (chosen | (tones == OFF))):
+            each = occurrences[indices[place]]
+            box = self.label_box(QRectF(int(lefts[place]), top, int(widths[place]), BLOCK_HEIGHT), 2)
             text = each.match_text if each.enabled else "Off"
             draw_text(painter, box, text, colours.TEXT if each.enabled else colours.DIM_TEXT, SMALL, CENTRE)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from operator import attrgetter
 
-from PySide6.QtCore import QRect, QRectF
+import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.values import Note
@@ -25,6 +27,7 @@ BLACK_KEYS = (1, 3, 6, 8, 10)
 # The pitch classes that the scale at the left names, by the least height of a row in pixels.
 SCALE = ((10, tuple(range(12))), (3.4, (0, 4, 9)), (1, (0,)))
 SCALE_WIDTH = 26
+_pitch_of = attrgetter("pitch")
 
 
 class PianoRoll(NoteView):
@@ -53,19 +56,15 @@ class PianoRoll(NoteView):
             super().draw(painter, view, box, colour, chosen)
             return
         self.draw_ground(painter, box)
-        bands: dict[int, tuple[int, int]] = {}
-        plain: list[QRect] = []
-        lit: list[QRect] = []
-        for index, left, right in index_of(self.line.notes).visible(view, box.left(), box.right()):
-            note = self.line.notes[index]
-            if note.pitch not in bands:
-                bands[note.pitch] = self.band_of(index, box, view)
-            top, height = bands[note.pitch]
-            (lit if chosen and note in chosen else plain).append(
-                QRect(left, top, right - left - 1 or 1, height)
-            )
-        look.fill_all(painter, plain, shade(colour))
-        look.fill_all(painter, lit, shade(look.SELECTED))
+        notes, height = index_of(self.line.notes), self._height(box, view)
+        indices, lefts, rights = notes.places(view, box.left(), box.right())
+        rows = notes.numbers(_pitch_of)[indices].clip(*self.pitches) - self.pitches[0]
+        tops = np.rint(self._middle(self.pitches[0], box) - rows * self._row(box) - height / 2).astype(np.intp)
+        widths = np.maximum(rights - lefts - 1, 1)
+        look.fill_all(painter, lefts, tops, widths, height, shade(colour))
+        if chosen:
+            lit = np.array([self.line.notes[index] in chosen for index in indices], bool)
+            look.fill_all(painter, lefts[lit], tops[lit], widths[lit], height, shade(look.SELECTED))
 
     def draw_ground(self, painter: QPainter, box: QRectF) -> None:
         row = self._row(box)
@@ -103,11 +102,8 @@ class PianoRoll(NoteView):
             )
 
     def band_of(self, index: int, box: QRectF, view: Viewport) -> tuple[int, int]:
-        row = self._row(box)
-        height = clamp(round(row), (NAMED_HEIGHT if self.is_editable(view) and row >= 2 else 3, TALLEST))
-        return round(
-            self._middle(clamp(self.line.notes[index].pitch, self.pitches), box) - height / 2
-        ), height
+        height, pitch = self._height(box, view), clamp(self.line.notes[index].pitch, self.pitches)
+        return round(self._middle(pitch, box) - height / 2), height
 
     def raised(self, note: Note, pixels: float, box: QRectF) -> Note:
         return replace(note, pitch=note.pitch + round(pixels / self._row(box)))
@@ -115,6 +111,10 @@ class PianoRoll(NoteView):
     def note_at(self, y: float, box: QRectF, like: Note) -> Note:
         pitch = self.pitches[0] + round((self._middle(self.pitches[0], box) - y) / self._row(box))
         return replace(like, pitch=clamp(pitch, PITCHES), string=None)
+
+    def _height(self, box: QRectF, view: Viewport) -> int:
+        row = self._row(box)
+        return clamp(round(row), (NAMED_HEIGHT if self.is_editable(view) and row >= 2 else 3, TALLEST))
 
     def _row(self, box: QRectF) -> float:
         return max(box.height() - NAMED_HEIGHT, 1) / (self.pitches[1] - self.pitches[0])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from editor.ui.timeline.viewport import Viewport
 
@@ -16,6 +17,9 @@ CROWD_PX = 5
 # Up to this many are quicker to place one by one than with numpy.
 _FEW = 24
 _REMEMBERED = 128
+
+Places = NDArray[np.intp]
+"""(3, items)"""
 
 
 class Stretch(Protocol):
@@ -33,32 +37,40 @@ class SpanIndex:
         self._starts = [items[index].start for index in self._order]
         self._ends = [items[index].end for index in self._order]
         self._reach = list(accumulate(self._ends, max))
-        self._edges = np.array([self._starts, self._ends], np.float64)
+        self._table = tuple(np.array([self._order, self._starts, self._ends], np.float64))
+        self._numbers: dict[object, NDArray[np.intp]] = {}
 
-    def visible(self, view: Viewport, left: float = 0, right: float = 0) -> list[tuple[int, int, int]]:
+    def places(self, view: Viewport, left: float = 0, right: float = 0) -> Places:
         """The index, left x and right x of each item on screen. The first of a crowd stands for it all."""
         first = bisect_right(self._reach, view.frame_at(left))
         last = bisect_left(self._starts, view.frame_at(right or view.width))
         if last - first > _FEW:
-            places = self._crowds(view, first, last)
-        else:
-            places = (
-                (place, round(view.x_of(self._starts[place])), round(view.x_of(self._ends[place])))
-                for place in range(first, last)
-            )
-        return [
-            (self._order[place], start, end if end > start else start + 1) for place, start, end in places
-        ]
+            return self._crowds(view, first, last)
+        lefts = [round(view.x_of(start)) for start in self._starts[first:last]]
+        rights = [max(round(view.x_of(end)), x + 1) for x, end in zip(lefts, self._ends[first:last], strict=True)]
+        return np.array((self._order[first:last], lefts, rights), np.intp)
 
-    def _crowds(self, view: Viewport, first: int, last: int) -> Iterable[tuple[int, int, int]]:
-        starts, ends = self._edges[:, first:last]
+    def visible(self, view: Viewport, left: float = 0, right: float = 0) -> Iterator[tuple[int, int, int]]:
+        """The `places`, item by item."""
+        return zip(*self.places(view, left, right).tolist(), strict=True)
+
+    def numbers(self, number_of: Callable[[Any], int]) -> NDArray[np.intp]:
+        """One for each item. They are kept, so that a crowd can be drawn without visiting its items."""
+        if number_of not in self._numbers:
+            self._numbers[number_of] = np.fromiter(map(number_of, self.items), np.intp, len(self.items))
+        return self._numbers[number_of]
+
+    def _crowds(self, view: Viewport, first: int, last: int) -> Places:
+        indices, starts, ends = (row[first:last] for row in self._table)
         crowd = CROWD_PX * view.frames_per_pixel
-        lowest = max(starts[0], view.frame_at(0)) // crowd
-        borders = starts.searchsorted(np.arange(lowest + 1, starts[-1] // crowd + 1) * crowd)
-        firsts = np.unique(np.append(0, borders[borders < len(starts)]))
-        edges = np.array([starts[firsts], np.maximum.reduceat(ends, firsts)])
-        lefts, rights = np.rint(view.xs_of(edges)).astype(int).tolist()
-        return zip((firsts + first).tolist(), lefts, rights, strict=True)
+        lowest = max(self._starts[first], view.frame_at(0)) // crowd
+        borders = starts.searchsorted(np.arange(lowest, max(self._starts[last - 1] // crowd, lowest) + 2) * crowd)
+        borders[0], borders[-1] = 0, len(starts)
+        firsts = borders[:-1][borders[:-1] < borders[1:]]
+        places = np.array((indices[firsts], starts[firsts], np.maximum.reduceat(ends, firsts)))
+        np.rint(view.xs_of(places[1:]), out=places[1:])
+        np.maximum(places[2], places[1] + 1, out=places[2])
+        return places.astype(np.intp)
 
     def at(self, frame: float) -> list[int]:
         """The indices of the items that hold `frame`, earliest first."""

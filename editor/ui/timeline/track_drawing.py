@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from PySide6.QtCore import QRect, QRectF
+import numpy as np
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dsp.values import Span
@@ -18,7 +19,7 @@ from editor.ui.timeline import clip_drawing, look
 from editor.ui.timeline.frequency_axis import FrequencyAxis
 from editor.ui.timeline.frequency_scale import draw_frequency_scale
 from editor.ui.timeline.lane import Lane
-from editor.ui.timeline.look import TITLE_HEIGHT, blend, shade
+from editor.ui.timeline.look import TITLE_HEIGHT, Pixels, blend, shade
 from editor.ui.timeline.note_views import NoteViews
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.spectral_layer import SpectralLayer
@@ -41,7 +42,7 @@ class Row(NamedTuple):
     colour: str
     heard: bool
     boxes: list[tuple[Clip, QRectF]]
-    playing: list[QRect]
+    playing: list[tuple[Pixels, Pixels]]
     overlaps: tuple[Span, ...]
 
 
@@ -76,7 +77,7 @@ class TrackDrawing:
             colour = track.colour if heard else look.silenced(track.colour)
             boxes = [each for each in boxes if not each[1].isEmpty()]
             overlaps = overlaps_of(clip for clip, _ in boxes) if boxes[1:] else ()
-            yield Row(track, box, colour, heard, boxes, self._playing(track, box, boxes), overlaps)
+            yield Row(track, box, colour, heard, boxes, self._playing(track, boxes), overlaps)
 
     def draw_ground(self, painter: QPainter, row: Row) -> None:
         if row.track.id in self._state.selection.track_ids:
@@ -84,8 +85,9 @@ class TrackDrawing:
         for clip, box in row.boxes:
             tint = 0.2 if clip.id in self._state.selection.clip_ids else 0.04 if row.track.plays else 0.11
             painter.fillRect(box, shade(blend(colours.CANVAS, row.colour, tint)))
-        lit = blend(colours.CANVAS, row.colour, 0.15)
-        look.fill_all(painter, row.playing, shade(lit))
+        lit = shade(blend(colours.CANVAS, row.colour, 0.15))
+        for lefts, widths in row.playing:
+            look.fill_all(painter, lefts, round(row.box.top()), widths, round(row.box.height()), lit)
 
     def draw(self, painter: QPainter, row: Row) -> None:
         boxes = {clip.id: box for clip, box in row.boxes}
@@ -155,10 +157,8 @@ class TrackDrawing:
 
     def _draw_findings(self, painter: QPainter, row: Row) -> None:
         track, body = row.track, row.box.adjusted(0, TITLE_HEIGHT, 0, 0)
-        if row.playing:
-            painter.setClipRect(0, round(body.top()) - 1, self._lane.width(), 3)
-            look.fill_all(painter, row.playing, shade(row.colour))
-            painter.setClipping(False)
+        for lefts, widths in row.playing:
+            look.fill_all(painter, lefts, round(body.top()) - 1, widths, 3, shade(row.colour))
         if notes := self.notes.of(track):
             chosen = set(self._state.selection.notes if track is self._state.track else ())
             for box in _runs(row.boxes):
@@ -168,16 +168,16 @@ class TrackDrawing:
             painter.setOpacity(1.0)
             painter.setClipping(False)
 
-    def _playing(self, track: Track, row: QRectF, boxes: list[tuple[Clip, QRectF]]) -> list[QRect]:
-        """Each place where a stem plays, as far as its clips reach."""
-        places, top, height = [], round(row.top()), round(row.height())
+    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[tuple[Pixels, Pixels]]:
+        """The lefts and widths of the places where a stem plays, as far as its clips reach."""
+        found: list[tuple[Pixels, Pixels]] = []
         for run in _runs(boxes) if track.plays else ():
-            shown = index_of(track.plays).visible(self._view, run.left(), run.right())
-            inside = [QRect(left, top, right - left, height) for _, left, right in shown]
-            for end in (0, -1) if inside else ():
-                inside[end] &= run.toRect().adjusted(0, 0, -1, 0)
-            places += inside
-        return places
+            left, right = round(run.left()), round(run.right())
+            edges = index_of(track.plays).places(self._view, left, right)[1:]
+            if edges.size:
+                lefts, rights = np.minimum(np.maximum(edges, left), right - 1)
+                found.append((lefts, rights - lefts))
+        return found
 
 
 def _runs(boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:
