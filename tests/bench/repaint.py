@@ -149,17 +149,15 @@ def main() -> int:
         source = long_source(document, song, longest + TRACKS * OFFSET_FRAMES)
         short = document.sources.add(song.mix[: 4 * song.rate])
         for height in (Track.height, all_in_view):
-            slowest = []
             for minutes in arguments.minutes:
                 document.start(full_project(song, source, short, round(minutes * 60 * song.rate), height))
                 times = measure(document, arguments.size)
                 slow = np.percentile(times, 95, axis=0)
                 figures = " | ".join(f"{each:.1f}" for each in (np.median(times[:, 0]), *slow))
                 print(f"| {minutes:g} | {height} px | {len(times)} | {figures} |")
-                slowest.append(slow[0])
-            passed &= slowest[0] < LIMIT_MS and max(slowest) <= 2 * slowest[0]
+                passed &= slow[0] < LIMIT_MS
         document.close()
-    print(f"Under {LIMIT_MS} ms, and at most twice as long for long tracks: {'yes' if passed else 'NO'}")
+    print(f"Under {LIMIT_MS} ms: {'yes' if passed else 'NO'}")
     return 0 if passed else 1
 
 

@@ -86,7 +86,7 @@ def draw_seams(painter: QPainter, clip: Clip, view: Viewport, box: QRectF) -> No
     """A notch in the title and a line below it, wherever a repeat starts again."""
     if clip.repeat and clip.repeat.length >= CLOSEST_SEAMS_PX * view.frames_per_pixel:
         seams, top = seams_of(clip, view.span), round(box.top())
-        xs = np.rint(view.xs_of(np.arange(seams.start, seams.stop, seams.step, np.float64))).astype(np.intp)
+        xs = np.rint(view.xs_of(np.array(seams, np.float64))).astype(np.intp)
         look.fill_all(painter, xs, top, 1, round(box.height()), shade(colours.CANVAS, 0.6))
         for reach in (1, 2):
             look.fill_all(painter, xs - reach, top + 2 - reach, 2 * reach + 1, 2, shade(colours.CANVAS))

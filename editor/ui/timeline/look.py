@@ -62,7 +62,9 @@ def ink_on(colour: str) -> str:
     return colours.CANVAS if luma > 0.45 else colours.TEXT
 
 
-def fill_all(painter: QPainter, left: Pixels, top: Pixels, width: Pixels, height: Pixels, colour: QColor) -> None:
+def fill_all(
+    painter: QPainter, left: Pixels, top: Pixels, width: Pixels, height: Pixels, colour: QColor
+) -> None:
     """A box for each of `left`, in one call, which counts when there are hundreds."""
     if not np.size(left):
         return

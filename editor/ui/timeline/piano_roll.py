@@ -59,7 +59,9 @@ class PianoRoll(NoteView):
         notes, height = index_of(self.line.notes), self._height(box, view)
         indices, lefts, rights = notes.places(view, box.left(), box.right())
         rows = notes.numbers(_pitch_of)[indices].clip(*self.pitches) - self.pitches[0]
-        tops = np.rint(self._middle(self.pitches[0], box) - rows * self._row(box) - height / 2).astype(np.intp)
+        tops = np.rint(self._middle(self.pitches[0], box) - rows * self._row(box) - height / 2).astype(
+            np.intp
+        )
         widths = np.maximum(rights - lefts - 1, 1)
         look.fill_all(painter, lefts, tops, widths, height, shade(colour))
         if chosen:

@@ -47,7 +47,9 @@ class SpanIndex:
         if last - first > _FEW:
             return self._crowds(view, first, last)
         lefts = [round(view.x_of(start)) for start in self._starts[first:last]]
-        rights = [max(round(view.x_of(end)), x + 1) for x, end in zip(lefts, self._ends[first:last], strict=True)]
+        rights = [
+            max(round(view.x_of(end)), x + 1) for x, end in zip(lefts, self._ends[first:last], strict=True)
+        ]
         return np.array((self._order[first:last], lefts, rights), np.intp)
 
     def visible(self, view: Viewport, left: float = 0, right: float = 0) -> Iterator[tuple[int, int, int]]:
@@ -64,7 +66,9 @@ class SpanIndex:
         indices, starts, ends = (row[first:last] for row in self._table)
         crowd = CROWD_PX * view.frames_per_pixel
         lowest = max(self._starts[first], view.frame_at(0)) // crowd
-        borders = starts.searchsorted(np.arange(lowest, max(self._starts[last - 1] // crowd, lowest) + 2) * crowd)
+        borders = starts.searchsorted(
+            np.arange(lowest, max(self._starts[last - 1] // crowd, lowest) + 2) * crowd
+        )
         borders[0], borders[-1] = 0, len(starts)
         firsts = borders[:-1][borders[:-1] < borders[1:]]
         places = np.array((indices[firsts], starts[firsts], np.maximum.reduceat(ends, firsts)))

@@ -1,11 +1,15 @@
+import re
+
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 
 from dsp.values import Note, Span
 from editor.audio.clips import MixClip
 from editor.project.edits.clips import move_clips, trim_clip
-from editor.ui.timeline.look import TITLE_HEIGHT
+from editor.ui.timeline.look import TITLE_HEIGHT, fill_all, shade
 from editor.ui.timeline.spans import SpanIndex
 from editor.ui.timeline.spectra import height_of, tile_levels
 from editor.ui.timeline.track_lane import TrackLane
@@ -126,3 +130,48 @@ def test_crowded_items_are_drawn_as_few_that_cover_them_all(rig):
     assert len(drawn) < rig.view.width / 4
     assert {x for _, left, right in drawn for x in range(left, right)} == set(range(drawn[-1][2]))
     assert [items[index] for index in SpanIndex(items).at(25)] == [Span(20, 30)]
+
+
+def test_any_number_of_boxes_are_filled_to_the_pixel(qapp):
+    image = QImage(9000, 6, QImage.Format.Format_Grayscale8)
+    image.fill(0)
+    lefts = np.arange(0, 9000, 3)
+    with QPainter(image) as painter:
+        fill_all(painter, lefts, lefts % 2, 2, 4, shade("#ffffff"))
+        fill_all(painter, [], 0, 9000, 6, shade("#ffffff"))
+        fill_all(painter, [0], 5, 9000, 0, shade("#ffffff"))
+    wanted = np.zeros((6, 9000), np.uint8)
+    for left in lefts:
+        wanted[left % 2 : left % 2 + 4, left : left + 2] = 255
+    assert bytes(image.constBits()) == wanted.tobytes()
+
+
+def test_a_crowd_of_notes_is_drawn_by_pitch_with_the_chosen_ones_lit(empty):
+    notes = tuple(Note(at, at + 200, 33 if at < FRAMES // 2 else 45) for at in range(0, FRAMES, 200))
+    empty.add("Song", tone(level=0), colour=GREEN, notes=notes)
+    low, high = (
+        np.flatnonzero(ink(empty, 250)[:, side].any(axis=1)) for side in (np.s_[50:300], np.s_[450:])
+    )
+    assert high.max() < low.min()
+    empty.state.select(track_ids=("Song",), notes=notes[: len(notes) // 2])
+    assert (ink(empty, 250)[:, 50:300].any(), ink(empty, 250)[:, 450:].any()) == (False, True)
+
+
+def test_the_frequency_scale_and_the_pointer_name_the_tone_that_they_are_level_with(
+    empty, qtbot, monkeypatch
+):
+    written = {}
+    monkeypatch.setattr(
+        "editor.ui.timeline.frequency_scale.draw_text",
+        lambda painter, box, text, *_: written.update({text: box.center().y()}),
+    )
+    empty.add("Song", tone(1000, 0.1), view="spectrogram", height=216)
+    lane = empty.timeline.track_lane
+    pixels(lane)
+    qtbot.waitUntil(lambda: not lane.spectrograms.busy)
+    y = int(body(empty).sum(axis=2)[:, 300].argmax()) + TITLE_HEIGHT + 2
+    assert written["1k"] == pytest.approx(y, abs=2)
+    assert written["2k"] < written["1k"] < written["500"] < written["100"]
+    empty.hover((lane, QPoint(300, y)))
+    pixels(lane)
+    assert any(re.fullmatch(r"(9[6-9]\d Hz|1\.0[0-4] kHz)  (B5|C6)", text) for text in written)
