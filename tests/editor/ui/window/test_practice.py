@@ -1,14 +1,17 @@
 """A bassist at the window: speed and pitch, and reading and correcting the notes."""
 
 from dataclasses import replace
+from itertools import accumulate
 
 import mido
 import pytest
+import soundfile
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from dsp.values import Grid, Key, Note, Span
+from dsp.values import Grid, Key, Note, Section, Span
 from editor.audio.playback import Practice
+from editor.export.options import Changes
 from editor.project.document import Document
 from editor.project.edits.notes import change_notes
 from editor.project.edits.repeats import extend_clip, start_repeating
@@ -196,3 +199,65 @@ def test_tablature_shows_what_is_heard_and_a_drag_changes_the_string_but_not_the
     assert view_of(bassist).describe(0).startswith("Eb1: E string, fret 11 (out of range")
     bassist.menu("notation_tab5")
     assert view_of(bassist).describe(0) == "Eb1: B string, fret 4"
+
+
+def tick(box):
+    QTest.mouseClick(box, LEFT, PLAIN, QPoint(6, box.height() // 2))
+
+
+def test_an_export_as_played_takes_the_speed_and_pitch_for_its_audio_notes_and_labels(bassist, tmp_path):
+    bassist.state.amend(lambda project: replace(project, sections=(Section(2 * RATE, 6 * RATE, "solo"),)))
+    bassist.press(*["<"] * 4, "(", "(")
+
+    def fill_in(dialog):
+        dialog.folder.setText(str(tmp_path / "out"))
+        dialog.pattern.setText("{stem}")
+        changes = dialog.changes
+        assert (dialog.options.changes, changes.speed.isVisible()) == (Changes(), False)
+        bassist.click(changes.as_played)
+        assert (changes.speed.text(), changes.speed.isVisible()) == ("80.0 %", True)
+        assert changes.key.currentText() == "2 semitones down"
+        tick(dialog.labels)
+        tick(dialog.midi)
+        assert "and 2 more" in dialog.summary.text()
+        bassist.click(dialog.confirm)
+
+    with bassist.answering(fill_in):
+        bassist.press("Ctrl+Shift+E")
+    bassist.wait()
+    out = tmp_path / "out"
+    assert {path.name for path in out.iterdir()} == {"Bass.wav", "Rest.wav", "Bass.mid", "Labels.txt"}
+    assert soundfile.info(out / "Bass.wav").duration == 20
+    assert (out / "Labels.txt").read_text() == "2.500000\t7.500000\tSolo\n"
+    messages = list(mido.MidiFile(out / "Bass.mid"))
+    seconds = accumulate(message.time for message in messages)
+    played = [(round(at, 3), m.note) for at, m in zip(seconds, messages, strict=True) if m.type == "note_on"]
+    assert played == [(2.5, 31), (3.75, 38), (5, 43), (6.25, 32)]
+
+
+def test_the_export_dialog_offers_no_speed_notes_or_labels_that_the_song_lacks(quick):
+    def look(dialog):
+        assert not dialog.changes.as_played.isVisible()
+        assert (dialog.labels.isEnabled(), dialog.labels.toolTip()) == (False, "Find solos first")
+        assert (dialog.midi.isEnabled(), dialog.midi.toolTip()) == (False, "Isolate the bass first")
+        dialog.reject()
+
+    with quick.answering(look):
+        quick.press("Ctrl+Shift+E")
+
+
+def test_a_ticked_box_is_ignored_by_an_export_that_has_no_use_for_it(bassist):
+    bassist.state.amend(lambda project: replace(project, sections=(Section(0, RATE, "solo"),)))
+
+    def look(dialog):
+        tick(dialog.labels)
+        tick(dialog.midi)
+        for what, wanted in (("reaper", (False, True)), ("loops", (False, False)), ("mix", (True, True))):
+            dialog.what.setCurrentIndex(dialog.what.findData(what))
+            dialog.what.activated.emit(dialog.what.currentIndex())
+            assert (dialog.labels.isEnabled(), dialog.midi.isEnabled()) == wanted
+            assert (dialog.options.labels, dialog.options.midi) == wanted
+        dialog.reject()
+
+    with bassist.answering(look):
+        bassist.press("Ctrl+Shift+E")
