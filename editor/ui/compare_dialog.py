@@ -1,5 +1,7 @@
 """Compare's answer: a verdict in words, a row to hear or use, and the measures behind them."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog
 
@@ -17,6 +19,8 @@ _REFINE = next(each for each in OPERATIONS.values() if each.inputs == 2 and each
 
 
 class CompareDialog(QDialog):
+    """It shows itself once it is filled."""
+
     def __init__(self, commands: Commands, report: Report, track_ids: tuple[str, ...]) -> None:
         super().__init__(commands.context.window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -39,8 +43,11 @@ class CompareDialog(QDialog):
         layout.addWidget(self.panel, 1)
         self.resize(1120, 580)
         state.document_replaced.connect(self.close)
-        # In a turn of its own: the plot takes as long to draw as all the rest takes to make.
-        QTimer.singleShot(0, self, lambda: self._show_measures((first, second)))
+        self._in_the_next_turn(lambda: self._show_measures((first, second)))
+
+    def _in_the_next_turn(self, step: Callable[[], object]) -> None:
+        """Making, filling and showing it are each slow. With no delay, Qt would take no click between."""
+        QTimer.singleShot(1, self, step)
 
     def _show_measures(self, names: tuple[str, str]) -> None:
         context, table = self._commands.context, self.panel.table
@@ -49,6 +56,7 @@ class CompareDialog(QDialog):
         for changed in (table.itemSelectionChanged, context.state.project_changed, context.jobs.changed):
             changed.connect(self._refresh)
         self._refresh()
+        self._in_the_next_turn(self.show)
 
     def _recipe(self) -> Recipe:
         chosen = self._report["rows"][self.panel.table.currentRow()]

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from editor.operations.job import Job
+from editor.ui.batching import Batched
 
 POLL_MILLISECONDS = 30
 
@@ -31,8 +32,9 @@ class Jobs(QObject):
     progressed = Signal()
     failed = Signal(str)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, refreshing: Batched) -> None:
         super().__init__(parent)
+        self._refreshing = refreshing
         self.activities: list[Activity] = []
         self._timer = QTimer(self, interval=POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
@@ -81,8 +83,9 @@ class Jobs(QObject):
         # One at a time, since a callback may open a dialog, whose event loop polls again.
         while ended := next((each for each in self.activities if each.job.ended), None):
             self.activities.remove(ended)
-            self.changed.emit()
-            self._conclude(ended)
+            with self._refreshing.held():
+                self.changed.emit()
+                self._conclude(ended)
         if not self.activities:
             self._timer.stop()
         self.progressed.emit()

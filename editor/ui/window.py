@@ -20,6 +20,7 @@ from editor.project.document import Document
 from editor.ui.actions.action import Actions
 from editor.ui.actions.table import CONTEXT_MENUS, menus
 from editor.ui.audition_bar import AuditionBar
+from editor.ui.batching import Batched
 from editor.ui.commands import Commands
 from editor.ui.commands.context import Context
 from editor.ui.help import ShortcutSheet
@@ -45,7 +46,8 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.state = EditorState(Document.new(), self)
-        self.jobs, self.preferences, self.notices = Jobs(self), Preferences(), Notices()
+        self._refreshing = Batched(self, self._refresh)
+        self.jobs, self.preferences, self.notices = Jobs(self, self._refreshing), Preferences(), Notices()
         self.timeline, self.inspector = Timeline(self.state), Inspector()
         self._splitter = QSplitter(childrenCollapsible=False, handleWidth=2)
         left = QWidget()
@@ -54,7 +56,9 @@ class Window(QMainWindow):
         self._splitter.addWidget(self.inspector)
         context = Context(self, self.state, self.jobs, self.preferences, self.notices, self.timeline)
         self.commands = Commands(context, self.inspector)
-        self.table = Actions(self, self.timeline, menus(self.commands, self._show_shortcuts))
+        self.table = Actions(
+            self, self.timeline, menus(self.commands, self._show_shortcuts), self._refreshing
+        )
         self.inspector.build(self.commands, self.table)
         self.transport = TransportBar(self.commands, self.table)
         self.status = StatusBar(self.commands, self.table)
@@ -160,7 +164,7 @@ class Window(QMainWindow):
             *(commands.listening.changed, commands.intent.changed, commands.files.saved),
             *(commands.mending.changed, state.spectral_changed, state.practice_changed),
         ):
-            changed.connect(self._refresh)
+            changed.connect(self._refreshing.request)
         self.jobs.failed.connect(self.notices.error)
         self.error_raised.connect(self.notices.error, Qt.ConnectionType.QueuedConnection)
         self.timeline.menu_requested.connect(self._show_menu)
@@ -213,7 +217,7 @@ class Window(QMainWindow):
     def _show_comparison(self, report: Any, track_ids: tuple[str, ...]) -> None:
         from editor.ui.compare_dialog import CompareDialog
 
-        CompareDialog(self.commands, report, track_ids).show()
+        CompareDialog(self.commands, report, track_ids)
 
 
 def _local_files(data: QMimeData) -> list[Path]:

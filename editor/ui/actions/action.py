@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QMainWindow, QMenu, QWidget
 
+from editor.ui.batching import Batched
 from editor.ui.theme import icon
 from editor.ui.widgets import caption, tooltip
 
@@ -64,9 +65,11 @@ def keys_text(action: Action) -> str:
 
 
 class Actions:
-    def __init__(self, window: QMainWindow, timeline: QWidget, menus: Sequence[Menu]) -> None:
+    def __init__(
+        self, window: QMainWindow, timeline: QWidget, menus: Sequence[Menu], refreshing: Batched
+    ) -> None:
         self.menus = menus
-        self._window, self._timeline = window, timeline
+        self._window, self._timeline, self._refreshing = window, timeline, refreshing
         self._made: dict[str, tuple[Action, QAction]] = {}
         self._shown: dict[str, object] = {}
         self._made_menus: dict[str, QMenu] = {}
@@ -147,12 +150,13 @@ class Actions:
         return made
 
     def _run(self, action: Action) -> None:
-        try:
-            _take_typed_value(self._window.focusWidget())
-            self._leave_tempo()
-            action.run()
-        finally:
-            self.refresh()
+        with self._refreshing.held():
+            try:
+                _take_typed_value(self._window.focusWidget())
+                self._leave_tempo()
+                action.run()
+            finally:
+                self._refreshing.request()
 
     def _leave_tempo(self) -> None:
         """Or the next arrow key would change it."""

@@ -24,6 +24,8 @@ from editor.ui.timeline.text import RIGHT, draw_text, tooltip
 
 RESIZE_GRAB_PX = 4
 METER_MS = 33
+# A header is a dozen widgets, which are slow to make. Clicks are taken between turns of the event loop.
+HEADERS_IN_A_TURN = 4
 
 
 class HeaderHandle(Handle):
@@ -154,7 +156,9 @@ class HeaderColumn(Surface):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene, "Track headers", scene.track_rows)
         self.rows = scene.track_rows
-        self.headers: dict[str, TrackHeader] = {}
+        self._headers: dict[str, TrackHeader] = {}
+        self._making = QTimer(self, singleShot=True, interval=1)
+        self._making.timeout.connect(self._make_headers)
         self._meters: dict[str, list[Meter]] = {}
         self._meter_timer = QTimer(self, interval=METER_MS)
         self._meter_clock = QElapsedTimer()
@@ -164,18 +168,25 @@ class HeaderColumn(Surface):
         scene.heard_changed.connect(self._display_headers)
 
     def show_tracks(self) -> None:
-        entries = {entry.key: entry for entry in self.scene.outline if entry.role != "choice"}
-        for key in self.headers.keys() - entries.keys():
-            gone = self.headers.pop(key)
+        for key in self._headers.keys() - {entry.key for entry in self.scene.outline}:
+            gone = self._headers.pop(key)
             gone.hide()
             gone.deleteLater()
-        for key, entry in entries.items():
-            if key not in self.headers:
-                self.headers[key] = TrackHeader(self.scene, entry, self)
-        self._meters = self._meters_by_track()
         self.rows.set_heights(entry.height for entry in self.scene.outline)
         self._display_headers()
         self._place_headers()
+        self._meters = self._meters_by_track()
+        self._making.start()
+
+    def header_at(self, index: int) -> TrackHeader:
+        """Of that row. It is made now, if its turn has not come yet."""
+        entry = self.scene.outline[index]
+        if entry.key not in self._headers:
+            self._headers[entry.key] = header = TrackHeader(self.scene, entry, self)
+            header.display(entry)
+            self._place(header, index)
+            self._meters = self._meters_by_track()
+        return self._headers[entry.key]
 
     def set_levels(self, levels: Mapping[str, float | Sequence[float]]) -> None:
         for track_id, peaks in levels.items():
@@ -194,10 +205,10 @@ class HeaderColumn(Surface):
             and outline[above].role == "track"
             and pointer.y >= self.rows.top(above + 1) - RESIZE_GRAB_PX
         ):
-            return LowerEdge(self.scene, pointer, self.headers[outline[above].key])
+            return LowerEdge(self.scene, pointer, self.header_at(above))
         if index is None or outline[index].role == "choice":
             return Handle(self.scene, pointer)
-        header = self.headers[outline[index].key]
+        header = self.header_at(index)
         if outline[index].role == "group":
             return GroupHandle(self.scene, pointer, header)
         if -2 <= pointer.x - header.colour_box.left() <= header.colour_box.width() + 2:
@@ -224,26 +235,41 @@ class HeaderColumn(Surface):
     def _meters_by_track(self) -> dict[str, list[Meter]]:
         """A group, and a track that is heard as its parts, show the loudest of them."""
         project, own = self.state.project, defaultdict(list)
-        for header in self.headers.values():
+        for header in self._headers.values():
             for track_id in header.entry.track_ids:
                 own[track_id].append(header.meter)
         lines = {track.id: (track, *ancestors(project, track)) for track in project.tracks}
         return {key: [meter for track in line for meter in own[track.id]] for key, line in lines.items()}
 
+    def _make_headers(self) -> None:
+        """Those in view first."""
+        outline = self.scene.outline
+        rows = dict.fromkeys((*self.rows.visible(), *range(len(outline))))
+        missing = [
+            row for row in rows if outline[row].role != "choice" and outline[row].key not in self._headers
+        ]
+        for row in missing[:HEADERS_IN_A_TURN]:
+            self.header_at(row)
+        if missing[HEADERS_IN_A_TURN:]:
+            self._making.start()
+
     def _display_headers(self) -> None:
         for entry in self.scene.outline:
-            if entry.key in self.headers:
-                self.headers[entry.key].display(entry)
+            if entry.key in self._headers:
+                self._headers[entry.key].display(entry)
 
     def _place_headers(self) -> None:
         for index, entry in enumerate(self.scene.outline[: len(self.rows)]):
-            if header := self.headers.get(entry.key):
-                header.setGeometry(0, self.rows.top(index), look.HEADER_WIDTH, self.rows.height(index))
-                header.show()
+            if header := self._headers.get(entry.key):
+                self._place(header, index)
         self.update()
 
+    def _place(self, header: TrackHeader, index: int) -> None:
+        header.setGeometry(0, self.rows.top(index), look.HEADER_WIDTH, self.rows.height(index))
+        header.show()
+
     def _advance_meters(self) -> None:
-        meters = [header.meter for header in self.headers.values()]
+        meters = [header.meter for header in self._headers.values()]
         seconds = self._meter_clock.restart() / 1000
         for meter in meters:
             meter.fall(seconds)

@@ -139,9 +139,10 @@ class Timeline(QWidget):
 
     def rename_track(self, track_id: str) -> None:
         self._state.edit("Unfold", unfold_to(self._state.project, track_id))
-        if track_id in self.header_column.headers:
-            self._scene.track_rows.reveal(self.row_of(track_id))
-            self.header_column.headers[track_id].rename()
+        for row, entry in enumerate(self.outline):
+            if entry.key == track_id:
+                self._scene.track_rows.reveal(row)
+                self.header_column.header_at(row).rename()
 
     def rename_loop(self, loop_id: str) -> None:
         if named := self._state.project.loop(loop_id):

@@ -68,7 +68,7 @@ class Rig:
         return steps
 
     def header(self, track_id):
-        return self.timeline.header_column.headers[track_id]
+        return self.timeline.header_column.header_at(self.timeline.row_of(track_id))
 
     def body(self, frame, track_id="Song"):
         return self.timeline.point_of(frame, track_id)

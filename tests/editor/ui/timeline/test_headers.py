@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QShortcut
@@ -7,7 +9,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QSlider
 from dsp.values import Span
 from editor.project.edits.tracks import PALETTE, delete_tracks
 from editor.project.limits import GAINS_DB
-from editor.ui.timeline.header import GRIP_BOX
+from editor.ui.timeline.header import GRIP_BOX, TrackHeader
+from editor.ui.timeline.header_column import HEADERS_IN_A_TURN
 from tests.editor.ui.timeline.rig import BAR, CTRL, SHIFT, middle, moved, pixels
 
 
@@ -149,3 +152,22 @@ def test_meters_rise_fall_and_hold_the_clip_light(rig, qtbot):
     assert (meter.clipped, rig.header("Loop").meter.clipped) == (False, True)
     rig.click(middle(rig.header("Loop").meter))
     assert not rig.header("Loop").meter.clipped
+
+
+def test_many_headers_come_a_few_at_a_time_with_those_in_view_first(rig, qtbot):
+    column, first = rig.timeline.header_column, rig.project.tracks[0]
+    many = tuple(replace(first, id=f"t{n}", name=f"Take {n}") for n in range(30))
+
+    def shown():
+        return {header.track.name for header in column.findChildren(TrackHeader) if header.isVisible()}
+
+    rig.state.edit("Add", replace(rig.project, tracks=many))
+    rig.timeline.reveal_track("t29")
+    assert not shown()
+    column._make_headers()
+    assert len(shown()) == HEADERS_IN_A_TURN
+    assert shown() <= {f"Take {row}" for row in column.rows.visible()}
+    rig.timeline.rename_track("t15")
+    rig.type("Chosen")
+    qtbot.waitUntil(lambda: shown() == {track.name for track in rig.project.tracks})
+    assert "Chosen" in shown()

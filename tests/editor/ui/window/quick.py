@@ -61,8 +61,7 @@ class QuickUser(User):
 
     def header(self, name):
         """A group's name goes in brackets."""
-        entry = self.timeline.outline[[row.strip() for row in self.rows].index(name)]
-        return self.timeline.header_column.headers[entry.key]
+        return self.timeline.header_column.header_at([row.strip() for row in self.rows].index(name))
 
     def click_name(self, name, keys=PLAIN):
         header, column = self.header(name), self.timeline.header_column

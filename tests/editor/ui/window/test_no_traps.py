@@ -179,7 +179,7 @@ def test_compare_answers_in_words_and_its_best_row_is_heard_and_used(quick):
     quick.wait()
     dialog = quick.window.findChild(CompareDialog)
     assert dialog.verdict.text().startswith("Bass and Rest ")
-    quick.until(dialog.panel.table.rowCount)
+    quick.until(dialog.isVisible)
     row = dialog.panel.table.currentRow()
     transform, window, figure = (dialog.panel.table.item(row, column).text() for column in range(3))
     assert figure.startswith("*")

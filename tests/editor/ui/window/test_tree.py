@@ -7,6 +7,7 @@ import zipfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from dsp.values import Span
 from tests.editor.operations.branches import Workbench
 from tests.editor.project.test_storage import VERSION_1
 from tests.editor.ui.timeline.rig import pixels
@@ -244,3 +245,29 @@ def test_the_export_dialog_ticks_what_is_heard_and_warns_of_a_mix_that_doubles(q
     quick.run("bass")
     with quick.answering(look):
         quick.press("Ctrl+Shift+E")
+
+
+def test_a_landing_and_a_key_each_refresh_the_window_once_and_leave_nothing_stale(quick, monkeypatch):
+    quick.may_finish.clear()
+    quick.click(quick.window.transport.buttons["stems"])
+    refreshes = []
+    monkeypatch.setattr(quick.window.inspector, "refresh", lambda: refreshes.append(len(quick.names)))
+    quick.may_finish.set()
+    quick.wait()
+    assert refreshes == [len(quick.names)] != [1]
+    quick.press("Ctrl+Z")
+    assert refreshes[1:] == [1]
+    assert quick.window.table["redo"].isEnabled()
+
+
+def test_the_window_is_up_to_date_behind_a_question(quick):
+    quick.run("stems")
+
+    def look(dialog):
+        quick.state.select(track_ids=(quick.track("song").id,), span=Span(0, RATE))
+        quick.until(quick.window.table["mark_loop"].isEnabled)
+        dialog.reject()
+
+    assert not quick.window.table["mark_loop"].isEnabled()
+    with quick.answering(look):
+        quick.press("Ctrl+N")
