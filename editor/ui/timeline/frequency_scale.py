@@ -6,6 +6,7 @@ import math
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
@@ -46,7 +47,7 @@ def draw_frequency_scale(painter: QPainter, axis: FrequencyAxis) -> None:
         (ticks, 2, shade(colours.DIM_TEXT, 0.7)),
         ([y for y, _ in labels], 4, shade(colours.TEXT)),
     ):
-        look.fill_all(painter, [edge - length] * len(ys), [top + y for y in ys], length, 1, ink)
+        look.fill_all(painter, np.full(len(ys), edge - length), top + np.array(ys, np.intp), length, 1, ink)
     for y, text in labels:
         box = QRectF(left, top + y - LABEL_HEIGHT // 2, SCALE_WIDTH - 6, LABEL_HEIGHT)
         draw_text(painter, box, text, colours.TEXT, SMALL, RIGHT)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import cast
 
@@ -27,7 +26,9 @@ SELECTED = "#fff1dc"
 SEAM = "#0e0f11"
 CHOSEN_HEADER = "#30343b"
 
-Pixels = int | Sequence[int] | NDArray[np.intp]
+Xs = NDArray[np.intp]
+Pixels = int | Xs
+_NO_PEN = QPen(Qt.PenStyle.NoPen)
 # Qt reads these rows as an array of QRect, as it does for pyqtgraph. A wrapper for each would cost far more
 # than filling it does.
 _CORNERS = np.zeros((1024, 4), np.int32)
@@ -63,20 +64,22 @@ def ink_on(colour: str) -> str:
 
 
 def fill_all(
-    painter: QPainter, left: Pixels, top: Pixels, width: Pixels, height: Pixels, colour: QColor
+    painter: QPainter, lefts: Xs, top: Pixels, width: Pixels, height: Pixels, colour: QColor
 ) -> None:
-    """A box for each of `left`, in one call, which counts when there are hundreds."""
-    if not np.size(left):
-        return
-    boxes = np.empty((np.size(left), 4), np.int32)
-    boxes[:, 0], boxes[:, 1], boxes[:, 2], boxes[:, 3] = left, top, width, height
-    boxes[:, 2:] += boxes[:, :2] - 1
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour)
-    for first in range(0, len(boxes), len(_CORNERS)):
-        some = boxes[first : first + len(_CORNERS)]
-        _CORNERS[: len(some)] = some
-        painter.drawRects(_RECTS, len(some))
+    """A box at each of `lefts`, in one call, which counts when there are hundreds."""
+    count, room = len(lefts), len(_CORNERS)
+    if count > room:
+        for first in range(0, count, room):
+            x, y, w, h = (
+                each[first : first + room] for each in np.broadcast_arrays(lefts, top, width, height)
+            )
+            fill_all(painter, x, y, w, h, colour)
+    elif count:
+        boxes = _CORNERS[:count].T
+        boxes[0], boxes[1], boxes[2], boxes[3] = lefts, top, lefts + (width - 1), top + (height - 1)
+        painter.setPen(_NO_PEN)
+        painter.setBrush(colour)
+        painter.drawRects(_RECTS, count)
 
 
 def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:
@@ -84,7 +87,7 @@ def fill_rounded(painter: QPainter, box: QRectF, colour: QColor) -> None:
         painter.fillRect(box, colour)
         return
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setPen(_NO_PEN)
     painter.setBrush(colour)
     painter.drawRoundedRect(box, CORNER_RADIUS, CORNER_RADIUS)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

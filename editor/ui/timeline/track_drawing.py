@@ -19,7 +19,7 @@ from editor.ui.timeline import clip_drawing, look
 from editor.ui.timeline.frequency_axis import FrequencyAxis
 from editor.ui.timeline.frequency_scale import draw_frequency_scale
 from editor.ui.timeline.lane import Lane
-from editor.ui.timeline.look import TITLE_HEIGHT, Pixels, blend, shade
+from editor.ui.timeline.look import TITLE_HEIGHT, Xs, blend, shade
 from editor.ui.timeline.note_views import NoteViews
 from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.spectral_layer import SpectralLayer
@@ -42,7 +42,7 @@ class Row(NamedTuple):
     colour: str
     heard: bool
     boxes: list[tuple[Clip, QRectF]]
-    playing: list[tuple[Pixels, Pixels]]
+    playing: list[tuple[Xs, Xs]]
     overlaps: tuple[Span, ...]
 
 
@@ -168,9 +168,9 @@ class TrackDrawing:
             painter.setOpacity(1.0)
             painter.setClipping(False)
 
-    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[tuple[Pixels, Pixels]]:
+    def _playing(self, track: Track, boxes: list[tuple[Clip, QRectF]]) -> list[tuple[Xs, Xs]]:
         """The lefts and widths of the places where a stem plays, as far as its clips reach."""
-        found: list[tuple[Pixels, Pixels]] = []
+        found: list[tuple[Xs, Xs]] = []
         for run in _runs(boxes) if track.plays else ():
             left, right = round(run.left()), round(run.right())
             edges = index_of(track.plays).places(self._view, left, right)[1:]

@@ -138,8 +138,8 @@ def test_any_number_of_boxes_are_filled_to_the_pixel(qapp):
     lefts = np.arange(0, 9000, 3)
     with QPainter(image) as painter:
         fill_all(painter, lefts, lefts % 2, 2, 4, shade("#ffffff"))
-        fill_all(painter, [], 0, 9000, 6, shade("#ffffff"))
-        fill_all(painter, [0], 5, 9000, 0, shade("#ffffff"))
+        fill_all(painter, lefts[:0], 0, 9000, 6, shade("#ffffff"))
+        fill_all(painter, lefts[:1], 5, 9000, 0, shade("#ffffff"))
     wanted = np.zeros((6, 9000), np.uint8)
     for left in lefts:
         wanted[left % 2 : left % 2 + 4, left : left + 2] = 255
