@@ -18,7 +18,7 @@ from editor.ui.timeline.outline import Entry
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import Sweep
 from editor.ui.timeline.text import draw_text
-from editor.ui.timeline.waveform import draw_waveform
+from editor.ui.timeline.waveform import Waveform, draw_waveforms
 
 
 def draw_group(painter: QPainter, lane: Lane, entry: Entry, row: QRectF) -> None:
@@ -43,9 +43,8 @@ def draw_group(painter: QPainter, lane: Lane, entry: Entry, row: QRectF) -> None
         body = lane.box_of(Span(start, end), row.top() + TITLE_HEIGHT, row.height() - TITLE_HEIGHT)
         stack = [clip for clip in clips if clip.position <= start < clip.end]
         if stack and body.intersects(row):
-            draw_waveform(
-                painter, scene.state.document.sources, stack, lane.view, body.intersected(row), colour
-            )
+            waveform = Waveform(stack, body.intersected(row), colour)
+            draw_waveforms(painter, scene.state.document.sources, lane.view, [waveform])
 
 
 class GroupBody(Sweep):

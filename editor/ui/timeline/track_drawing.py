@@ -25,7 +25,7 @@ from editor.ui.timeline.spans import index_of
 from editor.ui.timeline.spectral_layer import SpectralLayer
 from editor.ui.timeline.spectrogram import Spectrograms
 from editor.ui.timeline.text import RIGHT, TINY, draw_text, width_of
-from editor.ui.timeline.waveform import draw_waveform, magnification
+from editor.ui.timeline.waveform import Waveform, draw_waveforms, magnification
 
 SCALE_NOTE_FROM_PX = 160
 # A bassist mutes the bass and plays from its notes, so they stay legible.
@@ -89,28 +89,33 @@ class TrackDrawing:
         for lefts, widths in row.playing:
             look.fill_all(painter, lefts, round(row.box.top()), widths, round(row.box.height()), lit)
 
-    def draw(self, painter: QPainter, row: Row) -> None:
-        boxes = {clip.id: box for clip, box in row.boxes}
-        for stack in stacks_of(clip for clip, _ in row.boxes):
-            self._draw_clip(painter, row, stack, boxes[stack[0].id])
-        self._draw_findings(painter, row)
-        self._draw_edits(painter, row)
-        painter.fillRect(QRectF(0, row.box.bottom(), self._lane.width(), 1), shade(look.SEAM))
+    def draw(self, painter: QPainter, rows: list[Row]) -> None:
+        """Layer by layer, and not row by row: the processor's caches then hold each layer's code."""
+        stacks = [(row, *each) for row in rows for each in _stacks_with_bodies(row)]
+        waveforms = (
+            Waveform(stack, body, row.colour)
+            for row, stack, body in stacks
+            if row.track.view == "waveform" and not row.track.shows_notes
+        )
+        draw_waveforms(painter, self._state.document.sources, self._view, waveforms)
+        for row, stack, body in stacks:
+            if row.track.view == "spectrogram":
+                self._draw_spectrogram(painter, row, stack, body)
+        for row, stack, _ in stacks:
+            self._draw_title(painter, row, stack)
+        for row in rows:
+            self._draw_findings(painter, row)
+        for row in rows:
+            self._draw_edits(painter, row)
+            painter.fillRect(QRectF(0, row.box.bottom(), self._lane.width(), 1), shade(look.SEAM))
 
-    def _draw_clip(self, painter: QPainter, row: Row, stack: list[Clip], box: QRectF) -> None:
-        body = box.adjusted(0, TITLE_HEIGHT, 0, 0)
-        if row.track.view == "spectrogram":
-            earlier = [other for other, _ in takewhile(lambda each: each[0] is not stack[0], row.boxes)]
-            overlaps = any(
-                other.position < stack[0].end and stack[0].position < other.end for other in earlier
-            )
-            for index, clip in enumerate(stack):
-                self._spectrograms.draw(painter, clip, body, over_another=overlaps or index > 0)
-            if not row.heard:
-                painter.fillRect(body, shade(colours.CANVAS, 0.65))
-        elif not row.track.shows_notes:
-            draw_waveform(painter, self._state.document.sources, stack, self._view, body, row.colour)
-        self._draw_title(painter, row, stack)
+    def _draw_spectrogram(self, painter: QPainter, row: Row, stack: list[Clip], body: QRectF) -> None:
+        earlier = [other for other, _ in takewhile(lambda each: each[0] is not stack[0], row.boxes)]
+        overlaps = any(other.position < stack[0].end and stack[0].position < other.end for other in earlier)
+        for index, clip in enumerate(stack):
+            self._spectrograms.draw(painter, clip, body, over_another=overlaps or index > 0)
+        if not row.heard:
+            painter.fillRect(body, shade(colours.CANVAS, 0.65))
 
     def _draw_title(self, painter: QPainter, row: Row, stack: list[Clip]) -> None:
         clip = stack[0]
@@ -178,6 +183,13 @@ class TrackDrawing:
                 lefts, rights = np.minimum(np.maximum(edges, left), right - 1)
                 found.append((lefts, rights - lefts))
         return found
+
+
+def _stacks_with_bodies(row: Row) -> Iterator[tuple[list[Clip], QRectF]]:
+    """Clips that start and end together, and what shows of them below their title."""
+    boxes = {clip.id: box for clip, box in row.boxes}
+    for stack in stacks_of(clip for clip, _ in row.boxes):
+        yield stack, boxes[stack[0].id].adjusted(0, TITLE_HEIGHT, 0, 0)
 
 
 def _runs(boxes: list[tuple[Clip, QRectF]]) -> list[QRectF]:

@@ -103,8 +103,7 @@ class TrackLane(Lane):
             self.tracks.draw_ground(painter, row)
         if rows:
             draw_grid(painter, self.view, project, self.height())
-        for row in rows:
-            self.tracks.draw(painter, row)
+        self.tracks.draw(painter, rows)
         self._draw_tree_rows(painter)
         self.spectrograms.fetch()
 

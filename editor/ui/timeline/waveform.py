@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -118,28 +119,49 @@ def _pieced_columns(sources: SourceStore, clip: Clip, frame: float, step: float,
     return columns
 
 
-def draw_waveform(
-    painter: QPainter, sources: SourceStore, stack: Sequence[Clip], view: Viewport, box: QRectF, colour: str
+class Waveform(NamedTuple):
+    """Of the sum of the clips in `stack`. `box` is the part of their body that is on screen."""
+
+    stack: Sequence[Clip]
+    box: QRectF
+    colour: str
+
+
+def draw_waveforms(
+    painter: QPainter, sources: SourceStore, view: Viewport, waveforms: Iterable[Waveform]
 ) -> None:
-    """`box` is the part of the clips' body that is on screen."""
-    clip = max(stack, key=lambda each: each.source.channels)
+    """All are read before any is drawn, which is quicker than going back and forth between numpy and Qt."""
     ratio = painter.device().devicePixelRatio()
-    first, count = round(box.left() * ratio), round(box.width() * ratio)
-    if count < 1 or box.height() < 4:
-        return
+    step = view.frames_per_pixel / ratio
+    shown = [each for each in waveforms if round(each.box.width() * ratio) >= 1 and each.box.height() >= 4]
+    read = [_shown_columns(sources, each, view, ratio) for each in shown]
+    for (stack, box, colour), columns in zip(shown, read, strict=True):
+        lanes = _lanes(box, len(columns))
+        draw_columns(painter, round(box.left() * ratio) / ratio, columns, lanes, colour, step)
+        if step < 1:
+            for middle, _ in lanes:
+                painter.fillRect(QRectF(box.left(), middle - 0.5, box.width(), 1), shade(colour, 0.18))
+        if view.frames_per_pixel * DOTS_FROM_PX <= 1 and _has_room_for_channels(stack, box):
+            clip = max(stack, key=lambda each: each.source.channels)
+            frames = np.arange(max(view.span.start - 1, clip.position), min(view.span.end + 1, clip.end))
+            samples = _stack_columns(sources, stack, frames[0], 1, len(frames))[:, 0, 0].T
+            heights = (samples * np.float64(magnification(sources, stack))).clip(-1, 1)
+            _draw_dots(painter, view.xs_of(frames.astype(np.float64)) + 0.5, heights, lanes, colour)
+
+
+def _shown_columns(sources: SourceStore, waveform: Waveform, view: Viewport, ratio: float) -> Audio:
+    """One for each device pixel, magnified, and with the channels joined if they must share a lane."""
+    stack, box, _ = waveform
     step, gain = view.frames_per_pixel / ratio, magnification(sources, stack)
-    columns = _stack_columns(sources, stack, (first + round(view.offset * ratio)) * step, step, count)
-    apart = box.height() >= LOWEST_CHANNEL_PX * clip.source.channels
-    lanes = _lanes(box, clip.source.channels if apart else 1)
-    columns = columns if apart else np.maximum.reduce(columns, keepdims=True)
-    draw_columns(painter, first / ratio, columns if gain == 1 else columns * gain, lanes, colour, step)
-    if step < 1:
-        for middle, _ in lanes:
-            painter.fillRect(QRectF(box.left(), middle - 0.5, box.width(), 1), shade(colour, 0.18))
-    if apart and view.frames_per_pixel * DOTS_FROM_PX <= 1:
-        frames = np.arange(max(view.span.start - 1, clip.position), min(view.span.end + 1, clip.end))
-        samples = _stack_columns(sources, stack, frames[0], 1, len(frames))[:, 0, 0].T * np.float64(gain)
-        _draw_dots(painter, view.xs_of(frames.astype(np.float64)) + 0.5, samples.clip(-1, 1), lanes, colour)
+    first, count = round(box.left() * ratio) + round(view.offset * ratio), round(box.width() * ratio)
+    columns = _stack_columns(sources, stack, first * step, step, count)
+    if not _has_room_for_channels(stack, box):
+        columns = np.maximum.reduce(columns, keepdims=True)
+    return columns if gain == 1 else columns * gain
+
+
+def _has_room_for_channels(stack: Sequence[Clip], box: QRectF) -> bool:
+    return box.height() >= LOWEST_CHANNEL_PX * max(clip.source.channels for clip in stack)
 
 
 def draw_columns(
