@@ -1,5 +1,6 @@
 """The manual, read in a window of its own. It needs no browser and no network."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from PySide6.QtGui import (
     QDesktopServices,
     QImage,
     QImageReader,
+    QTextBlock,
+    QTextCharFormat,
     QTextCursor,
     QTextDocument,
     QTextImageFormat,
@@ -29,6 +32,20 @@ def docs_folder() -> Path:
     """An installed Unweave has the pages among its resources, and a checkout beside them."""
     packed = RESOURCES / "docs"
     return packed if packed.is_dir() else RESOURCES.parent / "docs"
+
+
+def anchor_of(heading: str) -> str:
+    """What a link to the heading has after its #, by GitHub's rule."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def _give_anchor(heading: QTextBlock) -> None:
+    """Qt's Markdown has none."""
+    cursor, named = QTextCursor(heading), QTextCharFormat()
+    named.setAnchor(True)
+    named.setAnchorNames([anchor_of(heading.text())])
+    cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
+    cursor.mergeCharFormat(named)
 
 
 class _Page(QTextBrowser):
@@ -99,11 +116,14 @@ class Guide(QDialog):
                 spacing.setTopMargin(MARGIN_PX if spacing.headingLevel() > 1 else 2)
                 spacing.setBottomMargin(2 if block.textList() or spacing.nonBreakableLines() else 9)
                 cursor.setBlockFormat(spacing)
+            if spacing.headingLevel():
+                _give_anchor(block)
             block = block.next()
         cursor = document.find(_PICTURE)
         while not cursor.isNull():
             cursor.setCharFormat(self._fitted(cursor.charFormat().toImageFormat(), source))
             cursor = document.find(_PICTURE, cursor)
+        self.page.scrollToAnchor(source.fragment())
 
     def _fitted(self, picture: QTextImageFormat, source: QUrl) -> QTextImageFormat:
         """With both sides given, the page is laid out without reading the picture."""

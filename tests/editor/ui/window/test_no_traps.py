@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QTextDocument
@@ -168,6 +169,18 @@ def test_help_opens_the_guide_whose_links_work(quick):
     QTest.mouseClick(guide.page.viewport(), LEFT, PLAIN, guide.page.cursorRect(link).center())
     assert guide.page.source().fileName() == "timeline.md"
     guide.close()
+
+
+@pytest.mark.parametrize(
+    ("link", "heading"),
+    [("#extract-stems", "Extract stems"), ("export.md#tags-and-speakers", "Tags and speakers")],
+)
+def test_a_link_in_the_guide_brings_its_heading_to_the_top(quick, link, heading):
+    quick.press("Shift+F1")
+    page = quick.window.findChild(Guide).page
+    page.anchorClicked.emit(QUrl(link))
+    assert page.cursorForPosition(QPoint(60, 12)).block().text() == heading
+    page.window().close()
 
 
 def test_compare_answers_in_words_and_its_best_row_is_heard_and_used(quick):
