@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeVar
 
 SectionKind = Literal["solo", "ensemble", "silence"]
+Lead = Literal["voice", "instrument"]
+LEADS: tuple[Lead, ...] = ("voice", "instrument")
 Kind = Literal["vocals", "drums", "bass", "other"]
 KINDS: tuple[Kind, ...] = ("vocals", "drums", "bass", "other")
 # The least and the most that a song and its grid may have.
@@ -123,11 +125,19 @@ class Loop:
 
 @dataclass(frozen=True)
 class Section:
+    """`lead` is who is in front of a solo, where that is known."""
+
     start: int
     end: int
     kind: SectionKind
     confidence: float = 1.0
     name: str = ""
+    lead: Lead | None = None
+
+    @property
+    def caption(self) -> str:
+        """Its kind as users read it: `Ensemble`, `Solo` or `Solo (voice)`."""
+        return self.kind.capitalize() + (f" ({self.lead})" if self.lead else "")
 
 
 @dataclass(frozen=True)

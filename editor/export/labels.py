@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import cast
 
 from dsp.errors import InputError
-from dsp.values import Section, SectionKind
+from dsp.values import Lead, Section, SectionKind
 from editor.export.encodings import LINE_BREAK, decoded
 from editor.times import format_time, parse_time
 
@@ -16,7 +16,9 @@ _LAYOUTS = [
     re.compile(rf"({time}){gap}({time})(?:{gap}(.*))?")
     for time, gap in ((_TIME, r" *[\t;] *"), (_TIME_WITHOUT_COMMA, ", *"), (_TIME, r"(?<!,)\s+"))
 ]
-_OURS = re.compile(r"(solo|ensemble|silence)(?:: *(.*))?", re.IGNORECASE | re.ASCII)
+_OURS = re.compile(
+    r"(?:solo \((voice|instrument)\)|(solo|ensemble|silence))(?:: *(.*))?", re.IGNORECASE | re.ASCII
+)
 _HEADER = re.compile(r"\W*(start|begin)\D*\bend\D*", re.IGNORECASE)
 _EXPONENT = re.compile(r"-?\d{1,12}([.,]\d{0,30})?e[-+]?\d\d?", re.IGNORECASE | re.ASCII)
 _ESCAPE = re.compile(r"\\(\\|[tnr]|u[0-9a-f]{4}|U000[0-9a-f]{5}|U0010[0-9a-f]{4})")
@@ -26,9 +28,9 @@ OVERHANG_SECONDS = 0.2
 
 
 def format_labels(sections: Iterable[Section], rate: int) -> str:
-    """A label reads `Solo`, or `Solo: name`. What a line cannot hold is escaped with a backslash."""
+    """A label reads `Solo`, `Solo (voice)` or `Solo: name`. What a line cannot hold is escaped."""
     return "".join(
-        f"{each.start / rate:.6f}\t{each.end / rate:.6f}\t{each.kind.capitalize()}"
+        f"{each.start / rate:.6f}\t{each.end / rate:.6f}\t{each.caption}"
         + (f": {_escaped(each.name)}\n" if each.name else "\n")
         for each in sections
     )
@@ -104,8 +106,8 @@ def _label(line: str, rate: int, frames: int) -> Section:
     if start > frames / rate + OVERHANG_SECONDS:
         ending = format_time(frames / rate)
         raise InputError(f"it starts at {format_time(start)}, but the song ends at {ending}.")
-    kind, name = _meaning(text.strip(), quoted=first.startswith('"'))
-    return Section(round(start * rate), round(end * rate), kind, name=name)
+    kind, lead, name = _meaning(text.strip(), quoted=first.startswith('"'))
+    return Section(round(start * rate), round(end * rate), kind, name=name, lead=lead)
 
 
 def _seconds(field: str) -> float:
@@ -115,16 +117,19 @@ def _seconds(field: str) -> float:
     return parse_time(text if len(text) <= 60 else text[:40] + "…")
 
 
-def _meaning(text: str, *, quoted: bool) -> tuple[SectionKind, str]:
+def _meaning(text: str, *, quoted: bool) -> tuple[SectionKind, Lead | None, str]:
     """Any other program's label is a name, and a solo or silence if it has that word in it."""
     inner = text[1:-1]
     spreadsheet = quoted or re.search('[,;\t]|""', inner) or _OURS.fullmatch(inner)
     if len(text) > 1 and text[0] == text[-1] == '"' and spreadsheet and '"' not in inner.replace('""', ""):
         text = inner.replace('""', '"')
     if ours := _OURS.fullmatch(text):
-        return cast(SectionKind, ours[1].lower()), _unescaped(ours[2] or "")
+        lead = cast(Lead, ours[1].lower()) if ours[1] else None
+        return cast(SectionKind, (ours[2] or "solo").lower()), lead, _unescaped(ours[3] or "")
     words = re.findall(r"[^\W\d_]+", text.lower())
-    return "solo" if {"solo", "solos"} & {*words} else "silence" if "silence" in words else "ensemble", text
+    if {"solo", "solos"} & {*words}:
+        return "solo", None, text
+    return "silence" if "silence" in words else "ensemble", None, text
 
 
 def _stretched(labels: list[Section], frames: int) -> list[Section]:

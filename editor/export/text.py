@@ -15,4 +15,4 @@ def printable(name: str) -> str:
 
 
 def section_name(section: Section) -> str:
-    return printable(section.name) or section.kind.capitalize()
+    return printable(section.name) or section.caption

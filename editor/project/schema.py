@@ -10,6 +10,7 @@ from dsp.values import (
     BEATS_PER_BAR,
     CHANNELS,
     KINDS,
+    LEADS,
     RATES,
     TEMPOS,
     Curve,
@@ -184,6 +185,7 @@ _SECTION = record(
     kind=choice("solo", "ensemble", "silence"),
     confidence=_SHARE,
     name=_NAME,
+    lead=defaulted(optional(choice(*LEADS))),
 )
 _GRID = record(Grid, bpm=real(*TEMPOS), downbeat=_PLACE, beats_per_bar=whole(*BEATS_PER_BAR), trusted=FLAG)
 _TAG = text(LONGEST_TEXT)

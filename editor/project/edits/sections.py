@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
-from dsp.values import Section, SectionKind, Span, joined
+from dsp.values import Lead, Section, SectionKind, Span, joined
 from editor.project.edits.clips import part_of
 from editor.project.edits.names import part_name, tidy_name
 from editor.project.edits.results import add_split
@@ -28,13 +28,13 @@ def set_sections(project: Project, sections: Iterable[Section]) -> Project:
     return replace(project, sections=tuple(kept))
 
 
-def add_section(project: Project, span: Span, kind: SectionKind, name: str = "") -> Project:
+def add_section(project: Project, span: Span, kind: SectionKind, lead: Lead | None = None) -> Project:
     """It takes the place of whatever lay in `span`."""
     if span.length <= 0:
         return project
     before = (replace(each, end=min(each.end, span.start)) for each in project.sections)
     after = (replace(each, start=max(each.start, span.end)) for each in project.sections)
-    return set_sections(project, [*before, Section(span.start, span.end, kind, name=name), *after])
+    return set_sections(project, [*before, Section(span.start, span.end, kind, lead=lead), *after])
 
 
 def move_boundary(project: Project, index: int, edge: Literal["start", "end"], frame: int) -> Project:
@@ -67,18 +67,20 @@ def split_section(project: Project, frame: int) -> Project:
 
 
 def merge_sections(project: Project, index: int) -> Project:
-    """Join it with the next. The longer one gives its kind."""
+    """Join it with the next. The longer one gives its kind and lead."""
     if not 0 <= index < len(project.sections) - 1:
         return project
     first, second = project.sections[index : index + 2]
-    kind = max(first, second, key=lambda each: each.end - each.start).kind
-    return _splice(project, index, 2, Section(first.start, second.end, kind, name=first.name or second.name))
+    longer, name = max(first, second, key=lambda each: each.end - each.start), first.name or second.name
+    return _splice(
+        project, index, 2, Section(first.start, second.end, longer.kind, name=name, lead=longer.lead)
+    )
 
 
-def relabel_section(project: Project, index: int, kind: SectionKind) -> Project:
+def relabel_section(project: Project, index: int, kind: SectionKind, lead: Lead | None = None) -> Project:
     if not 0 <= index < len(project.sections):
         return project
-    return _splice(project, index, 1, replace(project.sections[index], kind=kind, confidence=1.0))
+    return _splice(project, index, 1, replace(project.sections[index], kind=kind, confidence=1.0, lead=lead))
 
 
 def rename_section(project: Project, index: int, name: str) -> Project:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu
 
-from dsp.values import Span
+from dsp.values import LEADS, Span
 from editor.project.edits import grid, sections
 from editor.ui.actions.action import Action, Entries, Menu, need
 from editor.ui.actions.clip_menus import clip_menu, clipboard_entries, master_menu, mend_menu
@@ -158,6 +158,16 @@ def sections_menu(commands: Commands, needs: Needs) -> Entries:
 
     return [
         Action("mark_solo", "Mark as solo", partial(editing.mark_section, "solo"), (), needs.section_or_span),
+        *(
+            Action(
+                f"mark_{lead}",
+                f"Mark as solo ({lead})",
+                partial(editing.mark_section, "solo", lead),
+                (),
+                needs.section_or_span,
+            )
+            for lead in LEADS
+        ),
         Action(
             "mark_ensemble",
             "Mark as ensemble",

@@ -52,7 +52,8 @@ CONTEXT_MENUS: dict[str, tuple[str | None, ...]] = {
     "loop": ("remove", "loop", "add_occurrence", "rename", None, "delete"),
     "occurrence": ("switch_occurrence", None, "delete"),
     "section": (
-        *("loop", "rename", None, "mark_solo", "mark_ensemble", "mark_silence", None),
+        *("loop", "rename", None),
+        *("mark_solo", "mark_voice", "mark_instrument", "mark_ensemble", "mark_silence", None),
         *("split_section", "merge_sections", "solos_to_track", None, "delete"),
     ),
     "ruler": ("downbeat", "grid_beat_earlier", "grid_beat_later", None, *(f"snap_{snap}" for snap in SNAPS)),

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QColorDialog
 
-from dsp.values import SectionKind, Span
+from dsp.values import Lead, SectionKind, Span
 from editor.project.edits import clips, grid, loops, sections, tracks
 from editor.project.model import Project, Track
 from editor.project.tree import descendants
@@ -146,13 +146,13 @@ class Editing:
     def add_occurrence(self) -> None:
         self.apply("Add occurrence", loops.add_occurrence, self._loop_id, self._state.playhead)
 
-    def mark_section(self, kind: SectionKind) -> None:
+    def mark_section(self, kind: SectionKind, lead: Lead | None = None) -> None:
         """Relabel the selected section, or make one of the selection."""
         selection = self._state.selection
         if selection.section is not None:
-            self.apply("Relabel section", sections.relabel_section, selection.section, kind)
+            self.apply("Relabel section", sections.relabel_section, selection.section, kind, lead)
         else:
-            self.apply("Add section", sections.add_section, selection.span, kind)
+            self.apply("Add section", sections.add_section, selection.span, kind, lead)
 
     def move_section_edge(self, edge: str) -> None:
         self.apply(

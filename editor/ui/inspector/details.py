@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 
-from dsp.values import Occurrence, Span
+from dsp.values import LEADS, Occurrence, Section, Span
 from editor.project.edits import loops, sections
 from editor.project.model import NamedLoop
 from editor.times import format_time
@@ -15,7 +15,14 @@ from editor.ui.timeline.loop_lane import match_colour
 from editor.ui.times import format_bars, format_length
 from editor.ui.widgets import action_button, column, combo, fill, label, row
 
-_KINDS = (("solo", "Solo"), ("ensemble", "Ensemble"), ("silence", "Silence"))
+_KINDS = {
+    each.caption: (each.kind, each.lead)
+    for each in (
+        *(Section(0, 0, "solo", lead=lead) for lead in (None, *LEADS)),
+        Section(0, 0, "ensemble"),
+        Section(0, 0, "silence"),
+    )
+}
 
 
 class Details(QWidget):
@@ -28,7 +35,7 @@ class Details(QWidget):
             label(style="hint", wrap=True),
         )
         self.edges = Edges(commands.context, "Selection", self._set_edges)
-        self.kind = combo("Kind of section", commands.editing.mark_section)
+        self.kind = combo("Kind of section", lambda caption: commands.editing.mark_section(*_KINDS[caption]))
         self.occurrences = QTreeWidget()
         self.occurrences.setRootIsDecorated(False)
         self.occurrences.setUniformRowHeights(True)
@@ -66,7 +73,7 @@ class Details(QWidget):
         elif section:
             heading, name = "SECTION", section.name
             facts.append(f"confidence {section.confidence:.0%}")
-            fill(self.kind, _KINDS, section.kind)
+            fill(self.kind, ((caption, caption) for caption in _KINDS), section.caption)
         else:
             heading, name = "SELECTION", ""
         self._heading.setText(heading)

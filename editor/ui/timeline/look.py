@@ -11,6 +11,7 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from shiboken6 import wrapInstance
 
+from editor.project.kinds import KIND_COLOURS
 from editor.ui import colours
 
 HEADER_WIDTH = 224
@@ -19,7 +20,14 @@ CORNER_RADIUS = 3
 # How near the pointer must come to an edge to grab it.
 GRAB_PX = 5
 
-SECTION_COLOURS = {"solo": "#e58bd0", "ensemble": "#6d8fb8", "silence": colours.DISABLED_TEXT}
+# By a section's lead, or else by its kind.
+SECTION_COLOURS = {
+    "voice": KIND_COLOURS["vocals"],
+    "instrument": KIND_COLOURS["other"],
+    "solo": "#b9a0ee",
+    "ensemble": "#6d8fb8",
+    "silence": colours.DISABLED_TEXT,
+}
 CURVE_COLOURS = ("#5fd3c0", "#e58bd0", "#b5d66b", "#6fb7ff")
 # Paler than the accent, which would turn to mud over a blue track.
 SELECTED = "#fff1dc"

@@ -120,7 +120,8 @@ class Overview(Lane):
         for section in project.sections:
             if section.kind == "solo":
                 left, right = self.x_of(section.start), self.x_of(section.end)
-                painter.fillRect(left, OVERVIEW_HEIGHT - 3, right - left, 2, shade(SECTION_COLOURS["solo"]))
+                colour = shade(SECTION_COLOURS[section.lead or section.kind])
+                painter.fillRect(left, OVERVIEW_HEIGHT - 3, right - left, 2, colour)
 
     def draw_marks(self, painter: QPainter) -> None:
         if span := self.state.selection.span:

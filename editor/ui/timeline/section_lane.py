@@ -25,7 +25,7 @@ NARROWEST_EDITOR_PX = 140
 
 
 def section_name(section: Section) -> str:
-    return section.name or section.kind.capitalize()
+    return section.name or section.caption
 
 
 class SectionBody(Handle):
@@ -38,7 +38,7 @@ class SectionBody(Handle):
         self.span = Span(self.section.start, self.section.end)
 
     def tip(self) -> str:
-        verdict = f"{self.section.kind.capitalize()}, {self.section.confidence:.0%} sure"
+        verdict = f"{self.section.caption}, {self.section.confidence:.0%} sure"
         lines = self.scene.describe(self.span), verdict, "Double-click to hear it looped"
         return tooltip(section_name(self.section), *lines)
 
@@ -101,7 +101,7 @@ class SectionLane(Lane):
             section = sections[index]
             box = QRectF(left, 2, max(right - left - 1, 1), SECTIONS_HEIGHT - 5)
             strength = 0.9 if section.kind == "solo" else 0.35
-            fill = blend(colours.WINDOW, look.SECTION_COLOURS[section.kind], strength)
+            fill = blend(colours.WINDOW, look.SECTION_COLOURS[section.lead or section.kind], strength)
             look.fill_rounded(painter, box, shade(fill))
             if index == self.state.selection.section:
                 look.outline(painter, box, colours.TEXT)

@@ -153,3 +153,20 @@ def test_damaged_files_give_sound_sections_or_a_reason():
         assert read_labels(format_labels(sections, RATE).encode(), RATE, FRAMES) == sections
     assert accepted > 200
     assert all(len(reason.splitlines()) == 1 for reason in reasons)
+
+
+def test_the_lead_of_a_solo_is_written_and_read():
+    sections = (
+        Section(0, 1000, "solo", lead="voice"),
+        Section(1000, 2000, "solo", 1, "(voice)", "instrument"),
+    )
+    text = format_labels(sections, RATE)
+    assert [line.split("\t")[2] for line in text.splitlines()] == [
+        "Solo (voice)",
+        "Solo (instrument): (voice)",
+    ]
+    assert read_labels(text.encode(), RATE, FRAMES) == sections
+    assert read("0\t1\tSolo (sax)\n1\t2\tEnsemble (voice)") == [
+        (0, 1000, "solo", "Solo (sax)"),
+        (1000, 2000, "ensemble", "Ensemble (voice)"),
+    ]

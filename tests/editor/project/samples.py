@@ -137,7 +137,7 @@ def version_2_project(store: SourceStore) -> Project:
 
 
 def newest_project(store: SourceStore) -> Project:
-    """With what version-2.unweave lacks: a key, a tempo tag, tablature, a corrected note and mark."""
+    """With what version-2.unweave lacks: a key, a tempo tag, tablature, a corrected note and mark, a lead."""
     project = version_2_project(store)
     song, result, *others = project.tracks
     split = replace(song.splits[0], parts=(replace(song.splits[0].parts[0], corrected=True),))
@@ -149,4 +149,5 @@ def newest_project(store: SourceStore) -> Project:
     project = replace(
         project, loops=(replace(located, loop=replace(located.loop, drawn=Span(0, 112))), rough)
     )
+    project = replace(project, sections=(replace(project.sections[0], lead="voice"), *project.sections[1:]))
     return replace(project, tracks=tracks, key=Key(6, minor=True, trusted=False), song_tags=tags)

@@ -139,6 +139,18 @@ def test_boundaries_move_without_overlap(index, edge, frame, expected):
     assert edges(sections.move_boundary(PARTED, index, edge, frame)) == expected
 
 
+def test_a_lead_stays_with_its_solo_and_goes_with_its_kind():
+    sung = sections.relabel_section(PARTED, 1, "solo", "voice")
+    assert [each.lead for each in sections.split_section(sung, 400).sections] == [
+        None,
+        "voice",
+        "voice",
+        None,
+    ]
+    assert sections.merge_sections(sung, 0).sections[0].lead == "voice"
+    assert sections.relabel_section(sung, 1, "ensemble").sections[1].lead is None
+
+
 def test_split_merge_relabel_rename_and_add_sections():
     assert edges(sections.split_section(PARTED, 100))[:2] == [(0, 100), (100, 300)]
     named = sections.rename_section(PARTED, 0, "Intro")

@@ -1,6 +1,6 @@
 import pytest
 
-from dsp.values import Curve, Section, Span
+from dsp.values import LEADS, Curve, Section, Span
 from tests.editor.ui.timeline.rig import BAR, FRAMES, pixels
 
 SECTIONS = (Section(0, 4 * BAR, "ensemble"), Section(4 * BAR, 12 * BAR, "solo", 0.8))
@@ -46,3 +46,11 @@ def test_a_curve_shows_on_request_with_its_peak_in_place(rig, values):
     rig.set()
     near_the_top = pixels(rig.timeline.curve_lane)[3:6].sum(axis=(0, 2))
     assert near_the_top[2:].argmax() + 2 == pytest.approx(rig.view.x_of(FRAMES / 4), abs=3)
+
+
+def test_a_sung_solo_looks_and_reads_unlike_a_played_one(rig, lane):
+    rig.set(sections=tuple(Section(k * 4 * BAR, (k + 1) * 4 * BAR, "solo", lead=LEADS[k]) for k in range(2)))
+    sung, played = (pixels(lane)[4, round(rig.view.x_of(bar * BAR))] for bar in (3, 7))
+    assert abs(sung - played).sum() > 100
+    assert "Solo (voice)" in rig.tooltip(rig.at(lane, 2 * BAR))
+    assert "Solo (instrument)" in rig.tooltip(rig.at(lane, 6 * BAR))
