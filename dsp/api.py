@@ -102,11 +102,23 @@ def isolate_bass(
 
 
 def find_solos(
-    song: ArrayLike, rate: int, *, soloist: str = "any", sensitivity: float = 0.5, progress: Progress = None
+    song: ArrayLike,
+    rate: int,
+    *,
+    soloist: str = "any",
+    sensitivity: float = 0.5,
+    progress: Progress = None,
+    method: Literal["auto", "paper"] = "auto",
 ) -> tuple[Section, ...]:
     """Sections that cover the song, in order."""
     return finding.find_solos(
-        _audio(song, rate), rate, soloist=soloist, sensitivity=sensitivity, work=_work(progress)
+        _audio(song, rate),
+        rate,
+        soloist=soloist,
+        sensitivity=sensitivity,
+        method=method,
+        models=Models(installed_network("vocals")),
+        work=_work(progress),
     ).sections
 
 

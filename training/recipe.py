@@ -26,7 +26,6 @@ class Run:
     steps: int
     seed: int
     multitracks: Path | None
-    players: Path | None
     out: Path
     cache: Path | None
 
@@ -39,7 +38,6 @@ class Run:
         songs: int,
         steps: int = 0,
         multitracks: bool = True,
-        players: bool = True,
     ) -> "Run":
         """`songs` and `steps` are the defaults. A fit of constants has no steps, and writes no file."""
         parser = argparse.ArgumentParser(
@@ -47,9 +45,7 @@ class Run:
             description=description,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        parser.set_defaults(
-            steps=steps, multitracks=None, players=None, cache=None, out=Path(resources.__file__).parent
-        )
+        parser.set_defaults(steps=steps, multitracks=None, cache=None, out=Path(resources.__file__).parent)
         parser.add_argument(
             "--songs", type=_positive, default=songs, help=f"how many to make (default {songs})"
         )
@@ -58,8 +54,6 @@ class Run:
             parser.add_argument(
                 "--multitracks", type=Path, help="a folder of multitrack songs to use as well"
             )
-        if players:
-            parser.add_argument("--players", type=Path, help="what training.songs.players rendered")
         if steps:
             parser.add_argument("--steps", type=_positive, default=steps, help=f"default {steps}")
             parser.add_argument("--out", type=Path, help="the folder to write to (default resources/)")
@@ -74,33 +68,20 @@ class Run:
             "steps": self.steps or None,
             "seed": self.seed,
             "multitracks": self.multitracks and "MULTITRACKS",
-            "players": self.players and "PLAYERS",
         }
         given = (f"--{name} {value}" for name, value in flags.items() if value is not None)
         return " ".join([f"python -m {self.module}", *given])
 
     def data(self, made: str) -> str:
         """A description of the songs that were `made`, followed by the names of those from folders."""
-        named = {
-            "MULTITRACKS": self.multitrack_folders(),
-            "PLAYERS": [*self.band_folders(), *self.soloist_files()],
-        }
-        listed = (
-            f"{name}: {', '.join(path.stem for path in paths)}" for name, paths in named.items() if paths
-        )
-        return ". ".join([made, *listed])
+        names = ", ".join(path.stem for path in self.multitrack_folders())
+        return f"{made}. MULTITRACKS: {names}" if names else made
 
     def multitrack_folders(self) -> list[Path]:
         return song_folders(self.multitracks) if self.multitracks else []
 
-    def band_folders(self) -> list[Path]:
-        return song_folders(self.players / "bands" / "train") if self.players else []
-
-    def soloist_files(self) -> list[Path]:
-        return sorted(self.players.glob("soloists/train/*.wav")) if self.players else []
-
     def folder_songs(self) -> Iterator[Song]:
-        return map(load, [*self.multitrack_folders(), *self.band_folders()])
+        return map(load, self.multitrack_folders())
 
     def timed_songs(self) -> Iterator[Song]:
         """The synthesised songs, at half the usual rate, and those in folders that have a tempo."""

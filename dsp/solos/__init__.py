@@ -1,5 +1,5 @@
 """Finding solo sections, after Peterschmitt, Gomez and Herrera, "Pitch-Based Solo Location".
 
-`features` measures the song and turns that into the log odds of a solo, `segmenting` cuts the song where it
-changes, and `analysis` decides each segment's kind.
+`features` measures the song. `auto`, with the `detector`'s odds, or `paper` cuts it into segments and weighs
+them, `leads` tells a voice from an instrument, and `analysis` decides each segment's kind.
 """

@@ -13,8 +13,10 @@ import numpy as np
 
 from dsp.core.viterbi import switching, viterbi
 from dsp.errors import InputError
-from dsp.values import Curve, Section, SectionKind
+from dsp.values import Curve, Lead, Section, SectionKind
 
+# No evidence counts for more log odds than this, so that a breath does not outweigh a phrase.
+SUREST = 5.0
 # How far, in log odds, each end of the sensitivity's range moves the threshold.
 SENSITIVITY_REACH = 3.0
 
@@ -22,13 +24,15 @@ SENSITIVITY_REACH = 3.0
 class Segment(NamedTuple):
     """`evidence` is the mean log odds of a solo, or None for silence.
 
-    `cost` is the price of a change of kind at its start, in log odds times frames.
+    `cost` is the price of a change of kind at its start, in log odds times frames. `lead` is who is in
+    front, should it be a solo.
     """
 
     start: int
     end: int
     evidence: float | None
     cost: float
+    lead: Lead | None = None
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,10 @@ class SoloAnalysis:
     curves: tuple[Curve, ...] = ()
 
     def sections(self, sensitivity: float) -> tuple[Section, ...]:
-        """Sections that cover the song in order. A higher `sensitivity`, from 0 to 1, only adds solo."""
+        """Sections that cover the song in order. Two solos touch only where the lead changes.
+
+        A higher `sensitivity`, from 0 to 1, only adds solo.
+        """
         bias = SENSITIVITY_REACH * (2 * checked_sensitivity(sensitivity) - 1)
         sections = []
         for silent, group in groupby(self.segments, lambda each: each.evidence is None):
@@ -47,7 +54,8 @@ class SoloAnalysis:
             if silent:
                 sections.append(Section(run[0].start, run[-1].end, "silence"))
                 continue
-            for solo, pairs in groupby(zip(_decide(run, bias), run, strict=True), lambda pair: pair[0]):
+            decided = zip(_decide(run, bias), run, strict=True)
+            for (solo, _), pairs in groupby(decided, lambda pair: (pair[0], pair[0] and pair[1].lead)):
                 sections.append(_section([segment for _, segment in pairs], solo))
         return tuple(sections)
 
@@ -73,4 +81,5 @@ def _section(segments: Sequence[Segment], solo: bool) -> Section:
     start, end = segments[0].start, segments[-1].end
     odds = sum(map(_weight, segments)) / (end - start)
     kind: SectionKind = "solo" if solo else "ensemble"
-    return Section(start, end, kind, round(1 / (1 + math.exp(-odds if solo else odds)), 3))
+    confidence = round(1 / (1 + math.exp(-odds if solo else odds)), 3)
+    return Section(start, end, kind, confidence, lead=segments[0].lead if solo else None)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from dsp.core.arrays import TINY, Floats
+from dsp.core.arrays import TINY, Floats, Spectra
 from dsp.core.stft import analyse, hann
 from dsp.rhythm.sketch import RATE
 from dsp.solos.mismatch import HIGHEST_HZ, LOWEST_HZ, Peaks, spectral_peaks, two_way_mismatch
 from dsp.solos.soloists import Soloist
+from dsp.solos.spectrogram import BANDS, GRAINS_PER_ROW, PLANES, REPEATS, quarter_tones
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks
 
@@ -17,29 +18,42 @@ Descriptors = dict[str, Floats]
 SIZE, HOP = 1536, 512
 GRAINS_PER_STEP = 8
 STEP_SECONDS = GRAINS_PER_STEP * HOP / RATE
+ROWS_PER_STEP = GRAINS_PER_STEP // GRAINS_PER_ROW
 STEPS_PER_BLOCK = 32
 BASS_HZ, MIDDLE_HZ, TREBLE_HZ = 130, 1000, 3500
 # A peak belongs to a harmonic within this share of the pitch.
 HARMONIC_TOLERANCE = 0.06
 # From one grain to the next, in cents: under the first a note is held, over the last it is another note.
 MOVES = {"held": (0, 2), "wavering": (2, 10), "gliding": (10, 90)}
+_WINDOW = hann(SIZE) / np.float32(SIZE)
 
 
-def describe(mono: Audio, soloist: Soloist, work: Work) -> Descriptors:
-    """`mono` is a sketch's. Each value is the mean over a step's grains."""
-    window = hann(SIZE)
-    window /= SIZE
+def describe(mono: Audio, soloist: Soloist, work: Work) -> tuple[Descriptors, Floats]:
+    """The descriptors, as means over each step's grains, and the spectrogram before its `finish`.
+
+    `mono` is a sketch's.
+    """
+    count = -(-len(mono) // (GRAINS_PER_STEP * HOP))
+    planes = work.allocate((count * ROWS_PER_STEP, BANDS, len(PLANES)))
 
     def described(steps: Span) -> Descriptors:
-        # One grain more, at the front, for what compares a grain with the one before.
-        start = (steps.start * GRAINS_PER_STEP - 1) * HOP + (HOP - SIZE) // 2
-        magnitudes = np.abs(analyse(mono, start, steps.length * GRAINS_PER_STEP + 1, window, HOP)[0])
+        spectra = spectra_of(mono, steps)
+        rows = slice(steps.start * ROWS_PER_STEP, steps.end * ROWS_PER_STEP)
+        planes[rows, :, :REPEATS] = quarter_tones(spectra, RATE / SIZE)
+        magnitudes = np.abs(spectra[:-1])
         values = spectral_shape(magnitudes, RATE / SIZE) | _harmonicity(magnitudes, soloist)
         return {name: each[1:].reshape(-1, GRAINS_PER_STEP).mean(axis=1) for name, each in values.items()}
 
-    count = -(-len(mono) // (GRAINS_PER_STEP * HOP))
     parts = list(work.each(described, blocks(0, count, STEPS_PER_BLOCK)))
-    return {name: np.concatenate([part[name] for part in parts], dtype=np.float32) for name in parts[0]}
+    joined = {name: np.concatenate([part[name] for part in parts], dtype=np.float32) for name in parts[0]}
+    return joined, planes
+
+
+def spectra_of(mono: Audio, steps: Span) -> Spectra:
+    """With one grain more at each end, for what compares a grain with its neighbours."""
+    start = (steps.start * GRAINS_PER_STEP - 1) * HOP + (HOP - SIZE) // 2
+    spectra: Spectra = analyse(mono, start, steps.length * GRAINS_PER_STEP + 2, _WINDOW, HOP)[0]
+    return spectra
 
 
 def spectral_shape(magnitudes: Floats, bin_hz: float) -> Descriptors:

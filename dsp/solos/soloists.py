@@ -1,6 +1,8 @@
-"""Who may be playing the solo. The command line lists these, so this imports no numpy."""
+"""Who may be playing the solo, and the methods. The command line lists these, so this imports no numpy."""
 
 from dataclasses import dataclass
+
+METHODS = {"auto": "Auto", "paper": "Paper"}
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ def lacks_vocal_model(vocal_model: Need, demucs: bool) -> bool:
     return vocal_model != "unused" and not demucs and not find_model("vocals")
 
 
-def load_models(vocal_model: Need, demucs: bool) -> tuple[Models, tuple[str, ...]]:
-    """The models, and remarks on what the run has to do without."""
+def load_models(vocal_model: Need, demucs: bool, loss: str) -> tuple[Models, tuple[str, ...]]:
+    """The models, and a remark on the `loss` if the run has to do without one."""
     if vocal_model == "unused" and not demucs:
         return NO_MODELS, ()
     from dsp.kinds.installed import installed_network
@@ -36,7 +36,7 @@ def load_models(vocal_model: Need, demucs: bool) -> tuple[Models, tuple[str, ...
         return models, ()
     if vocal_model == "needed":
         raise InputError(f"The vocal model is not installed. {_GET_IT}")
-    return models, (f"The vocal model is not installed, so a voice may stay in other stems. {_GET_IT}",)
+    return models, (f"The vocal model is not installed, so {loss}. {_GET_IT}",)
 
 
 def demucs_cost() -> str:

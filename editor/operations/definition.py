@@ -240,6 +240,9 @@ class Operation:
     reference can stand in for it."""
     vocal_model: Need = "unused"
     """It goes on without a `wanted` one, with a remark. Choosing Demucs lifts either need."""
+    vocal_model_purpose: str = ""
+    without_vocal_model: str = ""
+    """For a `wanted` one: the ends of the window's question and of that remark."""
 
     most_outputs: int = 0
     count_outputs: Callable[[Mapping[str, Any]], int] | None = None
@@ -285,7 +288,8 @@ class Operation:
         return chosen and any(each.key == "model" and each.matters(settings) for each in self.settings)
 
     def run(self, request: Request, work: Work) -> Result:
-        models, remarks = load_models(self.vocal_model, self.uses_demucs(request.settings))
+        demucs = self.uses_demucs(request.settings)
+        models, remarks = load_models(self.vocal_model, demucs, self.without_vocal_model)
         result: Result = self.load().run(replace(request, models=models), work)
         return replace(result, remarks=(*result.remarks, *remarks))
 

@@ -67,6 +67,7 @@ def test_stems_bass_and_solos_have_their_fields(song):
     sections = api.find_solos(song, RATE)
     assert (sections[0].start, sections[-1].end) == (0, FRAMES)
     assert all(each.kind == "ensemble" and 0 <= each.confidence <= 1 for each in sections)
+    assert api.find_solos(song, RATE, method="paper") != sections
 
 
 def test_an_exception_in_progress_stops_the_work(song):

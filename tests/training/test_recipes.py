@@ -7,6 +7,8 @@ import pytest
 
 from dsp.core.network import Network, shipped_network
 from training.cancelling import bands
+from training.solos import examples as solo_examples
+from training.songs import players
 
 RECIPES = {
     "bass": (2, ["bass"]),
@@ -16,9 +18,18 @@ RECIPES = {
 }
 
 
+def without_debian_music(monkeypatch):
+    monkeypatch.setattr(solo_examples, "GENRES", (None,))
+    monkeypatch.setattr(solo_examples, "recordings", lambda: [solo_examples.made_backing(1)])
+    for name in ("PLAYERS", "INSTRUMENTS"):
+        monkeypatch.setattr(players, name, (players.modelled, players.synthesised))
+
+
 def run(monkeypatch, module, *arguments):
     # The other bands of the cancelling mixes need Debian's music.
     monkeypatch.setattr(bands, "random_band", lambda random, cycles, held: bands.synthesised(random, cycles))
+    if module == "training.solos":
+        without_debian_music(monkeypatch)
     monkeypatch.setattr(sys, "argv", [module, *map(str, arguments)])
     runpy.run_module(module, run_name="__main__")
 

@@ -86,7 +86,7 @@ def train_stage(run: Run, stage: str, model: BassModel, examples: list[Example],
 
 
 def main() -> None:
-    run = Run.parse("training.bass", __doc__, songs=800, steps=3200, players=False)
+    run = Run.parse("training.bass", __doc__, songs=800, steps=3200)
     provenance = Provenance(run.command, run.seed, run.data(f"Synthesised low bands 0 to {run.songs - 1}"))
     examples = run.cached(str(run.songs), partial(examples_of, run))
     model = seeded(partial(first_model, examples[0]), run.seed)

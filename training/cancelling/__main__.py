@@ -54,7 +54,7 @@ def train_scale(run: Run, scale: Scale, short_file: bytes | None) -> bytes:
 
 
 def main() -> None:
-    run = Run.parse("training.cancelling", __doc__, songs=600, steps=4500, multitracks=False, players=False)
+    run = Run.parse("training.cancelling", __doc__, songs=600, steps=4500, multitracks=False)
     train_scale(run, LONG, train_scale(run, SHORT, None))
 
 

@@ -61,7 +61,7 @@ def choices(name: str, case: Arrangement, random: np.random.Generator) -> Iterat
 
 
 def main() -> None:
-    run = Run.parse("training.constants.alignment", __doc__, songs=50, players=False)
+    run = Run.parse("training.constants.alignment", __doc__, songs=50)
     random, found = np.random.default_rng(run.seed), []
     for number, song in enumerate(run.timed_songs()):
         if case := arranged(song, number, CONDITIONS[number % len(CONDITIONS)]):

@@ -85,7 +85,7 @@ def fitted(found: list[Outcome]) -> Doubles:
 
 
 def main() -> None:
-    run = Run.parse("training.constants.match", __doc__, songs=200, multitracks=False, players=False)
+    run = Run.parse("training.constants.match", __doc__, songs=200, multitracks=False)
     random = np.random.default_rng(run.seed)
     found = [each for seed in range(run.songs) for each in outcomes(random_mix(seed), random)]
     names = ("bias", *rating.MatchClues._fields)

@@ -204,9 +204,7 @@ def write(model: BlendNetwork, run: Run) -> None:
 
 
 def main() -> None:
-    run = Run.parse(
-        "training.kinds.blend", __doc__, songs=SONGS, steps=STEPS, multitracks=False, players=False
-    )
+    run = Run.parse("training.kinds.blend", __doc__, songs=SONGS, steps=STEPS, multitracks=False)
     model, seeds = seeded(BlendNetwork, run.seed), range(FIRST_SONG, FIRST_SONG + run.songs)
     with run.folder() as folder:
         with ProcessPoolExecutor(core_count()) as pool:

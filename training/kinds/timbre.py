@@ -140,9 +140,7 @@ def write(model: TimbreNetwork, run: Run, note: str = "") -> None:
 
 
 def main() -> None:
-    run = Run.parse(
-        "training.kinds.timbre", __doc__, songs=CLIPS, steps=STEPS, multitracks=False, players=False
-    )
+    run = Run.parse("training.kinds.timbre", __doc__, songs=CLIPS, steps=STEPS, multitracks=False)
     model = seeded(TimbreNetwork, run.seed)
     with run.folder() as folder:
         clips = render_clips(folder / "train", range(run.songs), held=False)

@@ -48,7 +48,7 @@ class Syllable:
 def _speech(path: Path) -> Floats:
     """Mono, at a peak of 1 and without the silence at its ends."""
     wave = corpus.read(path).mean(axis=1)
-    wave /= np.abs(wave).max() + 1e-9
+    wave /= np.abs(wave).max(initial=0) + 1e-9  # one of the files is empty
     loud = np.flatnonzero(np.abs(wave) > 0.04)
     trimmed: Floats = np.pad(wave[max(0, loud[0] - 800) : loud[-1] + 1500] if len(loud) else wave, GRAIN)
     return trimmed[: 4 * RATE]

@@ -1,190 +1,202 @@
-"""Renders music that is not made of loops: General MIDI bands, and soloists to put in front of any band.
+"""Soloists who improvise over any band: sampled, modelled and synthesised instruments, and singers."""
 
-    apt install fluidsynth fluid-soundfont-gm timgm6mb-soundfont openttd-openmsx flite espeak-ng
-    python -m training.songs.players OUT
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
-Every fourth one goes to OUT/*/held, which is only for reporting figures, and the others to OUT/*/train.
-"""
-
-import argparse
-import json
-import subprocess
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
-
-import mido
 import numpy as np
-import soundfile
+from numpy.random import Generator
+from scipy import ndimage
 
+from dsp.core.arrays import Doubles, Floats
 from dsp.core.resampling import resample
-from dsp.values import hertz
-from dsp.work import Audio
+from dsp.rhythm.sketch import RATE
+from dsp.synth import shaping
+from dsp.values import Lead, hertz
+from dsp.work import Audio, add_at
+from training.music import corpus, instruments
+from training.music.score import Event, Instrument, Score
+from training.music.singing import Singer
+from training.songs.patches import between, pick, sometimes
 
-RATE = 44100
-BAND_SECONDS, SOLOIST_SECONDS = 64, 45
-SONGS = Path("/usr/share/games/openttd/baseset/openmsx")
-FONTS = [Path("/usr/share/sounds/sf2", name) for name in ("FluidR3_GM.sf2", "TimGM6mb.sf2")]
-# For each kind of soloist, General MIDI programs and their lowest notes.
+# For each `--soloist`, General MIDI programs and their lowest notes.
 PROGRAMS = {
-    "horn": {56: 57, 57: 43, 59: 58, 60: 48, 64: 60, 65: 53, 66: 47, 67: 41, 68: 60, 71: 53, 73: 64, 22: 60},
-    "strings": {40: 58, 41: 50, 42: 38, 110: 57},
-    "guitar": {24: 52, 26: 52, 27: 55, 29: 55, 30: 55},
-    "voice": {53: 52, 54: 55, 85: 55},
+    "horn": {56: 55, 57: 43, 59: 56, 60: 46, 64: 58, 65: 51, 66: 45, 67: 40, 68: 60, 71: 52, 73: 62, 22: 60},
+    "strings": {40: 56, 41: 49, 42: 38, 110: 56},
+    "guitar": {24: 50, 25: 52, 26: 50, 27: 54, 29: 55, 30: 55},
+    "any": {0: 58, 4: 58, 11: 58, 16: 58, 18: 58, 21: 56, 70: 40, 75: 62, 77: 60, 80: 58, 81: 56},
 }
-VOICES = {"slt": 57, "awb": 46, "rms": 44, "kal16": 45}
-WORDS = (
-    "love night fire away alone down river falling home shadow morning you never stay under golden rain "
-    "we are calling over the moon and time is running slowly through my open hands tonight"
-)
-SCALE = np.array([0, 2, 3, 5, 7, 8, 10])
-TICKS_PER_SECOND = 960
+DRIVEN_GUITARS = (27, 29, 30)
+# Pitch and level are drawn at every so many frames.
+HOP = 32
+MOST_HARMONICS = 30
 
 
-def play(midi: mido.MidiFile, font: Path, reverb: bool) -> Audio:
-    with tempfile.TemporaryDirectory() as folder:
-        score, sound = Path(folder, "in.mid"), Path(folder, "out.wav")
-        midi.save(score)
-        options = ["-ni", "-C0", f"-R{int(reverb)}", "-O", "float", "-o", "synth.dynamic-sample-loading=1"]
-        subprocess.run(["fluidsynth", *options, "-F", sound, font, score], check=True, capture_output=True)
-        return np.asarray(soundfile.read(sound, dtype="float32")[0])
+class Player(NamedTuple):
+    """`play` improvises so many seconds in a score's key and tempo. `preset` is its `--soloist`."""
+
+    lead: Lead
+    preset: str
+    play: Callable[[Score, float], Floats]
 
 
-def timed(events: list[tuple[float, mido.Message]]) -> mido.MidiFile:
-    track, now = mido.MidiTrack(), 0
-    for seconds, message in sorted(events, key=lambda event: event[0]):
-        tick = round(seconds * TICKS_PER_SECOND)
-        track.append(message.copy(time=tick - now))
-        now = tick
-    return mido.MidiFile(ticks_per_beat=TICKS_PER_SECOND // 2, tracks=[track])
+@dataclass(frozen=True)
+class Manner:
+    """How one player phrases. Pitches and their changes are in semitones, and times in seconds."""
 
+    lowest: int
+    note_seconds: float
+    legato: float
+    vibrato: float
+    vibrato_hz: float
+    scoop: float
+    slides: float
+    drift: float
 
-def band(path: Path) -> tuple[Audio, dict[str, float]] | None:
-    """The opening of a MIDI song, if its tempo and metre hold that long."""
-    events, tempos, metres, now = [], set(), set(), 0.0
-    for message in mido.MidiFile(path, clip=True):
-        now += message.time
-        if now > BAND_SECONDS:
-            break
-        if message.type == "set_tempo":
-            tempos.add(message.tempo)
-        elif message.type == "time_signature":
-            metres.add(message.numerator)
-        elif not message.is_meta:
-            events.append((now, message))
-    if len(tempos) > 1 or len(metres) > 1:
-        return None
-    events += [(now, mido.Message("control_change", channel=each, control=120)) for each in range(16)]
-    facts = {"bpm": mido.tempo2bpm(max(tempos, default=500000)), "beats_per_bar": max(metres, default=4)}
-    return play(timed(events), FONTS[0], reverb=True)[: BAND_SECONDS * RATE], facts
-
-
-def melody(rng: np.random.Generator, lowest: int, note_seconds: float) -> Iterator[tuple[float, float, int]]:
-    """Start, length and pitch of notes that wander through a scale, in phrases."""
-    now, degree = 0.0, 6
-    while now < SOLOIST_SECONDS:
-        unit = note_seconds * rng.choice([0.5, 1, 1, 2])
-        for _ in range(rng.integers(4, 14)):
-            length = unit * rng.choice([1, 1, 1, 2, 2, 4]) * rng.uniform(0.9, 1.1)
-            degree = int(np.clip(degree + rng.choice([-3, -2, -1, -1, 0, 1, 1, 2, 3]), 0, 13))
-            yield now, length, lowest + 12 * (degree // 7) + int(SCALE[degree % 7])
-            now += length
-        now += rng.uniform(0.1, 0.9)
-
-
-def instrument(rng: np.random.Generator, program: int, lowest: int, font: Path, plain: bool) -> Audio:
-    """A player who scoops into notes and uses vibrato; or a `plain` one, who may play slower and higher."""
-    events = [(0.0, mido.Message("program_change", program=program))]
-    vibrato, scoop, speed = rng.uniform(0, 0.5), rng.uniform(0, 0.8), rng.uniform(4.5, 6.5)
-    note_seconds = rng.uniform(0.14, 0.5)
-    if plain:
-        vibrato, scoop, note_seconds, lowest = (
-            0,
-            0,
-            note_seconds * rng.uniform(1, 2),
-            lowest + int(rng.integers(10)),
+    @classmethod
+    def drawn(cls, random: Generator, lowest: int) -> "Manner":
+        """One in five plays like a keyboard, with no bend at all."""
+        bends = random.random() < 0.8
+        return cls(
+            lowest + int(random.integers(-2, 9)),
+            between(random, 0.11, 0.7),
+            pick(random, (1, 1, 1, 0.9, 0.7)),
+            bends * sometimes(random, 0.65, 0.05, 0.5),
+            random.uniform(4.5, 7),
+            bends * sometimes(random, 0.6, 0.1, 1.2),
+            bends * sometimes(random, 0.6, 0.1, 0.7),
+            bends * between(random, 0.015, 0.15),
         )
-    for start, length, pitch in melody(rng, lowest, note_seconds):
-        events.append((start, mido.Message("note_on", note=pitch, velocity=int(rng.integers(80, 120)))))
-        events.append((start + length * rng.uniform(0.85, 0.99), mido.Message("note_off", note=pitch)))
-        tuning, slide, swell = rng.normal(0, 0.08), scoop * rng.uniform(-1, 0.3), rng.uniform(-20, 20)
-        for time in np.arange(0, length, 0.01):
-            wobble = vibrato * min(1, time / 0.4) * np.sin(2 * np.pi * speed * time)
-            bend = np.clip(tuning + slide * np.exp(-time / 0.05) + wobble, -1.9, 1.9)
-            events.append((start + time, mido.Message("pitchwheel", pitch=int(4096 * bend))))
-            level = int(105 + swell * np.sin(np.pi * time / length))
-            events.append((start + time, mido.Message("control_change", control=11, value=level)))
-    return play(timed(events), font, reverb=bool(rng.integers(2)))[: SOLOIST_SECONDS * RATE]
+
+    def phrases(self, random: Generator, score: Score, seconds: float) -> Iterator[list[Event]]:
+        """Runs and long notes near the beat. Some phrases are played again, as a theme's are."""
+        pitches = [pitch for pitch in range(self.lowest, self.lowest + 22) if pitch % 12 in score.scale]
+        beat, now, degree, looseness = 60 / score.bpm, 0.0, len(pitches) // 2, between(random, 0.004, 0.03)
+        pulse = beat * 2 ** round(np.log2(self.note_seconds / beat))
+        notes: list[tuple[float, int]] = []
+        while now < seconds:
+            if not notes or random.random() < 0.75:
+                unit, notes = max(0.08, pulse * pick(random, (0.5, 2 / 3, 1, 1, 1, 2))), []
+                for _ in range(random.integers(3, 12)):
+                    degree += pick(random, (-4, -2, -1, -1, -1, 0, 1, 1, 1, 2, 4))
+                    degree = int(np.clip(degree, 0, len(pitches) - 1))
+                    notes.append((min(unit * pick(random, (1, 1, 1, 1, 2, 2, 3, 6)), 3), pitches[degree]))
+            phrase, force = [], random.uniform(0.6, 0.9)
+            for length, pitch in notes:
+                start = max(0, now + looseness * float(np.clip(random.standard_normal(), -1, 1)))
+                phrase.append(Event(start, length * self.legato, pitch, force + random.uniform(-0.1, 0.1)))
+                now += length
+            yield [note for note in phrase if note.start <= max(seconds, phrase[0].start)]
+            now = beat / 2 * np.ceil((now + between(random, 0.05, 0.9)) / (beat / 2))
+
+    def shaped(self, random: Generator, note: Event, before: int, hops: int) -> tuple[Doubles, Doubles]:
+        """How far the pitch is off the note, and the level, at each hop."""
+        time = np.arange(hops) * (HOP / RATE)
+        leap = np.clip(before - note.pitch, -5, 5) if random.random() < self.slides else 0
+        bend = (leap or self.scoop * random.uniform(-1, 0.3)) * np.exp(-time / between(random, 0.015, 0.07))
+        wobble = np.sin(2 * np.pi * self.vibrato_hz * random.uniform(0.9, 1.1) * time)
+        bend += self.vibrato * random.uniform(0.3, 1.2) * np.minimum(time / 0.35, 1) * wobble
+        bend += self.drift * (random.standard_normal() + _wander(random, hops, 0.12))
+        swell = random.uniform(-0.4, 0.6) * np.sin(np.pi * np.minimum(time / note.seconds, 1))
+        return bend, np.exp(swell + 1.5 * self.drift * _wander(random, hops, 0.08))
 
 
-def say(command: list[str]) -> Audio:
-    """What a speech synthesiser writes to the file that follows `command`, without silence at its ends."""
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([*command, Path(folder, "out.wav")], check=True, capture_output=True)
-        audio, rate = soundfile.read(Path(folder, "out.wav"), dtype="float32")
-    heard = np.flatnonzero(np.abs(audio) > 0.02 * np.abs(audio).max())
-    return resample(audio[heard[0] : heard[-1]], rate, RATE)
+def sampled(random: Generator, held: bool) -> Player:
+    preset = pick(random, ("horn", "horn", "horn", "strings", "strings", "guitar", "guitar", "any"))
+    program, lowest = pick(random, list(PROGRAMS[preset].items()))
+    drive = between(random, 2, 20) if program in DRIVEN_GUITARS and random.random() < 0.6 else 0
+    sound, manner = instruments.sampled(random, program, held), Manner.drawn(random, lowest)
+    return Player("instrument", preset, partial(_bent_notes, random, sound, manner, drive))
 
 
-def speaker(rng: np.random.Generator, voice: str) -> Audio:
-    pieces: list[Audio] = []
-    while sum(map(len, pieces)) < SOLOIST_SECONDS * RATE:
-        text = " ".join(rng.choice(WORDS.split(), rng.integers(4, 14)))
-        flite = ["flite", "-voice", voice, "-t", text, "-o"]
-        pieces.append(say(flite if voice in VOICES else ["espeak-ng", "-v", voice, text, "-w"]))
-        pieces.append(np.zeros(int(rng.uniform(0.15, 0.8) * RATE), np.float32))
-    return np.concatenate(pieces)[:, None]
+def synthesised(random: Generator, held: bool) -> Player:
+    sound, manner = instruments.Synthesiser(random, "lead"), Manner.drawn(random, 56)
+    return Player("instrument", "any", partial(_bent_notes, random, sound, manner, 0))
 
 
-def singer(rng: np.random.Generator, voice: str, lowest: int) -> Audio:
-    """A word to a note, drawn out, with vibrato from a wavering playback speed."""
-    pieces: list[Audio] = []
-    for _, length, pitch in melody(rng, lowest, 0.4):
-        settings = {"int_f0_target_mean": hertz(pitch), "int_f0_target_stddev": 0.03 * hertz(pitch)}
-        settings["duration_stretch"] = float(np.clip(3 * length, 1.2, 4))
-        options = [part for name, value in settings.items() for part in ("--setf", f"{name}={value}")]
-        pieces.append(say(["flite", "-voice", voice, *options, "-t", rng.choice(WORDS.split()), "-o"]))
-        pieces.append(np.zeros(int(rng.choice([0, 0, 0, 0, 0.1, 0.6]) * RATE), np.float32))
-        if sum(map(len, pieces)) > SOLOIST_SECONDS * RATE:
-            break
-    sung = np.concatenate(pieces)
-    frames, radians = np.arange(len(sung)), 2 * np.pi * rng.uniform(4.8, 6.2) / RATE
-    wavering = frames + rng.uniform(0.004, 0.035) / radians * np.sin(radians * frames)
-    return np.asarray(np.interp(wavering, frames, sung), np.float32)[:, None]
+def modelled(random: Generator, held: bool) -> Player:
+    """Blown or bowed without a break between notes: harmonics through a body's resonances, and breath."""
+    manner = Manner.drawn(random, int(random.integers(38, 62)))
+    # The body's gain in nepers at each quarter tone.
+    coarse, fine = (ndimage.gaussian_filter1d(random.standard_normal(280), width) for width in (12, 1.2))
+    body = 3.5 * coarse + random.uniform(0, 1.8) * fine
+    corner, slope, even = between(random, 300, 2500), random.uniform(1, 2.5), pick(random, (1, 1, 1, 0.25))
+    attack, breath = between(random, 0.008, 0.05), between(random, 0.005, 0.1)
+
+    def phrase(notes: Sequence[Event]) -> Floats:
+        starts = [round((note.start - notes[0].start) * RATE / HOP) for note in notes]
+        count = starts[-1] + round((notes[-1].seconds + 0.15) * RATE / HOP)
+        pitch, level, before = np.zeros(count), np.zeros(count), notes[0].pitch
+        for note, start, end in zip(notes, starts, [*starts[1:], count], strict=True):
+            bend, swell = manner.shaped(random, note, before, end - start)
+            sounds = np.arange(end - start) * HOP / RATE < note.seconds - pick(random, (0, 0.02, 0.04))
+            pitch[start:end], level[start:end] = note.pitch + bend, note.velocity * swell * sounds
+            before = note.pitch
+        pitch = ndimage.gaussian_filter1d(pitch, 4) + 0.02 * _wander(random, count, 0.01)
+        level = ndimage.gaussian_filter1d(level, attack * RATE / HOP / 2, mode="constant")
+        hz = hertz(0) * 2 ** (pitch / 12)
+        angle = (2 * np.pi * (np.cumsum(hz.repeat(HOP) / RATE) % 1)).astype(np.float32).reshape(-1, HOP)
+        wave = breath * random.standard_normal(angle.shape, np.float32)
+        for number in range(1, min(MOST_HARMONICS, int(0.45 * RATE / hz.max())) + 1):
+            gain = np.exp(np.interp(2 * pitch + 24 * np.log2(number), np.arange(len(body)), body))
+            # Louder is brighter.
+            gain /= (1 + (number * hz / (corner * (0.3 + level))) ** 2) ** (slope / 2) * number**0.3
+            wave += (gain * (1 if number % 2 else even)).astype(np.float32)[:, None] * np.sin(number * angle)
+        return np.asarray((wave * level[:, None]).ravel(), np.float32)
+
+    def play(score: Score, seconds: float) -> Floats:
+        track = np.zeros(round(seconds * RATE), np.float32)
+        for notes in manner.phrases(random, score, seconds):
+            add_at(track, round(notes[0].start * RATE), phrase(notes))
+        return track
+
+    return Player("instrument", pick(random, ("horn", "strings")), play)
 
 
-def soloists(rng: np.random.Generator) -> Iterator[tuple[str, Audio]]:
-    """Named for their kind, then for who plays."""
-    for kind, programs in PROGRAMS.items():
-        for program, lowest in programs.items():
-            for take, font in enumerate(2 * FONTS):
-                yield f"{kind}-{program}-{take}", instrument(rng, program, lowest, font, plain=take > 1)
-    for voice in (*VOICES, "en-us", "en+f3", "de+m3", "it+f2"):
-        yield f"voice-{voice}-speaks", speaker(rng, voice)
-    for voice, lowest in VOICES.items():
-        for higher in (0, 4, 8):
-            yield f"voice-{voice}-sings{higher}", singer(rng, voice, lowest + higher)
+def singer(random: Generator, held: bool) -> Player:
+    voice, style = Singer(random, held), pick(random, ("sung",) * 6 + ("held", "rapped"))
+
+    def play(score: Score, seconds: float) -> Floats:
+        track, now = np.zeros(round(seconds * RATE), np.float32), 0.0
+        while now < seconds:
+            length = random.uniform(3.5, 7) if style == "held" else random.uniform(2, 5)
+            phrase = np.trim_zeros(mono(voice.phrase(score, length, style)), "b")
+            add_at(track, round(now * RATE), phrase)
+            now += len(phrase) / RATE + between(random, 0.1, 0.9)
+        return track
+
+    return Player("voice", "voice", play)
 
 
-def write(path: Path, audio: Audio) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    soundfile.write(path, 0.9 * audio / np.abs(audio).max(), RATE, "PCM_16")
+INSTRUMENTS = (sampled,) * 5 + (modelled,) * 3 + (synthesised,)
+PLAYERS = (*INSTRUMENTS, *(singer,) * 4)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("out", type=Path)
-    out = parser.parse_args().out
-    bands = ((path.stem, song) for path in sorted(SONGS.glob("*.mid")) if (song := band(path)))
-    for number, (name, (audio, facts)) in enumerate(bands):
-        folder = out / "bands" / ("held" if number % 4 == 3 else "train") / name
-        write(folder / "band.wav", audio)
-        (folder / "song.json").write_text(json.dumps(facts))
-    players: dict[str, int] = {}
-    for name, audio in soloists(np.random.default_rng(0)):
-        number = players.setdefault(name.rsplit("-", 1)[0], len(players))
-        write(out / "soloists" / ("held" if number % 4 == 3 else "train") / f"{name}.wav", audio)
+def mono(audio: Audio, rate: int = corpus.RATE) -> Floats:
+    """At the `RATE` at which solos are found."""
+    return resample(audio @ np.ones(audio.shape[1], np.float32), rate, RATE, "MQ")
 
 
-if __name__ == "__main__":
-    main()
+def _bent_notes(
+    random: Generator, instrument: Instrument, manner: Manner, drive: float, score: Score, seconds: float
+) -> Floats:
+    """Each note is played back at a changing speed, and is damped when the next begins."""
+    track, release = np.zeros(round(seconds * RATE), np.float32), between(random, 0.03, 0.2)
+    for notes in manner.phrases(random, score, seconds):
+        for note, before in zip(notes, [notes[0], *notes], strict=False):
+            sound = mono(instrument(note.pitch, note.seconds, note.velocity))
+            hops = int((note.seconds + release) * RATE / HOP)
+            bend, level = manner.shaped(random, note, before.pitch, hops)
+            places = np.cumsum((2 ** (bend / 12)).repeat(HOP))
+            wave = np.interp(places, np.arange(len(sound)), sound, right=0) * level.repeat(HOP)
+            wave *= shaping.edges(shaping.clock(len(wave) / RATE, RATE), 0.002, release)
+            add_at(track, round(note.start * RATE), wave.astype(np.float32))
+    return np.tanh(track * (drive / (track.std() + 1e-9) / 3)) if drive else track
+
+
+def _wander(random: Generator, hops: int, seconds: float) -> Doubles:
+    """A random curve of about unit variance, which turns every so many seconds."""
+    places = np.arange(hops) * (HOP / RATE / seconds)
+    knots = random.standard_normal(int(hops * HOP / RATE / seconds) + 2)
+    return np.asarray(np.interp(places, np.arange(len(knots)), knots))

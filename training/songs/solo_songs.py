@@ -1,122 +1,162 @@
-"""Songs in which it is known where a soloist plays: any band, with any soloist put in front of it."""
+"""Songs in which it is known where a soloist plays: any backing, with any soloist put in front of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
-import soundfile
 from numpy.random import Generator
 from scipy import signal
 
-from dsp.core.arrays import Flags
+from dsp.core.arrays import Flags, Floats, runs_of
+from dsp.core.power import active_power, moving_average
 from dsp.core.resampling import resample
-from dsp.synth.song import Song
-from dsp.work import Audio
-from training.songs.effects import rms
-from training.songs.random_songs import LeadStyle, random_song
+from dsp.rhythm.sketch import RATE
+from dsp.synth import shaping
+from dsp.values import Lead, Span
+from training.songs import players
+from training.songs.backings import Backing
+from training.songs.effects import coloured, rms
+from training.songs.patches import between, pick
 
-RATE = 22050
-SECONDS = 50
-LAYOUTS = {"alternating": 0.76, "no solo": 0.12, "all solo": 0.12}
+Layout = Literal["alternating", "no solo", "all solo"]
 # How far the soloist is above the band, in dB.
-LEVELS = (-5, 13)
-STYLES: tuple[LeadStyle, ...] = ("voice", "speech", "instrument")
+LEVELS = (-5, 11)
+ALONE_DB = 40
+# A rest up to this long belongs to its solo. A soloist rests while under this share of their usual power.
+REST_SECONDS, RESTING = 2.0, 0.03
 
 
-class Player(NamedTuple):
-    kind: str
-    audio: Audio
+@dataclass(frozen=True, eq=False)
+class SoloSong:
+    """Mono at `RATE`. `soloists` is the part of `audio` that is theirs, and `preset` fits the first."""
 
-
-class SoloSong(NamedTuple):
-    audio: Audio
-    solo: Flags
-    layout: str
-    kind: str
+    audio: Floats
+    soloists: Floats
+    solos: list[tuple[Span, Lead]]
+    preset: str
     level_db: float
 
-
-def mono(audio: Audio, rate: int) -> Audio:
-    return resample(audio @ np.ones(audio.shape[1], np.float32), rate, RATE, "LQ")
-
-
-def bands_of(songs: Iterable[Song]) -> list[Audio]:
-    return [
-        mono(song.sum_of(part for part in song.parts if part.role != "lead"), song.rate) for song in songs
-    ]
+    def led_by(self, *leads: Lead) -> Flags:
+        flags = np.zeros(len(self.audio), bool)
+        for span, lead in self.solos:
+            flags[slice(*span)] |= lead in leads
+        return flags
 
 
-def players_in(folder: Path) -> list[Player]:
-    """A file's name begins with its kind of soloist, as in `voice-slt-speaks.wav`."""
-    return [
-        Player(path.stem.split("-")[0], mono(*soundfile.read(path, dtype="float32", always_2d=True)))
-        for path in sorted(folder.iterdir())
-    ]
-
-
-def synthesised(seeds: range) -> tuple[list[Audio], list[Player]]:
-    bands, players = [], []
-    for seed in seeds:
-        style = STYLES[seed % len(STYLES)]
-        song = random_song(seed, rate=RATE, lead=style)
-        bands += bands_of([song])
-        lead = song.with_role("lead")[0]
-        played = mono(np.concatenate([lead.audio[slice(*span)] for span in lead.plays]), RATE)
-        if len(played) > 15 * RATE:
-            players.append(Player("any" if style == "instrument" else "voice", played))
-    return bands, players
-
-
-def solo_song(rng: Generator, bands: list[Audio], players: list[Player]) -> SoloSong:
-    layout = str(rng.choice(list(LAYOUTS), p=list(LAYOUTS.values())))
-    band = _varied(rng, bands[rng.integers(len(bands))], 0.12)
-    player = players[rng.integers(len(players))]
-    lead = _in_a_room(rng, _phrased(rng, _varied(rng, player.audio, 0.2)))
-    frames = min(SECONDS * RATE, len(band), len(lead) if layout == "all solo" else len(band))
-    audio, solo = band[-frames:].copy(), np.zeros(frames, bool)
-    level_db = 40 if layout == "all solo" and rng.random() < 0.4 else rng.uniform(*LEVELS)
-    even, usual, played = rng.random() < 0.5, rms(audio), 0
-    for start, end in _solos(rng, layout, frames):
-        end = min(end, start + len(lead) - played)
-        if end - start > 3 * RATE:
-            section, part = audio[start:end], lead[played : played + end - start]
-            before = max(rms(section), 0.3 * usual)
-            section += part * (10 ** (level_db / 20) * before / rms(part))
-            section *= before / rms(section) if even else 1
-            solo[start:end], played = True, played + len(part)
-    return SoloSong(audio[:, None], solo, layout, player.kind, level_db)
-
-
-def _solos(rng: Generator, layout: str, frames: int) -> list[tuple[int, int]]:
-    if layout != "alternating":
-        return [(0, frames)] if layout == "all solo" else []
-    ends = np.cumsum([0, *(RATE * 5 * 4 ** rng.random(12)).astype(int)])
-    edges = [*ends[ends < frames - 4 * RATE].tolist(), frames]
-    return list(pairwise(edges))[int(rng.random() < 0.75) :: 2]
-
-
-def _varied(rng: Generator, audio: Audio, octaves: float) -> Audio:
-    """At another speed, and brighter or duller."""
-    moved = resample(audio, RATE, round(RATE * 2 ** rng.uniform(-octaves, octaves)), "LQ")
-    lows = signal.lfilter(*signal.butter(1, 150 * 20 ** rng.random(), fs=RATE), moved)
-    return np.asarray(moved + (2 ** rng.uniform(-1.5, 1.5) - 1) * lows, np.float32)
-
-
-def _phrased(rng: Generator, audio: Audio) -> Audio:
-    """From anywhere in the take, growing louder and softer over seconds."""
-    knots = np.arange(0, len(audio) + 2 * RATE, 2 * RATE)
-    gains = 10 ** (rng.normal(0, rng.uniform(0, 5), len(knots)) / 20)
-    return np.roll(audio, rng.integers(len(audio))) * np.interp(np.arange(len(audio)), knots, gains).astype(
-        np.float32
+def solo_song(random: Generator, backing: Backing, seconds: float, layout: Layout, held: bool) -> SoloSong:
+    """Soloists may take turns. The band changes its balance too, at places of its own."""
+    frames = min(round(seconds * RATE), backing.parts.shape[1])
+    backing = backing.excerpt(int(random.integers(backing.parts.shape[1] - frames + 1)), frames)
+    band = _equalised(random, _arranged(random, backing, held), 3)
+    cast: list[players.Player] = []
+    level_db = ALONE_DB if layout == "all solo" and random.random() < 0.3 else random.uniform(*LEVELS)
+    even, own, usual = random.random() < 0.6, random.random() < 0.25, rms(band)
+    soloists, solos = np.zeros_like(band), []
+    for span in _solo_spans(random, layout, frames):
+        if not cast or random.random() < 0.5:
+            cast.append(pick(random, players.PLAYERS)(random, held))
+        player, here = cast[-1], slice(*span)
+        if own and len(cast) == 1 and backing.tune is not None and layout == "alternating":
+            lead, part = backing.lead, backing.tune[here]
+            if rms(part) < 0.3 * rms(backing.tune):
+                continue
+        else:
+            lead, part = player.lead, player.play(backing.score, span.length / RATE)
+        solos += [(Span(span.start + start, span.start + end), lead) for start, end in _playing(part)]
+        before = max(rms(band[here]), 0.3 * usual)
+        part = _miked(random, part)
+        part *= shaping.gain(level_db) * before / rms(part)
+        gain = before / rms(band[here] + part) if even or level_db == ALONE_DB else 1
+        band[here] *= gain
+        soloists[here] = gain * part
+    speed = 2 ** random.uniform(-0.15, 0.15)
+    audio, soloists = (resample(each, speed, 1, "MQ") for each in (band + soloists, soloists))
+    mastering = _mastering_gain(random, audio)
+    solos = [(Span(round(start / speed), round(end / speed)), lead) for (start, end), lead in solos]
+    return SoloSong(
+        audio * mastering, soloists * mastering, solos, cast[0].preset if cast else "any", level_db
     )
 
 
-def _in_a_room(rng: Generator, audio: Audio) -> Audio:
-    if rng.random() < 0.4:
-        return audio
-    length = int(rng.uniform(0.3, 2) * RATE)
-    room = (rng.normal(size=length) * np.exp(-6.9 * np.arange(length) / length)).astype(np.float32)
-    room *= rng.uniform(0.1, 0.6) / np.linalg.norm(room)
-    return np.asarray(audio + signal.oaconvolve(audio, room)[: len(audio)])
+def _sections(random: Generator, frames: int) -> list[Span]:
+    """Of 5 to 20 s."""
+    ends = np.cumsum([0, *(RATE * 5 * 4 ** random.random(1 + frames // (5 * RATE))).astype(int)])
+    inner = ends[(ends > 0) & (ends < frames - 4 * RATE)]
+    return [Span(*pair) for pair in pairwise([0, *inner.tolist(), frames])]
+
+
+def _solo_spans(random: Generator, layout: Layout, frames: int) -> list[Span]:
+    if layout == "no solo":
+        return []
+    sections = _sections(random, frames)
+    return sections if layout == "all solo" else sections[int(random.random() < 0.7) :: 2]
+
+
+def _playing(part: Floats) -> Iterator[tuple[int, int]]:
+    """Where it plays, with its short rests."""
+    hop = RATE // 10
+    powers = np.square(part[: len(part) // hop * hop]).reshape(-1, hop).mean(axis=1)
+    plays = powers > RESTING * active_power(powers)
+    for start, end in runs_of(~plays):
+        plays[start:end] = (end - start) * hop < REST_SECONDS * RATE / (
+            1 if start and end < len(plays) else 2
+        )
+    for start, end in runs_of(plays):
+        yield start * hop, len(part) if end == len(plays) else end * hop
+
+
+def _arranged(random: Generator, backing: Backing, held: bool) -> Floats:
+    """With what is easily taken for a solo: breakdowns, swells, wow, a riff, or several players at once."""
+    parts, score = backing.parts, backing.score
+    count, frames = parts.shape
+    parts = parts * (10 ** (random.normal(0, 2.5, (count, 1)) / 20)).astype(np.float32)
+    for start, end in _sections(random, frames):
+        if random.random() < 0.25:
+            parts[random.integers(count), start:end] *= between(random, 0.1 if count > 1 else 0.5, 1.8)
+    band: Floats = parts.sum(axis=0)
+    start, end = pick(random, _sections(random, frames))
+    chance, level = random.random(), rms(band)
+    if chance < 0.12:
+        riff = pick(random, players.INSTRUMENTS)(random, held).play(
+            score, pick(random, (1, 2)) * 240 / score.bpm
+        )
+        start, end = (start, end) if end - start > 3 * len(riff) else (0, frames)
+        band[start:end] += np.resize(riff, end - start) * (level * between(random, 0.3, 0.9) / rms(riff))
+    elif chance < 0.24:
+        for _ in range(pick(random, (1, 3))):
+            line = pick(random, players.INSTRUMENTS)(random, held).play(score, (end - start) / RATE)
+            band[start:end] += _miked(random, line) * (level * between(random, 0.12, 0.28) / rms(line))
+    if random.random() < 0.15:
+        places, radians = np.arange(frames), 2 * np.pi * between(random, 0.4, 5) / RATE
+        late = between(random, 0.001, 0.005) / radians * np.sin(radians * places)
+        band = np.interp(places - late, places, band).astype(np.float32)
+    return band
+
+
+def _equalised(random: Generator, wave: Floats, decibels: float) -> Floats:
+    highest = pick(random, (RATE,) * 9 + (between(random, 3500, 8000),))
+    return coloured(random, wave[:, None], decibels, highest, rate=RATE)[:, 0]
+
+
+def _miked(random: Generator, wave: Floats) -> Floats:
+    """At the same level, but louder and softer over seconds, coloured, and often in a room."""
+    level, knots = rms(wave), np.arange(0, len(wave) + 2 * RATE, 2 * RATE)
+    gains = 10 ** (random.normal(0, random.uniform(0, 4), len(knots)) / 20)
+    wave = _equalised(random, wave * np.interp(np.arange(len(wave)), knots, gains).astype(np.float32), 4)
+    if random.random() < 0.65:
+        seconds = between(random, 0.2, 2.2)
+        time = shaping.clock(seconds, RATE)
+        room = random.standard_normal(len(time), np.float32) * shaping.fall(time, seconds / 6.9)
+        room *= between(random, 0.1, 0.9) / np.linalg.norm(room)
+        room[int(len(room) * random.uniform(0.1, 0.4))] += pick(random, (0, 0, 0.3))
+        wave = wave + signal.oaconvolve(wave, room)[: len(wave)]
+    return wave * np.float32(level / rms(wave))
+
+
+def _mastering_gain(random: Generator, mix: Floats) -> Floats:
+    """Half of all songs are compressed."""
+    level = np.sqrt(moving_average(np.square(mix), between(random, 0.02, 0.3) * RATE))
+    gain = np.maximum(level / rms(mix), 1) ** -np.float32(pick(random, (0, random.uniform(0.2, 0.8))))
+    return np.asarray(gain * (0.9 / (np.abs(mix * gain).max() + 1e-9)), np.float32)

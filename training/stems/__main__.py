@@ -85,7 +85,7 @@ def train_naming(run: Run, examples: list[Example]) -> Ensemble:
 
 
 def main() -> None:
-    run = Run.parse("training.stems", __doc__, songs=40, steps=2500, players=False)
+    run = Run.parse("training.stems", __doc__, songs=40, steps=2500)
     kits = range(FIRST_KIT_SEED, FIRST_KIT_SEED + max(1, round(KIT_SONGS_PER_SONG * run.songs)))
     sources: dict[str, Callable[[], Song]] = {
         each.name: partial(load, each) for each in run.multitrack_folders()

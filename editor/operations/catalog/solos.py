@@ -1,15 +1,23 @@
 """Find solos."""
 
-from dsp.solos.soloists import SOLOISTS
+from dsp.solos.soloists import METHODS, SOLOISTS
 from editor.operations.definition import Choice, Number, Operation, SideFile
 
 OPERATION = Operation(
     name="solos",
     title="Find solos",
     doing="Finding solos",
-    summary="Split the song into solo, ensemble and silent sections.",
+    summary="Split the song into sung and instrumental solos, ensemble and silence.",
     shortcut="Ctrl+F",
     settings=(
+        Choice(
+            key="method",
+            label="Method",
+            help="Auto listens with a small network. Paper is the published method, which goes by how well "
+            "one pitch explains the sound: it needs a soloist who is far in front.",
+            default="auto",
+            options=METHODS,
+        ),
         Choice(
             key="soloist",
             label="Soloist",
@@ -28,12 +36,16 @@ OPERATION = Operation(
             ends=("Fewer solos", "More solos"),
         ),
     ),
+    vocal_model="wanted",
+    vocal_model_purpose="to tell a voice from an instrument more surely",
+    without_vocal_model="a voice is told from an instrument less surely",
     takes_grid=True,
     side_file=SideFile("labels.txt", "write Audacity labels to DIR/labels.txt"),
     live_setting="sensitivity",
     examples=(
         "unweave solos song.mp3",
         "unweave solos song.flac --soloist horn --sensitivity 0.7 -o labels",
+        "unweave solos song.flac --method paper",
         "unweave solos album/ --json",
     ),
 )

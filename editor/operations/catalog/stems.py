@@ -49,6 +49,8 @@ OPERATION = Operation(
     ),
     second_name="{} (stem)",
     vocal_model="wanted",
+    vocal_model_purpose="to give the voice its own stem",
+    without_vocal_model="a voice may stay in other stems",
     most_outputs=MOST_STEMS,
     count_outputs=lambda settings: (
         2

@@ -20,7 +20,9 @@ def run(request: Request, work: Work) -> Result:
         rate,
         soloist=settings["soloist"],
         sensitivity=settings["sensitivity"],
+        method=settings["method"],
         grid=request.grid,
+        models=request.models,
         work=work,
     )
     kinds = {each.kind for each in found.sections}
@@ -30,6 +32,7 @@ def run(request: Request, work: Work) -> Result:
             "end": request.seconds(each.end),
             "kind": each.kind,
             "confidence": each.confidence,
+            "lead": each.lead,
         }
         for each in found.sections
     ]
@@ -37,7 +40,7 @@ def run(request: Request, work: Work) -> Result:
         sections=found.sections,
         curves=found.analysis.curves,
         remarks=() if "solo" in kinds else (NO_SOLO if "ensemble" in kinds else SILENT,),
-        report={"sections": described},
+        report={"method": settings["method"], "sections": described},
         text=_table(_in_song(found.sections, request), rate),
         analysis=found.analysis,
     )
@@ -52,10 +55,11 @@ def _in_song(sections: Sequence[Section], request: Request) -> tuple[Section, ..
 
 
 def _table(sections: Sequence[Section], rate: int) -> str:
-    lines = [f"{'Start':>10} {'End':>10} {'Length':>8}  {'Kind':8}  Confidence"]
+    lines = [f"{'Start':>10} {'End':>10} {'Length':>8}  {'Kind':8}  Confidence  Lead"]
     for each in sections:
         start, end, length = (
             format_time(frames / rate, 1) for frames in (each.start, each.end, each.end - each.start)
         )
-        lines.append(f"{start:>10} {end:>10} {length:>8}  {each.kind:8}  {each.confidence:10.0%}")
+        verdict = f"{each.kind:8}  {each.confidence:10.0%}  {each.lead or ''}"
+        lines.append(f"{start:>10} {end:>10} {length:>8}  {verdict}".rstrip())
     return "\n".join(lines)

@@ -15,8 +15,13 @@ SHIPPED = sorted(
 )
 
 
-def features(rows):
-    return np.random.default_rng(rows).standard_normal((rows, shipped_network("solos").inputs["features"][1]))
+def features(steps):
+    """For the solos network, in double precision."""
+    shapes, random = shipped_network("solos").inputs, np.random.default_rng(steps)
+    return {
+        "spectrogram": random.random((1, 4 * steps, *shapes["spectrogram"][2:])),
+        "descriptors": random.random((1, steps, shapes["descriptors"][2])),
+    }
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -30,18 +35,20 @@ def test_each_shipped_network_records_how_it_was_made(name):
 
 def test_inputs_of_any_length_type_and_layout_give_named_outputs():
     network, given = shipped_network("solos"), features(9)
-    assert network.outputs == {"log_odds": (None,)}
-    whole, alternate = (network.run(features=each)["log_odds"] for each in (given, given[::2]))
-    assert (whole.shape, whole.dtype) == ((9,), np.float32)
-    np.testing.assert_allclose(alternate, whole[::2], atol=1e-5)
+    assert list(network.outputs) == ["log_odds"]
+    assert network.inputs["descriptors"][1] is None
+    strided = {name: np.asfortranarray(each) for name, each in given.items()}
+    one, other = (network.run(**each)["log_odds"] for each in (given, strided))
+    assert (one.shape, one.dtype) == ((1, 9, 2), np.float32)
+    np.testing.assert_array_equal(one, other)
 
 
 def test_threads_and_memory_options_change_nothing():
     other = Network(network_bytes("solos"), all_cores=True, arena=False)
-    sizes = range(100, 120)
-    together = QUIET.each(lambda rows: shipped_network("solos").run(features=features(rows)), sizes)
+    sizes = range(10, 30)
+    together = QUIET.each(lambda rows: shipped_network("solos").run(**features(rows)), sizes)
     for rows, outputs in zip(sizes, together, strict=True):
-        expected = other.run(features=features(rows))["log_odds"]
+        expected = other.run(**features(rows))["log_odds"]
         np.testing.assert_allclose(outputs["log_odds"], expected, atol=1e-5)
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from dsp.core.resampling import resample
 from dsp.errors import InputError
+from dsp.solos import leads
 from dsp.solos.finding import find_solos
-from dsp.solos.soloists import SOLOISTS
+from dsp.solos.soloists import METHODS, SOLOISTS
 from dsp.values import Grid
 from tests.dsp.band import band_song, melody
 
@@ -39,10 +40,10 @@ def kinds(found):
     return [each.kind for each in found.sections]
 
 
-def assert_the_solo(found, rate=RATE):
+def assert_the_solo(found, rate=RATE, seconds=1):
     assert kinds(found) == ["ensemble", "solo", "ensemble"]
     solo = found.sections[1]
-    assert (solo.start / rate, solo.end / rate) == pytest.approx((10, 20), abs=1)
+    assert (solo.start / rate, solo.end / rate) == pytest.approx((10, 20), abs=seconds)
 
 
 @pytest.mark.parametrize("style", ["voice", "speech", "instrument"])
@@ -72,6 +73,7 @@ def test_silence_is_neither():
     assert kinds(found) == ["silence", "ensemble", "silence", "solo", "silence"]
     assert found.sections[2].start / RATE == pytest.approx(19, abs=0.3)
     assert kinds(find_solos(gap, RATE, sensitivity=1)) == kinds(find_solos(0 * gap, RATE)) == ["silence"]
+    assert kinds(find_solos(0 * gap, RATE, method="paper")) == ["silence"]
 
 
 def test_boundaries_snap_only_to_a_near_line_of_a_trusted_grid():
@@ -89,9 +91,10 @@ def test_any_rate_channels_and_level(rate, gains):
     assert_the_solo(find_solos(resample(song()[:, :1], RATE, rate) * np.float32(gains), rate), rate)
 
 
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("frames", [1, 100, 2973, 2 * RATE])
-def test_sections_cover_even_the_shortest_song(frames):
-    sections = find_solos(song()[START + 4000 :][:frames], RATE).sections
+def test_sections_cover_even_the_shortest_song(frames, method):
+    sections = find_solos(song()[START + 4000 :][:frames], RATE, method=method).sections
     assert (sections[0].start, sections[-1].end) == (0, frames)
     assert all(one.end == other.start for one, other in pairwise(sections))
 
@@ -104,6 +107,25 @@ def test_the_analysis_pickles_and_answers_as_a_new_run_would():
     assert min(abs(np.argmax(novelty.values) * novelty.hop - edge) for edge in (START, END)) < RATE
 
 
-def test_an_unknown_soloist_is_refused():
+def test_a_solo_has_its_lead_and_the_ensemble_none(monkeypatch):
+    def found():
+        return [each.lead for each in find_solos(song("instrument"), RATE).sections]
+
+    assert found() == [None, "instrument", None]
+    monkeypatch.setattr(leads, "voice_shares", lambda song, rate, starts, *_: np.full(len(starts), 0.6))
+    assert found() == [None, "voice", None]
+
+
+def test_the_paper_method_finds_a_soloist_who_is_far_in_front():
+    mix = song("instrument").copy()
+    mix[START:END] += lead("instrument")
+    found = find_solos(mix, RATE, method="paper")
+    assert_the_solo(found, seconds=2)  # its kernel is 17 s wide
+    assert found.sections == find_solos(mix, RATE, method="paper", grid=Grid(120, 777)).sections
+
+
+def test_an_unknown_soloist_or_method_is_refused():
+    with pytest.raises(InputError, match="auto, paper"):
+        find_solos(band(), RATE, method="best")
     with pytest.raises(InputError, match="any, voice"):
         find_solos(band(), RATE, soloist="kazoo")

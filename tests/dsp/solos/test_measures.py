@@ -4,7 +4,7 @@ import pytest
 from dsp.core.stft import analyse, hann
 from dsp.solos.descriptors import spectral_shape
 from dsp.solos.mismatch import Peaks, spectral_peaks, two_way_mismatch
-from dsp.solos.segmenting import boundaries, novelty, whitened
+from dsp.solos.novelty import boundaries, novelty, whitened
 from dsp.solos.soloists import SOLOISTS, Soloist
 
 RATE, SIZE = 22050, 1536

@@ -82,7 +82,11 @@ def test_the_bass_line_and_the_sections_are_written_beside(unweave, song):
     )
     sections = json.loads(unweave("solos", song, "-o", "out", "--json").out)["sections"]
     labels = read_labels(Path("out/labels.txt").read_bytes(), RATE, small_song().frames)
-    assert [each.kind for each in labels] == [each["kind"] for each in sections]
+    assert [(each.kind, each.lead) for each in labels] == [(each["kind"], each["lead"]) for each in sections]
+    assert {each["lead"] is None for each in sections} == {True, False}
+    by_paper = json.loads(unweave("solos", song, "--method", "paper", "--json").out)
+    assert by_paper["method"] == "paper"
+    assert by_paper["sections"] != sections
 
 
 def test_compare_takes_tracks_of_unequal_shape_and_draws(unweave):

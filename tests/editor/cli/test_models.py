@@ -23,6 +23,7 @@ def run(unweave, monkeypatch):
 
     def ran(need, *arguments):
         operation = replace(new_operation.HALVE, settings=(MODEL,), vocal_model=need, most_outputs=0)
+        operation = replace(operation, without_vocal_model=OPERATIONS["stems"].without_vocal_model)
         monkeypatch.setitem(OPERATIONS, operation.name, operation)
         done = unweave(operation.name, "song.wav", *arguments, "--json")
         return done, json.loads(done.out.splitlines()[0])["given"] if done.out else None

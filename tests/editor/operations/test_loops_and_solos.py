@@ -57,5 +57,5 @@ def test_solos_reports_sections_that_cover_the_song(demo):
     assert (solo.start, solo.end) == pytest.approx(tuple(demo.with_role("lead")[0].plays[0]), abs=2.5 * RATE)
 
 
-def test_solos_says_when_the_song_is_silent():
+def test_solos_says_when_the_song_is_silent(vocal_model):
     assert run("solos", np.zeros((RATE, 2), np.float32))[0].remarks == ("The song is silent.",)
