@@ -1,7 +1,7 @@
 """Whether a voice or an instrument is in front of each solo.
 
 The solo network has a guess for every step, which shows where a singer hands over to a player. The kinds know
-voices better, but cost too much for a whole song, so they hear excerpts: first of the least sure passages.
+voices better, but cost too much for a whole song, so they hear excerpts of each passage.
 """
 
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ CHANGE_COST = 5.0
 EXCERPT_GRAINS, EXCERPTS_AT_ONCE = 64, 4
 EXCERPT_SECONDS = EXCERPT_GRAINS * bands.HOP / bands.RATE
 # A song gets an excerpt for each so many seconds, or at least the fewest. A passage gets at most the most.
-SECONDS_PER_EXCERPT, FEWEST_EXCERPTS, MOST_PER_PASSAGE = 30, 8, 3
+SECONDS_PER_EXCERPT, FEWEST_EXCERPTS, MOST_PER_PASSAGE = 15, 8, 3
 # Where the kinds give the voice this share of the power, the odds are even: without and with the vocal model.
 EVEN_SHARE = {False: 0.02, True: 0.04}
 # The log odds for each factor of e in that share. The kinds often miss a voice, so smaller shares are alike.
@@ -47,9 +47,7 @@ def with_leads(
     steps = [_steps_of(each.start, each.end, rate) for each in segments]
     clipped = np.clip(odds.voice, -SUREST_GUESS, SUREST_GUESS)
     voice = np.array([np.average(clipped[each], weights=presence[each]) for each in steps], np.float32)
-    passages = sorted(
-        _passages(analysis, _sung(segments, voice, rate)), key=lambda each: abs(voice[each].mean())
-    )
+    passages = _passages(analysis, _sung(segments, voice, rate))
     spans = [Span(segments[each.start].start, segments[each.stop - 1].end) for each in passages]
     allowed = max(FEWEST_EXCERPTS, round(len(song) / rate / SECONDS_PER_EXCERPT))
     owners, starts = _excerpts(spans, presence, allowed, rate)
@@ -123,13 +121,12 @@ def _passages(analysis: SoloAnalysis, sung: Sequence[bool]) -> list[slice]:
 def _excerpts(
     spans: Sequence[Span], presence: Floats, allowed: int, rate: int
 ) -> tuple[list[int], list[int]]:
-    """Each excerpt's span and first frame. Spans get one in turn, each where its soloist is clearest."""
+    """Each excerpt's span and first frame, where its soloist is clearest. Spans take turns, longest first."""
     width = round(EXCERPT_SECONDS / STEP_SECONDS)
     clearness = ndimage.uniform_filter1d(presence, width)
     wanted = [int(np.clip(span.length / rate / EXCERPT_SECONDS, 1, MOST_PER_PASSAGE)) for span in spans]
-    owners = [
-        index for turn in range(MOST_PER_PASSAGE) for index in range(len(spans)) if turn < wanted[index]
-    ]
+    order = sorted(range(len(spans)), key=lambda index: -spans[index].length)
+    owners = [index for turn in range(MOST_PER_PASSAGE) for index in order if turn < wanted[index]]
     owners, starts = sorted(owners[:allowed]), []
     for owner, group in groupby(owners):
         steps = _steps_of(*spans[owner], rate)

@@ -51,9 +51,9 @@ def test_one_odd_note_does_not_split_a_sung_solo(told):
     assert told((10, SOLO, 3, 0.6), (1, SOLO, -3, 0), (10, SOLO, 3, 0.6)) == [(0, "voice")]
 
 
-def test_the_least_sure_solos_are_heard_when_there_are_too_many(told):
-    guesses = [1.9] * 12 + [0.5] * leads.FEWEST_EXCERPTS
-    found = told(*(row for guess in guesses for row in ((4, SOLO, guess, 0), (2, ENSEMBLE, 0, 0))))
+def test_the_longest_solos_are_heard_when_there_are_too_many(told):
+    lengths = [3] * 12 + [5] * leads.FEWEST_EXCERPTS
+    found = told(*(row for seconds in lengths for row in ((seconds, SOLO, 1, 0), (2, ENSEMBLE, 0, 0))))
     assert len(told.heard) == leads.FEWEST_EXCERPTS
     assert [lead for _, lead in found[::2]] == ["voice"] * 12 + ["instrument"] * leads.FEWEST_EXCERPTS
 
