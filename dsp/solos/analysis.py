@@ -6,7 +6,7 @@ The window's slider repeats this step alone.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -37,10 +37,14 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class SoloAnalysis:
-    """A song cut into segments and weighed. `curves` are the measures that led there."""
+    """A song cut into segments and weighed. `curves` are the measures that led there.
+
+    It has no solo unless some stretch of it gathers the `least_evidence`, in log odds times frames.
+    """
 
     segments: tuple[Segment, ...]
     curves: tuple[Curve, ...] = ()
+    least_evidence: float = 0.0
 
     def sections(self, sensitivity: float) -> tuple[Section, ...]:
         """Sections that cover the song in order. Two solos touch only where the lead changes.
@@ -48,13 +52,14 @@ class SoloAnalysis:
         A higher `sensitivity`, from 0 to 1, only adds solo.
         """
         bias = SENSITIVITY_REACH * (2 * checked_sensitivity(sensitivity) - 1)
+        has_solo = _clearest(self.segments, bias) >= self.least_evidence
         sections = []
         for silent, group in groupby(self.segments, lambda each: each.evidence is None):
             run = list(group)
             if silent:
                 sections.append(Section(run[0].start, run[-1].end, "silence"))
                 continue
-            decided = zip(_decide(run, bias), run, strict=True)
+            decided = zip(_decide(run, bias) if has_solo else [False] * len(run), run, strict=True)
             for (solo, _), pairs in groupby(decided, lambda pair: (pair[0], pair[0] and pair[1].lead)):
                 sections.append(_section([segment for _, segment in pairs], solo))
         return tuple(sections)
@@ -68,6 +73,12 @@ def checked_sensitivity(sensitivity: float) -> float:
 
 def _weight(segment: Segment, bias: float = 0.0) -> float:
     return ((segment.evidence or 0.0) + bias) * (segment.end - segment.start)
+
+
+def _clearest(segments: Sequence[Segment], bias: float) -> float:
+    """The greatest weight of any stretch, by Kadane's algorithm."""
+    weights = (_weight(each, bias) for each in segments if each.evidence is not None)
+    return max(accumulate(weights, lambda total, weight: max(total, 0) + weight, initial=0.0))
 
 
 def _decide(run: Sequence[Segment], bias: float) -> list[bool]:

@@ -20,6 +20,9 @@ KERNELS = (paper.KERNEL, 8)
 ODDS_DISTANCE = 0.7
 # A change of kind costs this many seconds of unit log odds, and this share less at the sharpest boundary.
 CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
+# A song's clearest solo gathers this many seconds of unit log odds, or so much for each second of a short
+# song. Higher leaves more bands without a false solo, and misses a lone short one.
+LEAST_EVIDENCE, LEAST_MEAN_ODDS = 15.0, 0.5
 # How far the threshold moves to the middle of a song's two kinds of passage, and the most that it moves.
 ADAPTATION, FURTHEST_THRESHOLD = 0.6, 1.5
 # Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
@@ -40,7 +43,8 @@ def analysed(features: SoloFeatures, odds: Floats, frames: int, rate: int, grid:
         evidence = None if silent else float(np.mean(odds[steps] * features.sounding[steps]))
         cost = CHANGE_COST * rate * (1 - NOVELTY_DISCOUNT * float(sharpness[steps.start]))
         segments.append(Segment(*span, evidence, cost))
-    return SoloAnalysis(tuple(segments), curves(features, sharpness, rate))
+    least = min(LEAST_EVIDENCE * rate, LEAST_MEAN_ODDS * frames)
+    return SoloAnalysis(tuple(segments), curves(features, sharpness, rate), least)
 
 
 def threshold(odds: Floats) -> float:

@@ -128,6 +128,7 @@ def without_parts(
     for name, module, changes in (
         ("auto without novelty", auto, {"boundaries": evenly, "NOVELTY_DISCOUNT": auto.NOVELTY_DISCOUNT / 2}),
         ("auto without adaptation", auto, {"threshold": lambda odds: 0}),
+        ("auto without the least evidence", auto, {"LEAST_EVIDENCE": 0}),
         ("auto without Viterbi", auto, {"CHANGE_COST": 0}),
         ("paper without novelty", paper, {"boundaries": evenly}),
         ("paper without errors in the novelty", paper, {"DESCRIPTORS": paper.DESCRIPTORS[2:]}),

@@ -8,8 +8,8 @@ from dsp.errors import InputError
 from dsp.solos.analysis import Segment, SoloAnalysis
 
 
-def analysis_of(pairs):
-    return SoloAnalysis(tuple(Segment(k, k + 1, *pair) for k, pair in enumerate(pairs)))
+def analysis_of(pairs, least=0):
+    return SoloAnalysis(tuple(Segment(k, k + 1, *pair) for k, pair in enumerate(pairs)), (), least)
 
 
 def solos(analysis, sensitivity):
@@ -34,10 +34,17 @@ def test_the_decision_is_the_best_of_all(pairs):
     assert worth(solos(analysis_of(pairs), 0.5)) == pytest.approx(best, abs=1e-9)
 
 
-@given(PAIRS)
-def test_more_sensitivity_only_adds_solo(pairs):
-    for fewer, more in pairwise(solos(analysis_of(pairs), step / 10) for step in range(11)):
+@given(PAIRS, st.floats(0, 10))
+def test_more_sensitivity_only_adds_solo(pairs, least):
+    for fewer, more in pairwise(solos(analysis_of(pairs, least), step / 10) for step in range(11)):
         assert all(one <= other for one, other in zip(fewer, more, strict=True))
+
+
+def test_faint_solos_count_only_in_a_song_that_has_a_clear_one():
+    faint = [(2, 0), (-5, 0), (2, 0), (-5, 0)]
+    assert not any(solos(analysis_of(faint, 3), 0.5))
+    assert solos(analysis_of(faint, 3), 0.8) == [True, False, True, False]
+    assert solos(analysis_of([*faint, (2, 0), (2, 0)], 3), 0.5) == [True, False, True, False, True, True]
 
 
 def test_a_doubtful_solo_needs_sensitivity_and_says_so():
