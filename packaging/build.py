@@ -1,17 +1,18 @@
-"""Builds the one-folder app in dist/unweave, and runs a job in it. Needs `pip install ".[bundle]"`."""
+"""Builds the one-folder app in dist/unweave, and tries it. Needs `pip install ".[bundle]"`."""
 
+import argparse
 import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-from notices import notices
+from audio_ffmpeg import SERIES, build_pyav
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
+from trial import try_app
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
@@ -38,11 +39,13 @@ def fetch_vocal_model() -> None:
     subprocess.run(command, cwd=ROOT, env={**os.environ, "UNWEAVE_MODELS": str(MODELS)}, check=True)
 
 
-def add_papers() -> None:
-    text = notices(BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc", MODELS / "vocals.txt")
+def add_papers(environment: dict[str, str]) -> None:
+    """In PyInstaller's `environment`, so that the notices describe the PyAV that it found."""
+    lists = BUILD / "unweave/COLLECT-00.toc", BUILD / "unweave/PYZ-00.toc", MODELS / "vocals.txt"
+    text = subprocess.check_output([sys.executable, HERE / "notices.py", *lists], env=environment)
     for folder in (APP, MAC_APP / "Contents/Resources") if sys.platform == "darwin" else (APP,):
         shutil.copy(ROOT / "LICENSE", folder)
-        (folder / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
+        (folder / "THIRD-PARTY-NOTICES.txt").write_bytes(text)
     if sys.platform == "darwin":
         # The added files break the signature that PyInstaller gave it.
         subprocess.run(["codesign", "--force", "--sign", "-", MAC_APP], check=True)
@@ -52,19 +55,29 @@ def add_papers() -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--ffmpeg",
+        type=Path,
+        metavar="ARCHIVE",
+        help=f"FFmpeg {SERIES}'s source, to compile for sound alone. Without it, the app is under the GPL",
+    )
+    archive = parser.parse_args().ffmpeg
+    if archive and sys.platform == "win32":
+        parser.error("FFmpeg can be compiled only on Linux and macOS.")
+    if archive and not archive.is_file():
+        parser.error(f"There is no file {archive}.")
+    environment = build_pyav(archive, BUILD / "ffmpeg") if archive else dict(os.environ)
     fetch_vocal_model()
     draw_icons()
-    recipe = str(HERE / "unweave.spec")
-    subprocess.run(
-        [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", recipe], cwd=ROOT, check=True
-    )
-    add_papers()
-    with tempfile.TemporaryDirectory() as folder:
-        # With no other model in reach, `get` succeeds only if the app carries it.
-        alone = {**os.environ, "UNWEAVE_MODELS": folder, "UNWEAVE_NO_DOWNLOADS": "1"}
-        for arguments in (["models", "get", "vocals"], ["demo", "-o", folder]):
-            subprocess.run([APP / "unweave", *arguments], env=alone, stdout=subprocess.DEVNULL, check=True)
-    print(f"Built {APP}, and unmixed the demo with it.")
+    # Clean, or PyInstaller would keep the PyAV that it found the last time.
+    command = ["-m", "PyInstaller", "--noconfirm", "--clean", "--log-level=WARN", str(HERE / "unweave.spec")]
+    subprocess.run([sys.executable, *command], cwd=ROOT, env=environment, check=True)
+    add_papers(environment)
+    try_app(APP / "unweave")
+    print(f"Built {APP}, and ran each job and the window in it.")
+    if not archive:
+        print("It holds the FFmpeg of PyAV's wheel, whose video encoders put it under the GPL. See --ffmpeg.")
 
 
 if __name__ == "__main__":

@@ -10,17 +10,27 @@ from importlib import metadata
 from pathlib import Path
 
 import av
+from av._core import library_meta
 
 PREAMBLE = """\
 Unweave's own code is under the MIT licence (see LICENSE). This folder also holds the software below.
 
-PyAV's build of FFmpeg is linked with x264 and x265, which are under the GNU GPL, version 2 or later.
-Whoever passes this folder on must therefore do so under the GPL's terms, version 3, and offer the
-corresponding source. Qt, PySide6, libsndfile and soxr are under the GNU LGPL; they are separate shared
-libraries in this folder, and may be replaced. Each project's source is at the address given for it.
+FFmpeg, LAME, Qt, PySide6, libsndfile, soxr and some of the system's libraries are under the GNU LGPL.
+They are separate shared libraries in this folder, and may be replaced. Whoever passes the folder on must
+include these notices and offer the source of those libraries, which is at the addresses given below.
+This software is based in part on the work of the Independent JPEG Group.
 """
-_LICENCE_NAMES = ("license", "licence", "copying", "notice")
-_GNU_LICENCES = ("GPL-2.0", "GPL-3.0", "LGPL-2.1", "LGPL-3.0")
+WITH_VIDEO_ENCODERS = """
+This FFmpeg is linked with x264 or x265, which are under the GNU GPL, version 2 or later. Whoever passes this
+folder on must therefore do so under the GPL's terms, version 3, and offer the corresponding source.
+"""
+WITH_BERKELEY_DB = """
+The JACK library, which PortAudio needs, loads Berkeley DB. Its Sleepycat licence asks that the source of
+software that uses it be available too.
+"""
+_LICENCE_NAMES = ("license", "licence", "copying", "notice", "thirdpartynotices")
+# The LGPL 3 is a supplement to the GPL 3, and the system's packages refer to the others. Qt carries ICU.
+_LICENCES = ("GPL-2.0", "GPL-3.0", "LGPL-2.0", "LGPL-2.1", "LGPL-3.0", "Apache-2.0", "ICU")
 
 
 def notices(collected: Path, modules: Path, model_notice: Path) -> str:
@@ -31,10 +41,13 @@ def notices(collected: Path, modules: Path, model_notice: Path) -> str:
         *_python(),
         *_distributions(origins),
         *_system_packages(origins),
+        _ffmpeg(),
         _sources(),
-        *_gnu_licences(),
+        *_licence_texts(),
     ]
-    return PREAMBLE + "".join(f"\n{'=' * 100}\n{title}\n{'=' * 100}\n{text}\n" for title, text in sections)
+    terms = PREAMBLE + WITH_VIDEO_ENCODERS * _has_video_encoders()
+    terms += WITH_BERKELEY_DB * any(path.name.startswith("libdb-") for path in origins)
+    return terms + "".join(f"\n{'=' * 100}\n{title}\n{'=' * 100}\n{text}\n" for title, text in sections)
 
 
 def _origins(table: Path) -> list[str]:
@@ -80,28 +93,53 @@ def _system_packages(origins: set[Path]) -> Iterator[tuple[str, str]]:
     found = subprocess.run(["dpkg-query", "--search", *patterns], capture_output=True, text=True, check=False)
     for package in sorted({line.partition(":")[0] for line in found.stdout.splitlines()}):
         path = Path("/usr/share/doc") / package / "copyright"
+        query = ["dpkg-query", "--show", "--showformat=${source:Package}=${source:Version}\n", package]
+        source = subprocess.check_output(query, text=True).split()[0]
         yield (
-            f"{package} (from Debian)",
+            f"{package} (from Debian: `apt-get source {source}`)",
             _text(path) if path.exists() else "See the package's copyright file.",
         )
+
+
+def _has_video_encoders() -> bool:
+    """By its configuration, since the FFmpeg in PyAV's wheel says LGPL of itself even with them."""
+    return "--enable-libx26" in library_meta["libavcodec"]["configuration"]
+
+
+def _ffmpeg() -> tuple[str, str]:
+    facts = library_meta["libavcodec"]
+    lines = (
+        f"Copyright (c) the FFmpeg developers. The licence that it states: {facts['license']}",
+        f"Configured with: {facts['configuration']}",
+    )
+    return f"FFmpeg {av.ffmpeg_version_info}", "\n".join(lines)
 
 
 def _sources() -> tuple[str, str]:
     """The wheels of these do not say where their source is."""
     qt = metadata.version("PySide6-Essentials")
+    wheel = (
+        f"How PyAV {av.__version__} builds it, with its libraries: https://github.com/PyAV-Org/pyav-ffmpeg"
+    )
     lines = (
         f"FFmpeg {av.ffmpeg_version_info}: https://ffmpeg.org/releases/",
-        f"How PyAV {av.__version__} builds it, with the source of x264, x265 and its other libraries: "
-        "https://github.com/PyAV-Org/pyav-ffmpeg",
-        f"Qt {qt}: https://download.qt.io/archive/qt/",
+        wheel
+        if _has_video_encoders()
+        else "It is compiled unchanged, by Unweave's packaging/audio_ffmpeg.py",
+        "LAME: https://lame.sourceforge.io/",
+        f"Qt {qt}, with the notices of the code that it includes: https://download.qt.io/archive/qt/",
         f"PySide6 {qt}: https://code.qt.io/cgit/pyside/pyside-setup.git/",
         "libsndfile: https://github.com/libsndfile/libsndfile",
     )
-    return "Source of the GPL and LGPL libraries", "\n".join(lines)
+    return "Source of the libraries under GNU licences", "\n".join(lines)
 
 
-def _gnu_licences() -> Iterator[tuple[str, str]]:
+def _licence_texts() -> Iterator[tuple[str, str]]:
     """A missing text stops the build, since the app may not be passed on without it."""
-    for name in _GNU_LICENCES:
+    for name in _LICENCES:
         path = metadata.distribution("spdx").locate_file(f"spdx/data/{name}.txt")
-        yield f"The text of the {name}", _text(Path(str(path)))
+        yield f"The text of the licence {name}", _text(Path(str(path)))
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(notices(*map(Path, sys.argv[1:])).encode())

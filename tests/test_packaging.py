@@ -2,12 +2,17 @@
 
 import plistlib
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import av
+import onnxruntime
 import pytest
+from av._core import library_meta
+
+from editor.audio.formats import FORMATS, STEM_FILE
 
 ROOT = Path(__file__).parent.parent
 
@@ -30,6 +35,49 @@ def test_the_notices_need_nothing_that_only_debian_has(tmp_path, monkeypatch):
         assert f"Version {version}" in text
     assert text.count("Version 3, 29 June 2007") == 2
     assert f"FFmpeg {av.ffmpeg_version_info}: https://" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "under_gpl"), [("--enable-libx265", True), ("--enable-libmp3lame", False)]
+)
+def test_the_notices_go_by_what_ffmpeg_is_linked_with_and_not_by_its_word(
+    tmp_path, monkeypatch, options, under_gpl
+):
+    monkeypatch.setitem(library_meta, "libavcodec", {"configuration": options, "license": "LGPL"})
+    monkeypatch.setattr("shutil.which", lambda name: None)
+    (tmp_path / "toc").write_text(repr(([("", onnxruntime.__file__), ("", "/lib/libdb-5.3.so")],)))
+    text = runpy.run_path(ROOT / "packaging/notices.py")["notices"](*[tmp_path / "toc"] * 3)
+    assert ("under the GPL's terms" in text) == under_gpl
+    assert f"Configured with: {options}" in text
+    assert "Sleepycat" in text.partition("=" * 100)[0]
+    assert (Path(onnxruntime.__file__).parent / "ThirdPartyNotices.txt").read_text("utf-8")[:500] in text
+
+
+def test_the_app_s_ffmpeg_decodes_all_sound_and_no_picture_and_encodes_each_of_our_formats():
+    recipe = runpy.run_path(ROOT / "packaging/audio_ffmpeg.py")
+    lines = ("h264_decoder;", "/* audio codecs */", "aac_encoder;", "aac_decoder;", "pcm_s16le_decoder;")
+    source = "\nextern const FFCodec ff_".join((*lines, "/* subtitles */", "srt_decoder;"))
+    assert recipe["audio_decoders"](source) == ["aac", "pcm_s16le", *recipe["_AMONG_THE_VIDEO_DECODERS"]]
+    [encoders] = (each.partition("=")[2] for each in recipe["OPTIONS"] if each.startswith("--enable-encoder"))
+    assert set(encoders.split(",")) == {form.codec for form in (*FORMATS.values(), STEM_FILE) if form.codec}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="FFmpeg is not compiled there")
+def test_the_source_of_another_ffmpeg_is_refused_before_anything_is_compiled(tmp_path):
+    (tmp_path / "ffmpeg").mkdir()
+    (tmp_path / "ffmpeg/RELEASE").write_text("7.10.1\n")
+    archive = Path(shutil.make_archive(tmp_path / "ffmpeg", "tar", tmp_path, "ffmpeg"))
+    with pytest.raises(SystemExit, match=r"holds FFmpeg 7\.10\.1"):
+        runpy.run_path(ROOT / "packaging/audio_ffmpeg.py")["build_pyav"](archive, tmp_path / "build")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="The stand-in is a shell script")
+@pytest.mark.parametrize(("script", "reason"), [("echo Broken >&2; exit 1", "Broken"), ("exit 0", "left no")])
+def test_an_app_that_fails_or_writes_nothing_fails_its_trial(tmp_path, script, reason):
+    (tmp_path / "app").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "app").chmod(0o755)
+    with pytest.raises(SystemExit, match=reason):
+        runpy.run_path(ROOT / "packaging/trial.py")["try_app"](tmp_path / "app")
 
 
 def test_finder_is_told_which_files_we_open():
