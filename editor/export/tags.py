@@ -38,7 +38,7 @@ def guesses(grid: Grid | None, key: Key | None) -> list[str]:
     """A remark, since a DJ library takes a tag for a fact."""
     guessed = [name for name, value in (("tempo", grid), ("key", key)) if value and not value.trusted]
     verb = "is only a guess" if len(guessed) == 1 else "are only guesses"
-    return [f"The {' and '.join(guessed)} that the files state {verb}."] if guessed else []
+    return [f"The {' and '.join(guessed)} in the files' tags {verb}."] if guessed else []
 
 
 def _heard(project: Project, sound: Sound) -> list[Track]:

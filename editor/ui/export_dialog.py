@@ -206,6 +206,8 @@ def _beside(*widgets: QWidget) -> QWidget:
 
 
 def _files(plan: Plan) -> str:
-    names, rest = [path.name for path in plan.paths[:NAMED_FILES]], len(plan.paths) - NAMED_FILES
+    # Never "and 1 more", which says less than the name would.
+    named = NAMED_FILES + (len(plan.paths) == NAMED_FILES + 1)
+    names, rest = [path.name for path in plan.paths[:named]], len(plan.paths) - named
     size = f"{plan.size / 1e6:,.1f} MB"
     return "\n".join([*names, f"and {rest} more, up to {size} in all" if rest > 0 else f"Up to {size}"])

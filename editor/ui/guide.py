@@ -108,6 +108,8 @@ class Guide(QDialog):
                 form = table.format()
                 form.setBorderBrush(QColor(colours.LINE))
                 form.setCellPadding(4)
+                form.setTopMargin(8)
+                form.setBottomMargin(8)
                 table.setFormat(form)
         block = document.begin()
         while block.isValid():

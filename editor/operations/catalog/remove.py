@@ -11,7 +11,7 @@ OPERATION = Operation(
     name="remove",
     title="Remove loop",
     doing="Removing the loop",
-    summary="Take a loop out of the song wherever it plays, given one cycle where it plays alone.",
+    summary="Take a loop out of the whole song, given one cycle where it plays alone.",
     shortcut="Ctrl+R",
     settings=(
         Choice(

@@ -254,7 +254,7 @@ def _consequences(before: Project, after: Project, recipe: Recipe) -> Iterator[s
         if heard and heard.id in labels and now.chosen and now.chosen != heard.id:
             yield (
                 f"{track.name} is now heard as {labels[now.chosen]}. "
-                f"To hear {labels[heard.id]} again, with their edits and mix, click that below its name."
+                f"To go back, with your edits and mix, click {labels[heard.id]} below its name."
             )
     if gone := [track.name for track in before.tracks if not after.track(track.id)]:
         yield f"The new result has no {' or '.join(gone)}. That sound is now in the other parts."

@@ -11,7 +11,7 @@ from editor.ui.timeline.lane import Lane
 from editor.ui.timeline.look import shade
 from editor.ui.timeline.scene import Scene
 from editor.ui.timeline.selecting import SelectionBrace, Sweep, edge_over
-from editor.ui.timeline.text import SMALL, USUAL, Face, draw_text
+from editor.ui.timeline.text import SMALL, USUAL, Face, draw_text, width_of
 from editor.ui.timeline.ticks import Tick, bar_ticks, draw_ticks, time_ticks
 from editor.ui.times import format_bars
 
@@ -90,8 +90,11 @@ class Ruler(Lane):
         labelled = [tick for tick in ticks if tick.label]
         draw_ticks(painter, (tick for tick in ticks if not tick.label), bottom - 5, bottom - 1, 0.2)
         draw_ticks(painter, labelled, top + 3, bottom - 1, 0.28)
+        # At the song's end, no scrolling would bring the rest of a cut label into view.
+        goes_on = self.view.offset < self.view.last_offset
         for tick in labelled:
-            draw_text(painter, QRectF(tick.x + 4, top + 1, 200, 15), tick.label, ink, face)
+            if goes_on or tick.x + 4 + width_of(tick.label, face) <= self.width():
+                draw_text(painter, QRectF(tick.x + 4, top + 1, 200, 15), tick.label, ink, face)
 
 
 def _fill_polygon(painter: QPainter, corners: tuple[tuple[float, float], ...], colour: str) -> None:

@@ -124,7 +124,7 @@ def test_a_later_song_keeps_its_own_tempo_and_key_and_a_guess_is_called_one(proj
     done = exported(replace(project, song_tags=tagged, key=Key(9, True, False)), "tracks", format="flac")
     stated = [mutagen.File(path)["initialkey"] + mutagen.File(path)["bpm"] for path in done.paths]
     assert stated == [["8A", "120"], ["1B", "99"]]
-    assert "The key that the files state is only a guess." in done.remarks
+    assert "The key in the files' tags is only a guess." in done.remarks
 
 
 def test_mp3_says_what_it_changes(store, exported, tmp_path):

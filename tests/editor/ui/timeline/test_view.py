@@ -8,7 +8,7 @@ from editor.project.document import Document
 from editor.project.edits.tracks import add_track
 from editor.project.model import Project
 from editor.ui.timeline.scroll_bar import TimeScrollBar
-from editor.ui.timeline.ticks import bar_ticks, time_ticks
+from editor.ui.timeline.ticks import Tick, bar_ticks, time_ticks
 from editor.ui.timeline.viewport import Viewport
 from tests.editor.ui.timeline.rig import BAR, BEAT, CTRL, FRAMES, RATE, SHIFT, moved, tone
 
@@ -180,3 +180,16 @@ def test_the_view_is_not_left_beyond_a_song_that_got_shorter(rig):
     rig.timeline.reveal(4 * FRAMES)
     rig.set(tracks=rig.project.tracks[:3])
     assert rig.view.shows(0)
+
+
+def test_the_ruler_shows_no_cut_label_at_the_song_s_end(rig, monkeypatch):
+    drawn, ruler = [], rig.timeline.ruler
+    ticks = [Tick(100, "0:50"), Tick(ruler.width() - 15, "1:00")]
+    monkeypatch.setattr("editor.ui.timeline.ruler.time_ticks", lambda *_, **__: ticks)
+    monkeypatch.setattr("editor.ui.timeline.ruler.draw_text", lambda _, __, text, *___: drawn.append(text))
+    ruler.redraw()
+    ruler.grab()
+    assert ("0:50" in drawn, "1:00" in drawn) == (True, False)
+    rig.view.zoom(2, 0)
+    ruler.grab()
+    assert "1:00" in drawn
