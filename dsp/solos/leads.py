@@ -37,6 +37,8 @@ SECONDS_PER_EXCERPT, FEWEST_EXCERPTS, MOST_PER_PASSAGE = 15, 8, 3
 EVEN_SHARE = {False: 0.02, True: 0.04}
 # The log odds for each factor of e in that share. The kinds often miss a voice, so smaller shares are alike.
 ODDS_PER_NEPER, FAINT_SHARE = 1.5, 0.01
+# Our timbre network has heard no real singer either, so alone it cannot overturn a sure guess.
+SUREST_ALONE = 0.9 * SUREST_GUESS
 
 
 def with_leads(
@@ -55,7 +57,8 @@ def with_leads(
     even = EVEN_SHARE[models.vocals is not None]
     for owner in set(owners):
         share = shares[np.equal(owners, owner)].mean()
-        voice[passages[owner]] += ODDS_PER_NEPER * np.log((share + FAINT_SHARE) / (even + FAINT_SHARE))
+        verdict = ODDS_PER_NEPER * np.log((share + FAINT_SHARE) / (even + FAINT_SHARE))
+        voice[passages[owner]] += verdict if models.vocals else min(verdict, SUREST_ALONE)
     led = (
         each._replace(lead="voice" if sung else "instrument")
         for each, sung in zip(segments, _sung(segments, voice, rate), strict=True)

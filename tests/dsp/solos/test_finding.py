@@ -7,6 +7,7 @@ import pytest
 
 from dsp.core.resampling import resample
 from dsp.errors import InputError
+from dsp.kinds.models import Models
 from dsp.solos import leads
 from dsp.solos.finding import find_solos
 from dsp.solos.soloists import METHODS, SOLOISTS
@@ -108,12 +109,12 @@ def test_the_analysis_pickles_and_answers_as_a_new_run_would():
 
 
 def test_a_solo_has_its_lead_and_the_ensemble_none(monkeypatch):
-    def found():
-        return [each.lead for each in find_solos(song("instrument"), RATE).sections]
+    def found(**options):
+        return [each.lead for each in find_solos(song("instrument"), RATE, **options).sections]
 
     assert found() == [None, "instrument", None]
     monkeypatch.setattr(leads, "voice_shares", lambda song, rate, starts, *_: np.full(len(starts), 0.6))
-    assert found() == [None, "voice", None]
+    assert found(models=Models("the vocal model")) == [None, "voice", None]
 
 
 def test_the_paper_method_finds_a_soloist_who_is_far_in_front():

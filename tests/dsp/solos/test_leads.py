@@ -18,7 +18,7 @@ SOLO, ENSEMBLE = 4, -4
 def told(monkeypatch):
     """For segments of (seconds, odds of a solo, guessed odds of a voice, the kinds' share of voice)."""
 
-    def run(*rows, sensitivity=0.5):
+    def run(*rows, sensitivity=0.5, vocals="the model"):
         seconds, solo, guesses, shares = np.array(rows).T
         ends = np.cumsum(seconds * RATE).astype(int)
         segments = tuple(map(Segment, [0, *ends], ends, solo, 0 * ends))
@@ -30,7 +30,7 @@ def told(monkeypatch):
 
         monkeypatch.setattr(leads, "voice_shares", heard)
         odds, song = Odds(solo[at], guesses[at]), np.zeros((ends[-1], 1))
-        analysis = leads.with_leads(SoloAnalysis(segments), odds, song, RATE, Models(vocals=object()), QUIET)
+        analysis = leads.with_leads(SoloAnalysis(segments), odds, song, RATE, Models(vocals), QUIET)
         return [(each.start // RATE, each.lead) for each in analysis.sections(sensitivity)]
 
     return run
@@ -47,6 +47,11 @@ def test_the_kinds_overrule_the_guess_either_way(told):
     assert found == [(0, "instrument"), (10, None), (15, "voice")]
 
 
+def test_without_the_vocal_model_they_overrule_only_a_doubtful_guess(told):
+    found = told((10, SOLO, -9, 0.9), (5, ENSEMBLE, 0, 0), (10, SOLO, -1, 0.9), vocals=None)
+    assert found == [(0, "instrument"), (10, None), (15, "voice")]
+
+
 def test_one_odd_note_does_not_split_a_sung_solo(told):
     assert told((10, SOLO, 3, 0.6), (1, SOLO, -3, 0), (10, SOLO, 3, 0.6)) == [(0, "voice")]
 
@@ -59,7 +64,7 @@ def test_the_longest_solos_are_heard_when_there_are_too_many(told):
 
 
 def test_a_solo_that_only_the_sensitivity_admits_has_the_guess(told):
-    assert told((10, ENSEMBLE, -3, 0), (10, -1, 3, 0), sensitivity=1) == [(0, None), (10, "voice")]
+    assert told((10, ENSEMBLE, -3, 0), (10, -1, 3, 0), sensitivity=0.8) == [(0, None), (10, "voice")]
     assert not len(told.heard)
 
 
