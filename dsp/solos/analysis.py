@@ -16,9 +16,9 @@ from dsp.errors import InputError
 from dsp.values import Curve, Lead, Section, SectionKind
 
 # No evidence counts for more log odds than this, so that a breath does not outweigh a phrase.
-SUREST = 5.0
+SUREST = 8.0
 # How far, in log odds, each end of the sensitivity's range moves the threshold.
-SENSITIVITY_REACH = 3.0
+SENSITIVITY_REACH = 5.0
 
 
 class Segment(NamedTuple):

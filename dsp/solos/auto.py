@@ -22,9 +22,9 @@ ODDS_DISTANCE = 0.7
 CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
 # A song's clearest solo gathers this many seconds of unit log odds, or so much for each second of a short
 # song. Higher leaves more bands without a false solo, and misses a lone short one.
-LEAST_EVIDENCE, LEAST_MEAN_ODDS = 15.0, 0.5
-# How far the threshold moves to the middle of a song's two kinds of passage, and the most that it moves.
-ADAPTATION, FURTHEST_THRESHOLD = 0.6, 1.5
+LEAST_EVIDENCE, LEAST_MEAN_ODDS = 20.0, 0.5
+# The threshold moves at most this far towards the middle of a song's two kinds of passage.
+FURTHEST_THRESHOLD = 1.5
 # Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
 DISTINCT = 3.0
 # The odds are grouped as means over about a bar. The clearest phrase says whether a song has a solo at all.
@@ -55,4 +55,4 @@ def threshold(odds: Floats) -> float:
     distinct = np.clip(2 * (upper - lower) / DISTINCT - 1, 0, 1)
     # The threshold falls only for a song with a clear phrase of solo: any song has a likelier half.
     lowest = -np.clip(ndimage.uniform_filter1d(odds, PHRASE_STEPS).max(), 0, FURTHEST_THRESHOLD)
-    return float(distinct * np.clip(ADAPTATION * (lower + upper) / 2, lowest, FURTHEST_THRESHOLD))
+    return float(distinct * np.clip((lower + upper) / 2, lowest, FURTHEST_THRESHOLD))

@@ -43,12 +43,12 @@ def test_more_sensitivity_only_adds_solo(pairs, least):
 def test_faint_solos_count_only_in_a_song_that_has_a_clear_one():
     faint = [(2, 0), (-5, 0), (2, 0), (-5, 0)]
     assert not any(solos(analysis_of(faint, 3), 0.5))
-    assert solos(analysis_of(faint, 3), 0.8) == [True, False, True, False]
+    assert solos(analysis_of(faint, 3), 0.7) == [True, False, True, False]
     assert solos(analysis_of([*faint, (2, 0), (2, 0)], 3), 0.5) == [True, False, True, False, True, True]
 
 
 def test_a_doubtful_solo_needs_sensitivity_and_says_so():
-    analysis = analysis_of([(-5, 0.1), (-1, 0.1), (None, 0.1), (4, 0.1)])
+    analysis = analysis_of([(-8, 0.1), (-1, 0.1), (None, 0.1), (4, 0.1)])
     assert [each.kind for each in analysis.sections(0.5)] == ["ensemble", "silence", "solo"]
     _, doubtful, _, clear = analysis.sections(1)
     assert doubtful.kind == "solo"
