@@ -5,10 +5,10 @@ import runpy
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import av
-import onnxruntime
 import pytest
 from av._core import library_meta
 
@@ -43,14 +43,15 @@ def test_the_notices_need_nothing_that_only_debian_has(tmp_path, monkeypatch):
 def test_the_notices_go_by_what_ffmpeg_is_linked_with_and_not_by_its_word(
     tmp_path, monkeypatch, options, under_gpl
 ):
+    runtime = Path(metadata.distribution("onnxruntime").locate_file("onnxruntime"))
     monkeypatch.setitem(library_meta, "libavcodec", {"configuration": options, "license": "LGPL"})
     monkeypatch.setattr("shutil.which", lambda name: None)
-    (tmp_path / "toc").write_text(repr(([("", onnxruntime.__file__), ("", "/lib/libdb-5.3.so")],)))
+    (tmp_path / "toc").write_text(repr(([("", str(runtime / "__init__.py")), ("", "/lib/libdb-5.3.so")],)))
     text = runpy.run_path(ROOT / "packaging/notices.py")["notices"](*[tmp_path / "toc"] * 3)
     assert ("under the GPL's terms" in text) == under_gpl
     assert f"Configured with: {options}" in text
     assert "Sleepycat" in text.partition("=" * 100)[0]
-    assert (Path(onnxruntime.__file__).parent / "ThirdPartyNotices.txt").read_text("utf-8")[:500] in text
+    assert (runtime / "ThirdPartyNotices.txt").read_text("utf-8")[:500] in text
 
 
 def test_the_app_s_ffmpeg_decodes_all_sound_and_no_picture_and_encodes_each_of_our_formats():
