@@ -6,7 +6,14 @@ bands), in the Kullback-Leibler divergence. The magnitudes must be positive.
 
 import numpy as np
 
-from dsp.core.arrays import Floats
+from dsp.core.arrays import TINY, Floats
+from dsp.values import Span
+from dsp.work import Work, blocks
+
+# More components mix fewer instruments each, but are harder to group.
+COMPONENTS = 32
+# More of each fits a little closer, and costs time in proportion.
+LEARNING_ROUNDS, FITTING_ROUNDS, MOST_GRAINS_LEARNED = 60, 25, 1400
 
 # A multiplicative update could never revive a zero.
 FLOOR = 1e-9
@@ -38,3 +45,16 @@ def fit_activations(magnitudes: Floats, spectra: Floats, rounds: int) -> Floats:
 def _update_activations(magnitudes: Floats, activations: Floats, spectra: Floats) -> None:
     activations *= (magnitudes / (activations @ spectra)) @ spectra.T
     np.maximum(activations, FLOOR, out=activations)
+
+
+def factor_spectrogram(magnitudes: Floats, work: Work) -> tuple[Floats, Floats]:
+    """Activations (grains, components) and spectra (components, bands). The `magnitudes` are used up."""
+    magnitudes /= magnitudes.mean() + TINY
+    magnitudes += 1e-6
+    chosen = np.linspace(0, len(magnitudes) - 1, min(len(magnitudes), MOST_GRAINS_LEARNED)).astype(int)
+    spectra = learn_spectra(magnitudes[chosen], COMPONENTS, LEARNING_ROUNDS)
+
+    def fit(grains: Span) -> Floats:
+        return fit_activations(magnitudes[grains.start : grains.end], spectra, FITTING_ROUNDS)
+
+    return np.vstack(list(work.each(fit, blocks(0, len(magnitudes), 256)))), spectra

@@ -41,16 +41,19 @@ VOICE_BANDS = slice(12, 170)
 class Guide:
     """`masks` has the shape (kinds, mid and side, grains, bands) and adds up to 1 over the kinds.
 
-    `power` is each grain's in the voice's range, and `sure_voice` what of it both networks call a voice.
+    `magnitudes` are the song's, in the shape of one kind's mask. `power` is each grain's in the voice's
+    range, and `sure_voice` what of it both networks call a voice.
     """
 
     masks: Floats
+    magnitudes: Floats
     power: Floats
     sure_voice: Floats
 
 
 def guide_of(song: BarLocked, spleeter: Network | None, work: Work) -> Guide:
     masks = work.allocate((len(KINDS), 2, song.grains, BANDS))
+    magnitudes = work.allocate(masks.shape[1:])
     total, sure = np.zeros((2, song.grains), np.float32)
 
     def listen(block: Span) -> None:
@@ -68,13 +71,14 @@ def guide_of(song: BarLocked, spleeter: Network | None, work: Work) -> Guide:
             kept = 1 - RHYTHM_DUCKING * heard_shares[RHYTHM_SECTION].sum(axis=0)
             voice = (_spleeter_mask(spectra * spread(kept), spleeter) * kept[0])[inner]
             set_voice(shares, SPLEETER_WEIGHT * voice + (1 - SPLEETER_WEIGHT) * shares[VOCALS])
-        mid = pooled_product(spectra[0, inner], spectra[0, inner], VOICE_BANDS.stop)[:, VOICE_BANDS]
+        powers = pooled_product(spectra[:, inner], spectra[:, inner])
+        mid = powers[0, :, VOICE_BANDS]
         agreed = voice * (ours + SPLEETER_ALONE * (voice - ours))
-        masks[:, :, rows] = shares
+        masks[:, :, rows], magnitudes[:, rows] = shares, np.sqrt(powers)
         total[rows], sure[rows] = mid.sum(axis=1), np.vecdot(mid, agreed[:, VOICE_BANDS])
 
     work.run(listen, blocks(0, song.grains, BLOCK_GRAINS))
-    return Guide(masks, total, sure)
+    return Guide(masks, magnitudes, total, sure)
 
 
 def set_voice(masks: Floats, voice: Floats | float) -> None:

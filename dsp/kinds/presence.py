@@ -6,7 +6,7 @@ from dsp.core.arrays import TINY, Floats
 from dsp.core.channels import downmix
 from dsp.core.network import Network
 from dsp.core.power import active_power, moving_average
-from dsp.kinds.bands import HOP, RATE, pooled_product
+from dsp.kinds.bands import HOP, RATE
 from dsp.kinds.bar_locked import bar_locked
 from dsp.kinds.guide import Guide, guide_of, set_voice
 from dsp.values import KINDS, Kind, Span
@@ -35,10 +35,10 @@ def kind_shares(part: Audio, rate: int, spleeter: Network | None = None) -> Floa
     if peak_of(heard) < TINY:
         return only("other")
     song = bar_locked(heard if heard.shape[1] <= 2 else downmix(heard, QUIET), rate, None, QUIET)
-    guide, spectra = guide_of(song, spleeter, QUIET), song.spectra(Span(0, song.grains))
+    guide = guide_of(song, spleeter, QUIET)
     if not (spleeter and has_voice(guide)):
         set_voice(guide.masks, 0)
-    energies = (guide.masks * pooled_product(spectra, spectra)).sum(axis=(1, 2, 3)) + TINY
+    energies = (guide.masks * guide.magnitudes**2).sum(axis=(1, 2, 3)) + TINY
     return np.asarray(energies / energies.sum(), np.float32)
 
 

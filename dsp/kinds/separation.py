@@ -1,6 +1,6 @@
 """From a song to its kinds: a `guide` by sound, each kind's `repeats`, and the `blending` of the two."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from dsp.kinds.bar_locked import BarLocked, bar_locked
 from dsp.kinds.blending import blend
 from dsp.kinds.guide import guide_of, set_voice
 from dsp.kinds.models import Models
+from dsp.kinds.pooling import pool_masks, regain_voice
 from dsp.kinds.presence import has_voice
 from dsp.kinds.repeats import find_repeats
 from dsp.rhythm.passages import fade_into, passages_of
@@ -24,6 +25,9 @@ from dsp.work import Audio, Work, blocks, peak_of
 DEMUCS_IN_GUIDE, DEMUCS_IN_RESULT = 0.6, 0.6
 # With Demucs, a song also has a voice if it gives the vocals this share of the energy.
 DEMUCS_LEAST_VOICE = 0.01
+
+Adviser = Callable[[BarLocked, Floats, Work], None]
+"""Changes the guide's masks, by what a higher layer knows."""
 
 
 def isolate_kind(
@@ -43,19 +47,26 @@ def isolate_kind(
 
 
 def separate_kinds(
-    song: Audio, rate: int, grid: Grid | None, models: Models, work: Work, *, kinds: Sequence[Kind]
+    song: Audio,
+    rate: int,
+    grid: Grid | None,
+    models: Models,
+    work: Work,
+    *,
+    kinds: Sequence[Kind],
+    advise: Adviser | None = None,
 ) -> dict[Kind, Audio]:
     """These kinds of one passage, without any that it plainly lacks.
 
     The networks hear up to 16.5 kHz and resampling passes 20, so take one kind as what the others leave.
     """
     if song.shape[1] <= 2:
-        return _of_pair(song, rate, grid, models, kinds, work)
+        return _of_pair(song, rate, grid, models, kinds, advise, work)
     # The front pair is stereo. Every other channel is a song of its own.
     groups = [slice(0, 2), *(slice(channel, channel + 1) for channel in range(2, song.shape[1]))]
     tracks: dict[Kind, Audio] = {}
     for index, channels in enumerate(groups):
-        found = _of_pair(song[:, channels], rate, grid, models, kinds, work.nth(index, len(groups)))
+        found = _of_pair(song[:, channels], rate, grid, models, kinds, advise, work.nth(index, len(groups)))
         for kind, audio in found.items():
             if kind not in tracks:
                 tracks[kind] = work.allocate(song.shape)
@@ -64,23 +75,37 @@ def separate_kinds(
 
 
 def _of_pair(
-    audio: Audio, rate: int, grid: Grid | None, models: Models, kinds: Sequence[Kind], work: Work
+    audio: Audio,
+    rate: int,
+    grid: Grid | None,
+    models: Models,
+    kinds: Sequence[Kind],
+    advise: Adviser | None,
+    work: Work,
 ) -> dict[Kind, Audio]:
     if peak_of(audio) < 1e-20:
         return {}
     song, theirs = bar_locked(audio, rate, grid, work.part(0, 0.02)), {}
     if models.demucs:
         theirs, work = _by_demucs(song, audio, rate, models.demucs, work.part(0.02, 0.9)), work.part(0.9, 1)
-    guide = guide_of(song, models.vocals, work.part(0.02, 0.6))
+    guide = guide_of(song, models.vocals, work.part(0.02, 0.53))
     sung = has_voice(guide)
     if theirs:
         sung |= energy_of(theirs["vocals"]) > DEMUCS_LEAST_VOICE * energy_of(song.audio)
+    kinds = [kind for kind in kinds if sung or kind != "vocals"]
+    if not kinds:
+        return {}
+    if advise:
+        advise(song, guide.masks, work.part(0.53, 0.56))
+    # The bass alone gains nothing by pooling.
+    if kinds != ["bass"]:
+        pool_masks(guide, work.part(0.56, 0.58))
+    if "vocals" in kinds:
+        regain_voice(guide, work.part(0.58, 0.6))
+    if theirs:
         _mix_in(guide.masks, song, theirs, work.part(0.6, 0.6))
     if not sung:
         set_voice(guide.masks, 0)
-        kinds = [kind for kind in kinds if kind != "vocals"]
-    if not kinds:
-        return {}
     repeats = find_repeats(song, guide.masks, work.part(0.6, 0.72))
     tracks = dict(zip(kinds, blend(song, guide.masks, repeats, kinds, work.part(0.72, 0.95)), strict=True))
     del repeats, guide

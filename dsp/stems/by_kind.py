@@ -12,6 +12,7 @@ from dsp.samples.sample import Sample
 from dsp.stems.limits import USUAL_STEMS
 from dsp.stems.passage import LEAST_SHARE, Passage, Track
 from dsp.stems.timbral.grouping import group_parts
+from dsp.stems.timbral.low_end import advise_guide
 from dsp.stems.timbral.parts import take_apart, tracks_of
 from dsp.stems.voting import vote
 from dsp.values import KINDS, Kind
@@ -48,7 +49,13 @@ def _samples(passage: Passage, audio: Audio, work: Work) -> list[Sample]:
 def _kinds(passage: Passage, audio: Audio, work: Work) -> dict[Kind, Audio]:
     """They add up to the audio."""
     found = separate_kinds(
-        audio, passage.rate, passage.grid, passage.models, work, kinds=("vocals", "drums", "bass")
+        audio,
+        passage.rate,
+        passage.grid,
+        passage.models,
+        work,
+        kinds=("vocals", "drums", "bass"),
+        advise=advise_guide,
     )
     return found | {"other": remainder(audio, list(found.values()), work.part(1, 1))}
 
@@ -79,7 +86,7 @@ def _layers(passage: Passage, audio: Audio, kinds: dict[Kind, Audio], most: int,
         if kind in kinds and kind not in voted and share > LEAST_UNVOTED:
             members, voted = [*members, ()], [*voted, kind]
     masks = parts.masks(members, voted, work)
-    tracks = tracks_of(parts, members, masks, work.part(0.7, 0.9))
+    tracks = tracks_of(parts, members, voted, masks, work.part(0.7, 0.9))
 
     def describe(index: int) -> Track:
         return passage.described(

@@ -10,6 +10,8 @@ from training.kinds.layers import Convolution, Residual, unfolded
 
 WIDTHS = (16, 32, 48, 96)
 CONTEXT_WIDTH, CONTEXT_DILATIONS, SQUEEZED = 192, (1, 2, 4, 8), 16
+# Kick and bass hold most of the energy and share a few bins, so the bands under 260 Hz get more layers.
+LOW_END_BANDS, LOW_END_WIDTH = 24, 32
 
 
 class AcrossBands(nn.Module):
@@ -64,15 +66,26 @@ class TimbreNetwork(nn.Module):
         self.up_high = Convolution(low, 4 * high, (1, 1), gain=0.7)
         self.high_again = Convolution(high, high)
         self.up_top = Convolution(high, 2 * top, (1, 3), gain=0.7)
+        self.low_end = nn.Sequential(
+            Convolution(top + len(FEATURES), LOW_END_WIDTH),
+            nn.ReLU(),
+            Residual(LOW_END_WIDTH, dilation=2),
+            Residual(LOW_END_WIDTH, dilation=5),
+            Convolution(LOW_END_WIDTH, 2 * len(KINDS), (1, 1), gain=0.1),
+        )
         self.leave = Convolution(top, 2 * len(KINDS), (1, 1), gain=0.2)
 
     def forward(self, features: Tensor) -> Tensor:
-        entered = self.enter(features.permute(0, 3, 1, 2))
+        planes = features.permute(0, 3, 1, 2)
+        entered = self.enter(planes)
         top = (entered + self.place.to(entered.dtype)).relu_()
         high = self.high(self.down_high(top).relu_()).relu_()
         low = self.low(self.down_low(high).relu_())
         bottom = self.bottom(self.down_bottom(low).relu_())
         low = self.low_again((low + unfolded(self.up_low(bottom), 2, 2)).relu_())
         high = self.high_again((high + unfolded(self.up_high(low), 2, 2)).relu_()).relu_()
-        scores: Tensor = self.leave((top + unfolded(self.up_top(high), 1, 2)).relu_())
+        top = (top + unfolded(self.up_top(high), 1, 2)).relu_()
+        low_end = torch.cat([each[..., :LOW_END_BANDS].to(top.dtype) for each in (top, planes)], 1)
+        changes = self.low_end(low_end.contiguous(memory_format=torch.channels_last))
+        scores: Tensor = self.leave(top) + nn.functional.pad(changes, (0, BANDS - LOW_END_BANDS))
         return torch.unflatten(scores.float().contiguous(), 1, (len(KINDS), 2)).softmax(1)

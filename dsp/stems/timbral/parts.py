@@ -4,23 +4,27 @@ The kinds' networks guide it: they say what kind each part is, and weigh each la
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dsp.core.arrays import TINY, Floats
+from dsp.core.stft import hann, synthesis_window, synthesise
 from dsp.samples.sample import Sample
-from dsp.stems.timbral.components import Components, add_masked, factor
+from dsp.stems.timbral.components import Components, factor
 from dsp.stems.timbral.low_end import low_end_shares
+from dsp.stems.timbral.sample_kinds import heard_kinds, kick_or_bass
 from dsp.stems.timbral.sound import Axes, Clues, Sound, sound_of
-from dsp.stems.timbral.spectrogram import BANDS, Bands, Spectrogram
-from dsp.values import KINDS, Kind
-from dsp.work import Audio, Work, excerpt
+from dsp.stems.timbral.spectrogram import BANDS, GRAINS_IN_BLOCK, Bands, Spectrogram
+from dsp.values import KINDS, Kind, Span
+from dsp.work import Audio, Work, blocks
 
 # A layer's mask is its NMF mask times its kind's, to this power. Higher follows the networks more.
 GUIDANCE = 0.5
 # A kind's loudest layer has at least this NMF mask, so that it gets what only the networks hear.
 LEAST_MASK = 0.03
+# This share of a layer is cut from its kind's own track, not from all. The two err in different places.
+OWN_KIND = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +32,11 @@ class Parts:
     """Parts are numbered: first the samples, then the components of what they leave, the `rest`.
 
     `residual` is its spectrogram. `bass` and `kick` are the `low_end_shares` of all together. `heard` holds
-    each kind's share of the rest, in the shape (kinds, mid and side, grains, bands).
+    each kind's share of the rest, in the shape (kinds, mid and side, grains, bands). `kinds` is that share as
+    audio, for all kinds but the first, `unlisted`.
     """
 
+    rate: int
     bands: Bands
     samples: Sequence[Sample]
     rest: Audio
@@ -40,6 +46,8 @@ class Parts:
     kick: Floats
     heard: Floats
     sample_kinds: Sequence[Floats]
+    kinds: Mapping[Kind, Audio]
+    unlisted: Kind
 
     def sounds(self, axes: Axes, work: Work) -> list[Sound]:
         def sound(part: int) -> Sound:
@@ -49,7 +57,8 @@ class Parts:
                 float(np.vdot(each, power) / (power.sum() + TINY)) for each in (self.bass, self.kick)
             )
             if part < len(self.samples):
-                return sound_of(spectrogram, axes, Clues(1, bass, kick), self.sample_kinds[part])
+                heard = sound_of(spectrogram, axes, Clues(1, bass, kick), self.sample_kinds[part])
+                return replace(heard, kinds=kick_or_bass(self.samples[part], self.rate, heard, axes))
             energies = self.heard.reshape(len(KINDS), -1) @ spectrogram.planes[:2].ravel()
             return sound_of(spectrogram, axes, Clues(0, bass, kick), energies / (energies.sum() + TINY))
 
@@ -82,7 +91,7 @@ def take_apart(
     audio: Audio, rate: int, bands: Bands, samples: Sequence[Sample], kinds: Mapping[Kind, Audio], work: Work
 ) -> Parts:
     """The `samples` are the `audio`'s. Its `kinds` add up to it, and are used up."""
-    sample_kinds = list(work.part(0, 0.1).each(lambda sample: _kinds_of(sample, kinds), samples))
+    sample_kinds = list(work.part(0, 0.1).each(lambda sample: heard_kinds(sample, kinds), samples))
     heard = work.allocate((len(KINDS), 2, bands.count(len(audio)), BANDS))
     for kind, track in kinds.items():
         index = KINDS.index(kind)
@@ -91,32 +100,34 @@ def take_apart(
                 sample.add_to(track, -float(shares[index]))
         heard[index] = np.sqrt(bands.spectrogram(track, work.part(0.1, 0.1)).planes[:2])
     heard /= heard.sum(axis=0) + TINY
-    rest, *others = kinds.values()
-    for track in others:
+    (unlisted, rest), *others = kinds.items()
+    for _, track in others:
         rest += track
     residual = bands.spectrogram(rest, work.part(0.3, 0.4))
     components = factor(residual, work.part(0.4, 0.6))
     bass, kick = low_end_shares(audio, rate, work.part(0.6, 1))
-    return Parts(bands, samples, rest, residual, components, bass, kick, heard, sample_kinds)
+    return Parts(
+        rate,
+        bands,
+        samples,
+        rest,
+        residual,
+        components,
+        bass,
+        kick,
+        heard,
+        sample_kinds,
+        dict(others),
+        unlisted,
+    )
 
 
-def _kinds_of(sample: Sample, kinds: Mapping[Kind, Audio]) -> Floats:
-    """How much of the sample each of the `KINDS` holds, by their inner products at its hits."""
-    products = np.zeros(len(KINDS), np.float32)
-    for position, length in zip(sample.hits.positions, sample.lengths, strict=True):
-        start = round(position)
-        for kind, track in kinds.items():
-            products[KINDS.index(kind)] += np.vdot(
-                excerpt(track, start, start + length), sample.wave[:length]
-            )
-    products = np.maximum(products, 0) + np.array([TINY * (kind in kinds) for kind in KINDS], np.float32)
-    return np.asarray(products / products.sum(), np.float32)
-
-
-def tracks_of(parts: Parts, groups: Sequence[Sequence[int]], masks: Floats, work: Work) -> list[Audio]:
+def tracks_of(
+    parts: Parts, groups: Sequence[Sequence[int]], kinds: Sequence[Kind], masks: Floats, work: Work
+) -> list[Audio]:
     """A track for each group of parts. The first gets what the others leave, which uses up the `rest`."""
     tracks = [parts.rest, *(work.allocate(parts.rest.shape) for _ in groups[1:])]
-    add_masked(parts.rest, parts.bands, tracks[1:], list(masks[1:]), work.part(0, 0.85))
+    _share_out(parts, tracks, kinds, masks, work.part(0, 0.85))
     for track in tracks[1:]:
         tracks[0] -= track
 
@@ -126,6 +137,31 @@ def tracks_of(parts: Parts, groups: Sequence[Sequence[int]], masks: Floats, work
 
     work.part(0.85, 1).run(play, range(len(groups)))
     return tracks
+
+
+def _share_out(
+    parts: Parts, tracks: Sequence[Audio], kinds: Sequence[Kind], masks: Floats, work: Work
+) -> None:
+    """Writes its share of the rest into each track but the first."""
+    bands, window = parts.bands, hann(parts.bands.size)
+    window = synthesis_window(window, window, bands.hop)
+
+    def share_out(block: Span) -> None:
+        grains = Span(block.start // bands.hop - 1, -(-block.end // bands.hop) + 2)
+        rest, shares = bands.spectra(parts.rest, grains), masks.take(np.arange(*grains), axis=2, mode="clip")
+        own = {kind: bands.spectra(track, grains) for kind, track in parts.kinds.items()}
+        own[parts.unlisted] = rest - sum(own.values())
+        # A kind without a layer goes to all.
+        common = rest - OWN_KIND * sum(own[kind] for kind in own if kind in kinds)
+        lead_in = bands.hop + bands.size // 2
+        for track, kind, share in list(zip(tracks, kinds, shares, strict=True))[1:]:
+            taken = bands.masked(common, share)
+            if kind in own:
+                of_kind = shares[np.equal(kinds, kind)].sum(axis=0)
+                taken += bands.masked(own[kind], OWN_KIND * share / of_kind)
+            track[slice(*block)] = synthesise(taken, window, bands.hop)[lead_in:][: block.length]
+
+    work.run(share_out, blocks(0, len(parts.rest), GRAINS_IN_BLOCK * bands.hop))
 
 
 def _add_hits(planes: Floats, sample: Sample, bands: Bands) -> None:

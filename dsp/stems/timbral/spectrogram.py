@@ -78,6 +78,13 @@ class Bands:
             values[..., : len(self.edges)], np.diff(self.edges, append=self.size // 2 + 1), axis=-1
         )
 
+    def masked(self, spectra: Spectra, mask: Floats) -> Spectra:
+        """The `mask` has the shape (mid and side, grains, bands)."""
+        of_mid, of_side = mask
+        taken: Spectra = spectra * self.spread(of_side)
+        taken += spectra.mean(axis=0) * self.spread(of_mid - of_side)
+        return taken
+
     def spectrogram(self, audio: Audio, work: Work = QUIET) -> Spectrogram:
         planes = np.zeros((3, self.count(len(audio)), BANDS), np.float32)
 
