@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from dsp.bass import limits
-from dsp.bass.auto import DEMUCS_WEIGHT, KINDS_WEIGHT, low_bass
+from dsp.bass.auto import low_bass
 from dsp.bass.live import live_bass
 from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
 from dsp.bass.notes import notes_of
@@ -16,7 +16,6 @@ from dsp.bass.tidying import tidied
 from dsp.core.power import moving_average
 from dsp.errors import InputError
 from dsp.kinds.models import NO_MODELS, Models
-from dsp.kinds.separation import isolate_kind
 from dsp.values import Note, hertz
 from dsp.work import QUIET, Audio, Work, peak_of
 
@@ -64,12 +63,7 @@ def _auto(
     models: Models, song: Audio, rate: int, peak: float, highest: float, cutoff: float, work: Work
 ) -> Bass | None:
     low = to_low_band(song, rate, 1 / peak, work.part(0, 0.05))
-    found = isolate_kind(song, rate, "bass", None, models, work.part(0.05, 0.6))
-    by_kind = 0 * low if found is None else to_low_band(found, rate, 1 / peak, work.part(0.6, 0.62))
-    del found
-    bass = low_bass(
-        low, by_kind, DEMUCS_WEIGHT if models.demucs else KINDS_WEIGHT, cutoff, work.part(0.62, 0.88)
-    )
+    bass = low_bass(song, rate, low, 1 / peak, cutoff, models, work.part(0.05, 0.88))
     notes = notes_of(bass, work.part(0.88, 0.94))
     _silence(bass, [note for note in notes if not _within(note, highest)])
     notes = [note for note in notes if _within(note, highest)]

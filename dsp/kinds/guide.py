@@ -32,7 +32,7 @@ RHYTHM_DUCKING = 0.7
 # Its say on the voice. It learned from real singers, and our network from retuned speech.
 SPLEETER_WEIGHT = 0.75
 # A voice that only Spleeter hears is this sure. It often takes a guitar or a lead synth for one.
-SPLEETER_ALONE = 0.1
+SPLEETER_ALONE = 0.15
 # The range in which a voice is told from a backing: 130 Hz to 4 kHz.
 VOICE_BANDS = slice(12, 170)
 

@@ -25,9 +25,7 @@ def pool_masks(guide: Guide, work: Work) -> None:
     activations, spectra = factor_spectrogram(magnitudes.copy(), work)
     model = activations @ spectra
     weights = magnitudes**2 / model
-    energies = [
-        np.vecdot(activations, (np.hstack(each) * weights) @ spectra.T, axis=0) for each in guide.masks
-    ]
+    energies = [np.vecdot(activations.T, spectra @ (np.hstack(each) * weights).T) for each in guide.masks]
     shares = (energies / (np.sum(energies, axis=0) + TINY)) ** 2 + TINY
     for mask, share in zip(guide.masks, shares / shares.sum(axis=0), strict=True):
         mask += POOLED * (_mid_and_side((activations * share) @ spectra / model) - mask)
@@ -43,7 +41,7 @@ def regain_voice(guide: Guide, work: Work) -> None:
     activations, spectra = factor_spectrogram(backing, work)
     # The voice's level in all, and in each component's own bands.
     levels = _standard(np.linalg.norm(voice, axis=1, keepdims=True)) + _standard(voice @ spectra.T)
-    sung = np.clip(REGAINED * (np.vecdot(_standard(activations), levels / 2, axis=0) - CHANCE), 0, 1)
+    sung = np.clip(REGAINED * (np.vecdot(_standard(activations).T, levels.T / 2) - CHANCE), 0, 1)
     regained = _mid_and_side((activations * sung) @ spectra / (activations @ spectra))
     set_voice(guide.masks, own + (1 - own) * np.minimum(regained, 1))
 

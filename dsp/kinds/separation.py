@@ -31,10 +31,21 @@ Adviser = Callable[[BarLocked, Floats, Work], None]
 
 
 def isolate_kind(
-    song: Audio, rate: int, kind: Kind, grid: Grid | None, models: Models, work: Work
+    song: Audio,
+    rate: int,
+    kind: Kind,
+    grid: Grid | None,
+    models: Models,
+    work: Work,
+    *,
+    timed_by: Audio | None = None,
 ) -> Audio | None:
-    """One kind of a song of any length. None for silence, and for vocals where nobody sings."""
-    passages, track = passages_of(song, rate, grid, work.part(0, 0.05)), None
+    """One kind of a song of any length. None for silence, and for vocals where nobody sings.
+
+    If drums were taken out of the song, its grid is better found in the whole, `timed_by`.
+    """
+    passages = passages_of(song if timed_by is None else timed_by, rate, grid, work.part(0, 0.05))
+    track = None
     for index, (span, own_grid) in enumerate(passages):
         step = work.part(0.05, 1).nth(index, len(passages))
         found = separate_kinds(song[slice(*span)], rate, own_grid, models, step, kinds=[kind]).get(kind)

@@ -51,7 +51,7 @@ def isolate_vocals(
     del removal
     if energy_of(left) <= NOTHING_LEFT * energy_of(song):
         return Vocals(work.allocate(song.shape), False, loops, (*remarks, NO_VOICE))
-    voice = isolate_kind(left, rate, "vocals", grid, models, work.part(0.3, 0.85))
+    voice = isolate_kind(left, rate, "vocals", grid, models, work.part(0.3, 0.85), timed_by=song)
     if voice is None and reference is None:
         return Vocals(work.allocate(song.shape), False, loops, (*remarks, NO_VOICE))
     if voice is None:

@@ -80,10 +80,11 @@ def test_blocks_leave_no_seam(short_kinds, monkeypatch):
 
 
 def test_a_long_song_goes_on_from_passage_to_passage(monkeypatch):
+    whole = isolate_kind(MIX, RATE, "bass", GRID, NO_MODELS, QUIET)
     monkeypatch.setattr(passages, "LONGEST_SECONDS", 9)
     heard = []
     bass = isolate_kind(MIX, RATE, "bass", GRID, NO_MODELS, Work(report=heard.append))
-    assert sdr(TRUTH["bass"], bass) > 6
+    assert 12 < sdr(whole, bass) < 50
     assert heard[-1] == pytest.approx(1)
     assert min(np.diff(heard)) > -0.01
 
