@@ -12,7 +12,8 @@ from training.songs import players
 
 RECIPES = {
     "bass": (2, ["bass"]),
-    "cancelling": (2, ["cancelling-long", "cancelling-short"]),
+    "cancelling.long": (2, ["cancelling-long"]),
+    "cancelling.short": (2, ["cancelling-short"]),
     "solos": (2, ["solos"]),
     "stems": (1, ["stems-grouping", "stems-naming"]),
 }

@@ -58,9 +58,19 @@ def remixed(mix: Mix, other: Mix, random: Generator) -> Mix:
     rest = at_level(np.resize(rest[:, :: pick(random, (1, -1))], mix.loop[end:].shape))
     if np.array_equal(mix.loop[:, 0], mix.loop[:, 1]) or random.random() < 0.2:
         rest = np.repeat(rest[:, :1], 2, axis=1)
+    if random.random() < 0.3:
+        rest += at_level(_rumble(random, len(rest)), random.uniform(-32, -6))
     song = np.concatenate([template.source[:end], mix.loop[end:]])
     song[end:] += rest * np.float32(mix.loop.std() * 10 ** (np.clip(random.normal(-2, 6), -16, 12) / 20))
     return Mix(Template(song, template.loop), mix.loop)
+
+
+def _rumble(random: Generator, frames: int) -> Audio:
+    """What a microphone without a low cut adds: an offset, the room's rumble, and hum."""
+    hum = np.sin(2 * np.pi * pick(random, (50, 60)) / RATE * np.arange(frames))[:, None]
+    parts = (np.ones((frames, 1)), effects.wander(random, frames, between(random, 0.004, 0.1)), hum)
+    mono = np.dot(np.hstack(parts), random.standard_normal(3) ** 3 * (1, 1, 0.3))
+    return np.repeat(mono[:, None], 2, axis=1).astype(np.float32)
 
 
 def _treated(random: Generator, layer: Audio, beat: float, looseness: float) -> Audio:

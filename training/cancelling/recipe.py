@@ -1,12 +1,8 @@
-"""Trains the two networks of the removal method auto, and writes cancelling-short.onnx and -long.onnx.
-
-The long scale learns to improve on the short one, so the two are trained in turn. Each song is used several
-times, so give a --cache, which takes about 20 MB a song.
-"""
+"""What the recipes of the two cancelling networks share."""
 
 from functools import partial
 
-from dsp.remove.cancel.scales import LONG, SHORT, Scale
+from dsp.remove.cancel.scales import Scale
 from training.cancelling.collecting import REMIXES, examples_of, label_of
 from training.cancelling.examples import candidate_count
 from training.cancelling.loss import Loss, batches, mean_sdrs
@@ -22,8 +18,10 @@ HELD_OUT_SHARE = 0.05
 MAX_GRADIENT_NORM = 100.0
 
 
-def train_scale(run: Run, scale: Scale, short_file: bytes | None) -> bytes:
-    """Returns the file that it wrote."""
+def train_scale(scale: Scale, description: str | None, short_file: bytes | None = None) -> None:
+    run = Run.parse(
+        f"training.cancelling.{scale.name}", description, songs=600, steps=4500, multitracks=False
+    )
     seen = examples_of(run, scale, short_file, run.songs, held=False)
     unseen = examples_of(run, scale, short_file, max(1, round(HELD_OUT_SHARE * run.songs)), held=True)
     if not (unseen and seen):
@@ -50,13 +48,3 @@ def train_scale(run: Run, scale: Scale, short_file: bytes | None) -> bytes:
     path = run.out / f"{scale.network}.onnx"
     data = f"Random mixes 0 to {run.songs - 1}, and {REMIXES[scale]} remixes of each"
     write(model, scale, path, Provenance(run.command, run.seed, data))
-    return path.read_bytes()
-
-
-def main() -> None:
-    run = Run.parse("training.cancelling", __doc__, songs=600, steps=4500, multitracks=False)
-    train_scale(run, LONG, train_scale(run, SHORT, None))
-
-
-if __name__ == "__main__":
-    main()
