@@ -31,7 +31,7 @@ def scores_of(song, models):
     stems = extract_stems(mix, RATE, models=models).stems
     found = {kind: sum((stem.audio for stem in stems if stem.kind == kind), 0 * mix) for kind in KINDS}
     found["Isolate vocals"] = isolate_vocals(mix, RATE, models).audio
-    found["Isolate bass"] = isolate_bass(mix, RATE).audio
+    found["Isolate bass"] = isolate_bass(mix, RATE, models=models).audio
     truths = {name: song.kinds[name.split()[-1]] for name in found}
     least = LEAST_SHARE * energy_of(mix)
     return {name: sdr(truth, found[name]) for name, truth in truths.items() if energy_of(truth) > least}

@@ -18,9 +18,9 @@ HELD_OUT_SHARE = 0.05
 MAX_GRADIENT_NORM = 100.0
 
 
-def train_scale(scale: Scale, description: str | None, short_file: bytes | None = None) -> None:
+def train_scale(scale: Scale, description: str | None, steps: int, short_file: bytes | None = None) -> None:
     run = Run.parse(
-        f"training.cancelling.{scale.name}", description, songs=600, steps=4500, multitracks=False
+        f"training.cancelling.{scale.name}", description, songs=600, steps=steps, multitracks=False
     )
     seen = examples_of(run, scale, short_file, run.songs, held=False)
     unseen = examples_of(run, scale, short_file, max(1, round(HELD_OUT_SHARE * run.songs)), held=True)

@@ -4,4 +4,4 @@ from dsp.remove.cancel.scales import SHORT
 from training.cancelling.recipe import train_scale
 
 if __name__ == "__main__":
-    train_scale(SHORT, __doc__)
+    train_scale(SHORT, __doc__, 13500)

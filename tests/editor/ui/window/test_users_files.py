@@ -122,11 +122,13 @@ def test_files_that_finder_opens_together_make_one_project(empty, tmp_path):
 def test_finders_event_reaches_the_editor_as_it_starts(song):
     script = f"""
 import os
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFileOpenEvent
 from editor.ui.app import make_editor
 application, window = make_editor()
 window.commands.files.song_opened.disconnect()
-window.commands.files.song_opened.connect(lambda: print(window.windowTitle(), flush=True) or os._exit(0))
+report = lambda: print(window.windowTitle(), flush=True) or os._exit(0)
+window.commands.files.song_opened.connect(lambda: QTimer.singleShot(0, report))
 window.begin(None)
 application.sendEvent(application, QFileOpenEvent({str(song)!r}))
 application.exec()
