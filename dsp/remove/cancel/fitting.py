@@ -17,7 +17,7 @@ from dsp.work import Audio
 
 GRAIN = 1024  # Longer parts the loop from a lead, and shorter follows flutter.
 ROUNDS = 2  # More would help a little under a loud lead, and cost as much time again.
-SETTLED = 0.1  # A round that changes level and EQ by less than this share is the last.
+SETTLED = 0.03  # A round that changes level and EQ by less than this share is the last.
 BANDS = 40  # More follow a sharper filter, and fit more of the lead by mistake.
 # Widths at which a curve may bend, in grains or bands.
 TIME_WIDTHS = (49, 13, 3, 1)

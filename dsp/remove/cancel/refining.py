@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsp.core.arrays import TINY, Floats, Spectra
+from dsp.core.arrays import Floats, Spectra
 from dsp.core.channels import mid_side
 from dsp.core.network import Network
-from dsp.core.power import moving_average, power, smooth3
+from dsp.core.power import power, smooth3
 from dsp.core.stft import sine_window, size_at_rate, synthesise
 from dsp.remove.cancel.candidates import FITTED, BlockSpectra
 from dsp.remove.cancel.features import Features, candidates_and_features
@@ -19,9 +19,8 @@ from dsp.work import Audio, Work, copy_into, excerpt
 # No bin loses more than this many times the mark's power there. More would follow a swelling pad, but would
 # also take a bass that doubles one of its notes.
 MOST_POWER = 3.0
-# The second pass gains nothing where the first moved the estimate by under this share of the rest's energy,
-# over so many grains. The rest counts as at least this share of the loop. Higher values skip more blocks.
-DECIDED, UNDECIDED_GRAINS, QUIETEST_REST = 0.005, 5, 0.03
+# A block is skipped where the estimate so far leaves under this share of the loop (-50 dB) throughout.
+NOTHING_LEFT = 1e-5
 # What the estimate holds beyond the fitted mark is its uncertain part. At full balance, the rest is halved
 # where it has this share of the loop's power, or of the uncertain part's.
 LOOP_SHARE = 0.03
@@ -59,14 +58,15 @@ def refine(
     size = size_at_rate(scale.size, fit.rate)
     cells = cells_of(scale, size // 2 + 1)
 
-    def refined(span: Span, pair: slice, say: Floats | None) -> Audio:
+    def refined(span: Span, pair: slice) -> Audio:
+        known = excerpt(fit.waveforms.fitted if prior is None else prior, *span)[:, pair]
+        if _cancels(excerpt(fit.song, *span)[:, pair], known, size // 2, fit.gain):
+            return known
         spectra = fit.block_spectra(scale, span, pair, prior)
         candidates, features = candidates_and_features(spectra, scale)
         shares = network.run(features=features.planes[None])["shares"][0]
         if prior is not None:
             _trust_fit(shares, features, spectra)
-        if say is not None:
-            shares *= say[:, None]
         loop = candidates.blend(shares, cells.spread)
         if loop.shape != spectra.prior.shape:
             loop = np.concatenate([loop, spectra.prior[..., loop.shape[2] :]], axis=2)
@@ -79,12 +79,7 @@ def refine(
     def refine_block(block: Span) -> None:
         span = with_margins(scale, fit.rate, block)
         for pair in fit.pairs():
-            if prior is None or balance:
-                audio = refined(span, pair, None)
-            else:
-                say = _undecided(fit, prior, span, pair, size // 2)
-                needed = say[scale.margin - 1 : 1 - scale.margin].any()
-                audio = refined(span, pair, say) if needed else excerpt(prior, *span)[:, pair]
+            audio = refined(span, pair)
             for stretch in (fit.stretches[number] for number in fit.within(block)):
                 start, end = max(stretch.start, block.start), min(stretch.end, block.end)
                 copy_into(estimate[start:end, pair], audio[start - span.start : end - span.start])
@@ -93,17 +88,13 @@ def refine(
     return estimate
 
 
-def _undecided(fit: FittedLoop, prior: Audio, span: Span, pair: slice, hop: int) -> Floats:
-    """For each grain, from 0 where cancelling left the pass before next to nothing to decide, to 1."""
-    song, fitted, known = (excerpt(each, *span)[:, pair] for each in (fit.song, fit.waveforms.fitted, prior))
-
-    def energies(audio: Audio) -> Floats:
-        hops = (audio * np.float32(fit.gain)).reshape(len(audio) // hop, -1)
-        sums = np.vecdot(hops, hops)
-        return moving_average(sums[:-1] + sums[1:], UNDECIDED_GRAINS)
-
-    moved, rest = energies(known - fitted), energies(song - known) + QUIETEST_REST * energies(known) + TINY
-    return np.asarray(np.clip(moved / (DECIDED * rest) - 1, 0, 1), np.float32)
+def _cancels(song: Audio, loop: Audio, hop: int, gain: float) -> bool:
+    """Whether subtracting the `loop` leaves nothing to decide. `gain` brings its RMS to 1."""
+    for start in range(0, len(song), 8 * hop):
+        rows = slice(start, start + 8 * hop)
+        if np.square((song[rows] - loop[rows]) * np.float32(gain)).mean() > NOTHING_LEFT:
+            return False
+    return True
 
 
 def _ringing(spectra: BlockSpectra) -> Floats:

@@ -5,11 +5,13 @@ import pytest
 from scipy import signal
 
 from dsp.align.template import Template
+from dsp.core.network import Network
 from dsp.core.resampling import resample
 from dsp.core.sdr import sdr
 from dsp.remove.granular import subtract_loop
 from dsp.remove.granular_settings import Granular
 from dsp.synth import shaping
+from dsp.values import Loop, Occurrence
 from tests.dsp.effects import compressor_gain, dispersed, wow
 from tests.dsp.remove.cancel.songs import (
     AFTER_SOLO,
@@ -129,3 +131,16 @@ def test_balance_trades_leftover_loop_against_damage():
     assert kept[0] > kept[1] > kept[2]
     assert leftover[0] > leftover[1] > leftover[2]
     assert np.argmax([sdr(rest, residual) for residual in residuals]) == 1
+
+
+def test_the_networks_are_not_run_where_cancelling_leaves_nothing(monkeypatch):
+    runs, run = [], Network.run
+    monkeypatch.setattr(Network, "run", lambda self, **inputs: runs.append(1) or run(self, **inputs))
+    loop = np.tile(band(), (16, 1))
+    places = range(0, len(loop), FRAMES)
+    marked = Loop(0, FRAMES, tuple(Occurrence(at, at, at + FRAMES) for at in places))
+    Mix(loop, np.resize(lead(), loop.shape)).estimate(marked)
+    under_a_lead = len(runs)
+    runs.clear()
+    assert sdr(loop, Mix(loop, 0 * loop).estimate(marked)) > 50
+    assert len(runs) < under_a_lead / 2
