@@ -38,17 +38,17 @@ class MatchClues(NamedTuple):
 
 
 # From `python -m training.constants.match`.
-BIAS = 0.25
+BIAS = 0.02
 WEIGHTS = MatchClues(
-    uncancelled=-0.61,
-    unmasked=-0.08,
-    lacking=-0.19,
-    covered=-0.49,
-    pattern=1.41,
-    unrelated=-4.1,
-    coherence=0.17,
-    incoherence=-0.68,
-    similarity=-0.47,
+    uncancelled=-0.99,
+    unmasked=-0.19,
+    lacking=-0.28,
+    covered=0.06,
+    pattern=0.81,
+    unrelated=-4.45,
+    coherence=-0.35,
+    incoherence=-1.02,
+    similarity=-0.58,
 )
 
 
