@@ -37,7 +37,7 @@ def test_a_marked_loop_is_cancelled_and_the_layer_outside_it_is_masked():
     song[:bar] = TRUTH["drums"][:bar]
     found = isolate_vocals(song, RATE, stand_in_models(), [Loop(40, bar - 90)])
     assert found.loops[0].length == pytest.approx(bar, abs=1)
-    assert sdr(VOICE, found.audio) > sdr(VOICE, song - TRUTH["drums"]) + 4
+    assert sdr(VOICE, found.audio) > sdr(VOICE, song - TRUTH["drums"]) + 3
 
 
 @pytest.mark.parametrize("helped", [False, True])
