@@ -75,3 +75,10 @@ def refine_lag(cross: Spectra, lag: float, size: int) -> float:
             break
         lag -= min(0.5, max(-0.5, gradient / curvature))
     return lag
+
+
+def standardised(rows: Floats) -> Floats:
+    """Each without its mean and of unit length, so that the inner product of two is Pearson's correlation."""
+    centred = rows - rows.mean(axis=1, keepdims=True)
+    unit: Floats = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
+    return unit

@@ -7,6 +7,7 @@ component in most places is likely to hold where the networks were misled.
 import numpy as np
 
 from dsp.core.arrays import TINY, Floats
+from dsp.core.correlation import standardised
 from dsp.core.nmf import factor_spectrogram
 from dsp.kinds.guide import VOCALS, Guide, set_voice
 from dsp.work import Work
@@ -40,17 +41,11 @@ def regain_voice(guide: Guide, work: Work) -> None:
     voice, backing = (np.hstack(guide.magnitudes * each) for each in (own, 1 - own))
     activations, spectra = factor_spectrogram(backing, work)
     # The voice's level in all, and in each component's own bands.
-    levels = _standard(np.linalg.norm(voice, axis=1, keepdims=True)) + _standard(voice @ spectra.T)
-    sung = np.clip(REGAINED * (np.vecdot(_standard(activations).T, levels.T / 2) - CHANCE), 0, 1)
+    levels = standardised(np.linalg.norm(voice, axis=1)[None]) + standardised(spectra @ voice.T)
+    sung = np.clip(REGAINED * (np.vecdot(standardised(activations.T), levels / 2) - CHANCE), 0, 1)
     regained = _mid_and_side((activations * sung) @ spectra / (activations @ spectra))
     set_voice(guide.masks, own + (1 - own) * np.minimum(regained, 1))
 
 
 def _mid_and_side(rows: Floats) -> Floats:
     return rows.reshape(len(rows), 2, -1).swapaxes(0, 1)
-
-
-def _standard(levels: Floats) -> Floats:
-    """Each column without its mean, and of unit length."""
-    centred = levels - levels.mean(axis=0)
-    return np.asarray(centred / (np.linalg.norm(centred, axis=0) + TINY), np.float32)

@@ -9,7 +9,7 @@ from dsp.solos.analysis import SUREST, Segment, SoloAnalysis
 from dsp.solos.descriptors import STEP_SECONDS
 from dsp.solos.features import AVERAGED_STEPS, SoloFeatures
 from dsp.solos.novelty import boundaries, novelty, scaled, whitened
-from dsp.solos.segmenting import curves, cut, two_groups
+from dsp.solos.segmenting import between_groups, curves, cut
 from dsp.values import Grid
 
 # With the flatness that the paper proposes, and what repetition tells.
@@ -25,7 +25,7 @@ CHANGE_COST, NOVELTY_DISCOUNT = 6.0, 0.6
 LEAST_EVIDENCE, LEAST_MEAN_ODDS = 20.0, 0.5
 # The threshold moves at most this far towards the middle of a song's two kinds of passage.
 FURTHEST_THRESHOLD = 1.5
-# Two kinds of passage this far apart in log odds count in full; at half of it they are one kind.
+# Two kinds of passage this far apart in log odds count in full.
 DISTINCT = 3.0
 # The odds are grouped as means over about a bar. The clearest phrase says whether a song has a solo at all.
 BAR_STEPS, PHRASE_STEPS = (round(seconds / STEP_SECONDS) for seconds in (2.4, 6))
@@ -51,8 +51,7 @@ def threshold(odds: Floats) -> float:
     """Towards the middle of the song's odds, as far as there are two kinds of passage to split."""
     if len(odds) < 2 * BAR_STEPS:
         return 0.0
-    lower, upper = two_groups(odds)
-    distinct = np.clip(2 * (upper - lower) / DISTINCT - 1, 0, 1)
+    middle, distinct = between_groups(odds, DISTINCT)
     # The threshold falls only for a song with a clear phrase of solo: any song has a likelier half.
     lowest = -np.clip(ndimage.uniform_filter1d(odds, PHRASE_STEPS).max(), 0, FURTHEST_THRESHOLD)
-    return float(distinct * np.clip((lower + upper) / 2, lowest, FURTHEST_THRESHOLD))
+    return float(distinct * np.clip(middle, lowest, FURTHEST_THRESHOLD))

@@ -9,7 +9,7 @@ from dsp.core.arrays import Floats
 from dsp.solos.analysis import SUREST, Segment, SoloAnalysis
 from dsp.solos.features import AVERAGED_STEPS, SoloFeatures
 from dsp.solos.novelty import boundaries, novelty, scaled, whitened
-from dsp.solos.segmenting import curves, cut, two_groups
+from dsp.solos.segmenting import between_groups, curves, cut
 
 ERROR = "predicted to measured"
 DESCRIPTORS = (ERROR, "total mismatch", "centroid", "skewness", "kurtosis")
@@ -19,7 +19,7 @@ KERNEL = 30
 NOVELTY_QUANTILE = 0.5
 # The error, as its arcsinh, that usually parts a solo from an ensemble. It decides a song of one kind.
 USUAL_THRESHOLD = 0.65
-# Two groups of segments whose errors are this far apart count in full; at half of it they are one group.
+# Two groups of segments whose errors are this far apart count in full.
 DISTINCT = 0.4
 # So much less error is one unit of log odds, for the confidence and the sensitivity.
 ERROR_PER_ODDS = 0.1
@@ -43,6 +43,5 @@ def threshold(errors: Floats) -> float:
     """Between the song's low and high errors, as far as there are two groups to split."""
     if len(errors) < 2:
         return USUAL_THRESHOLD
-    lower, upper = two_groups(errors)
-    distinct = float(np.clip(2 * (upper - lower) / DISTINCT - 1, 0, 1))
-    return USUAL_THRESHOLD + distinct * ((lower + upper) / 2 - USUAL_THRESHOLD)
+    middle, distinct = between_groups(errors, DISTINCT)
+    return USUAL_THRESHOLD + distinct * (middle - USUAL_THRESHOLD)

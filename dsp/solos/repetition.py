@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from dsp.core.arrays import Floats, Indices
+from dsp.core.correlation import standardised
 from dsp.rhythm.sketch import TONE_HOP, Sketch
 from dsp.rhythm.steps import means_between
 from dsp.solos.descriptors import GRAINS_PER_STEP, HOP, STEP_SECONDS, Descriptors
@@ -34,17 +35,11 @@ def repetition(sketch: Sketch, steps: int, work: Work) -> tuple[Descriptors, Ind
     tones = means_between(sketch.tones[:, LOWEST_BAND:], stride * np.arange(steps * ROWS_PER_STEP + 1.0))
     found = {}
     for index, (kind, table) in enumerate((("loudest", tones), ("every", np.sqrt(tones)))):
-        best, lags = _best_repeats(_standardised(table), work.nth(index, 2))
+        best, lags = _best_repeats(standardised(table), work.nth(index, 2))
         for width, correlations in zip(WIDTHS, best, strict=True):
             newness = np.log(1.01 - np.clip(correlations, 0, 1))
             found[f"{kind} {width} is new"] = newness.reshape(steps, -1).mean(axis=1)
     return found, lags
-
-
-def _standardised(table: Floats) -> Floats:
-    centred = table - table.mean(axis=1, keepdims=True)
-    standardised: Floats = centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-9)
-    return standardised
 
 
 def _best_repeats(rows: Floats, work: Work) -> tuple[Floats, Indices]:

@@ -39,6 +39,12 @@ def two_groups(values: Floats) -> tuple[float, float]:
     return float(lower[split]), float(upper[split])
 
 
+def between_groups(values: Floats, apart: float) -> tuple[float, float]:
+    """The middle of the `two_groups`, and how distinct they are: 1 from `apart` on, and 0 at half of it."""
+    lower, upper = two_groups(values)
+    return (lower + upper) / 2, float(np.clip(2 * (upper - lower) / apart - 1, 0, 1))
+
+
 def curves(features: SoloFeatures, sharpness: Floats, rate: int) -> tuple[Curve, ...]:
     """The novelty and the predicted-to-measured error, for the window."""
     hop = STEP_SECONDS * rate

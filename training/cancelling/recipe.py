@@ -1,4 +1,4 @@
-"""What the recipes of the two cancelling networks share."""
+"""What the recipes of the two cancelling networks share. A --cache takes up to 20 MB a song."""
 
 from functools import partial
 
