@@ -9,11 +9,11 @@ solo. The mark is up to 30 ms off, and the loop is located as it is for a user. 
 import numpy as np
 
 from dsp.core.sdr import sdr
-from dsp.core.stft import analyse, hann, synthesis_window, synthesise
 from dsp.remove.removal import remove_loops
 from dsp.values import Loop
-from dsp.work import Audio, excerpt
+from dsp.work import Audio
 from tests.bench import songs
+from tests.bench.baselines import ideal_masked
 from tests.bench.removal_cases import Case, case_of
 from training.songs import effects
 
@@ -27,16 +27,6 @@ def scored_sdr(case: Case, residual: Audio) -> float:
     return sdr(case.rest[rows], residual[rows], limit_db=CEILING_DB)
 
 
-def ideal_mask(case: Case) -> Audio:
-    """The residual of a Wiener mask that knows the answer."""
-    window, hop = hann(4096), 1024
-    count = len(case.song) // hop + 4
-    loop, rest = (analyse(audio, -3 * hop, count, window, hop) for audio in (case.loop, case.rest))
-    mask = np.abs(rest) ** 2 / (np.abs(rest) ** 2 + np.abs(loop) ** 2 + 1e-20)
-    audio = synthesise((loop + rest) * mask, synthesis_window(window, window, hop), hop)
-    return excerpt(audio, 3 * hop, 3 * hop + len(case.song))
-
-
 def released(case: Case, random: np.random.Generator) -> Case:
     """With a room around the loop, a compressor and a limiter on the mix, and MP3 coding."""
     loop = effects.reverberant(random, case.loop, case.solo.length / 4)
@@ -45,11 +35,15 @@ def released(case: Case, random: np.random.Generator) -> Case:
     return Case(effects.encoded(random, loop + rest), loop, rest, case.solo, case.scored)
 
 
-def scores(case: Case, rate: int, random: np.random.Generator) -> list[float]:
+def scores(case: Case, rate: int, random: np.random.Generator, columns=COLUMNS) -> list[float]:
     start, end = np.clip(case.solo + random.uniform(-1, 1, 2) * MARK_SECONDS * rate, 0, len(case.song))
-    marks = [Loop(float(start), float(end - start))]
-    basic, auto = (remove_loops(case.song, rate, marks, method=each).residual for each in ("basic", "auto"))
-    return [scored_sdr(case, residual) for residual in (basic, ideal_mask(case), auto)]
+
+    def residual(method: str) -> Audio:
+        if method == "ideal mask":
+            return ideal_masked([case.rest, case.loop])[0]
+        return remove_loops(case.song, rate, [Loop(float(start), float(end - start))], method=method).residual
+
+    return [scored_sdr(case, residual(each)) for each in columns]
 
 
 def main() -> None:
