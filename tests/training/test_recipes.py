@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from dsp.core.network import Network, shipped_network
+from training.bass import produced
+from training.bass.songs import random_parts
 from training.cancelling import bands
 from training.solos import examples as solo_examples
 from training.songs import players
@@ -26,11 +28,18 @@ def without_debian_music(monkeypatch):
         monkeypatch.setattr(players, name, (players.modelled, players.synthesised))
 
 
+def synthesised_tracks(random):
+    parts = random_parts(random)
+    return produced.Tracks(parts.bass, parts.kick, *[parts.others] * 3)
+
+
 def run(monkeypatch, module, *arguments):
     # The other bands of the cancelling mixes need Debian's music.
     monkeypatch.setattr(bands, "random_band", lambda random, cycles, held: bands.synthesised(random, cycles))
     if module == "training.solos":
         without_debian_music(monkeypatch)
+    if module == "training.bass":
+        monkeypatch.setattr(produced, "produced_tracks", synthesised_tracks)
     monkeypatch.setattr(sys, "argv", [module, *map(str, arguments)])
     runpy.run_module(module, run_name="__main__")
 

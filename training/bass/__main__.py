@@ -10,23 +10,26 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import torch
-from torch.nn import Parameter
-from torch.optim import Optimizer
 
 from dsp.bass.auto import cancelled_kick
-from dsp.bass.features import FEATURES, features_of
+from dsp.bass.features import features_of
 from dsp.bass.model import NETWORK
 from dsp.core.network import Network
 from dsp.values import Span
 from dsp.work import QUIET
-from training.bass.examples import Example, multitrack_of, random_example, remixed_example
+from training.bass.examples import Example, multitrack_of, produced_example, random_example, remixed_example
 from training.bass.loss import batches, loss_of
 from training.bass.model import MASKS, BassModel, write
+from training.bass.produced import produced_tracks
 from training.export import Provenance
+from training.layers import muon
 from training.loop import Plan, seeded, train
 from training.recipe import Run
+from training.songs.patches import pick
 
-REMIXES = 8
+# For each random low band there is this share of a produced song, which takes three times as long to render.
+PRODUCED_SHARE = 0.3
+REMIXES, PRODUCED_REMIXES = 8, 2
 LEARNING_RATES = {"alone": 0.004, "cancelled": 0.003}
 # Cancelling is slow, so only every third song gets it.
 CANCELLED_EVERY = 3
@@ -36,7 +39,13 @@ def examples_of(run: Run) -> list[Example]:
     found = [each for each in map(multitrack_of, run.folder_songs()) if each]
     made = QUIET.each(lambda number: random_example(np.random.default_rng([0, number])), range(run.songs))
     remixes = (remixed_example(np.random.default_rng([1, n]), song) for n, song in enumerate(found * REMIXES))
-    return [*made, *remixes]
+    return [*made, *remixes, *produced_examples(round(PRODUCED_SHARE * run.songs))]
+
+
+def produced_examples(count: int) -> list[Example]:
+    songs = list(QUIET.each(lambda number: produced_tracks(np.random.default_rng([2, number])), range(count)))
+    random = np.random.default_rng(3)
+    return [produced_example(random, song, pick(random, songs)) for song in songs * PRODUCED_REMIXES]
 
 
 def first_model(example: Example) -> BassModel:
@@ -49,30 +58,6 @@ def first_model(example: Example) -> BassModel:
     return model
 
 
-def muon(kernels: list[Parameter], weight_decay: float) -> Optimizer:
-    """PyTorch's Muon takes only matrices, so it gets a view of each kernel with a row for each output."""
-    matrices = [kernel.detach().flatten(1) for kernel in kernels]
-
-    def pass_gradients(*_: object) -> None:
-        for kernel, matrix in zip(kernels, matrices, strict=True):
-            matrix.grad = None if kernel.grad is None else kernel.grad.flatten(1)
-
-    optimiser = torch.optim.Muon(
-        matrices, weight_decay=weight_decay, ns_steps=4, adjust_lr_fn="match_rms_adamw"
-    )
-    optimiser.register_step_pre_hook(pass_gradients)
-    return optimiser
-
-
-def optimisers(model: BassModel, plan: Plan) -> list[Optimizer]:
-    """Muon for the large kernels, and Adam for the rest."""
-    large: list[Parameter] = []
-    small: list[Parameter] = []
-    for name, weight in model.named_parameters():
-        (large if name.endswith("weight") and min(weight.shape[:2]) >= FEATURES else small).append(weight)
-    return [muon(large, plan.weight_decay), torch.optim.Adam(small)]
-
-
 def train_stage(run: Run, stage: str, model: BassModel, examples: list[Example], seed: int) -> None:
     plan = Plan(run.steps, LEARNING_RATES[stage], seed, warmup_steps=40, weight_decay=0.03, bfloat16=True)
     train(
@@ -80,14 +65,15 @@ def train_stage(run: Run, stage: str, model: BassModel, examples: list[Example],
         partial(batches, examples),
         loss_of,
         plan,
-        optimisers=optimisers,
+        optimisers=muon,
         checkpoint=run.checkpoint(stage),
     )
 
 
 def main() -> None:
     run = Run.parse("training.bass", __doc__, songs=800, steps=3200)
-    provenance = Provenance(run.command, run.seed, run.data(f"Synthesised low bands 0 to {run.songs - 1}"))
+    made = f"Synthesised low bands 0 to {run.songs - 1}, and {PRODUCED_SHARE} times as many produced ones"
+    provenance = Provenance(run.command, run.seed, run.data(made))
     examples = run.cached(str(run.songs), partial(examples_of, run))
     model = seeded(partial(first_model, examples[0]), run.seed)
     train_stage(run, "alone", model, examples, run.seed)

@@ -15,6 +15,7 @@ from dsp.core.resampling import resample
 from dsp.synth import shaping
 from dsp.synth.song import Song
 from dsp.work import QUIET, Audio, excerpt
+from training.bass.produced import Tracks, remixed_parts
 from training.bass.songs import FRAMES, Band, LowParts, random_parts
 from training.songs import effects
 from training.songs.patches import between, sometimes
@@ -63,6 +64,10 @@ def multitrack_of(song: Song) -> Multitrack | None:
 
 def random_example(random: Generator) -> Example:
     return _mastered(random, random_parts(random))
+
+
+def produced_example(random: Generator, song: Tracks, another: Tracks) -> Example:
+    return _mastered(random, remixed_parts(random, song, another))
 
 
 def remixed_example(random: Generator, song: Multitrack) -> Example:

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 from dsp.bass.features import BANDS, FEATURES
 from dsp.bass.model import REACH
 from training.export import Provenance, export
+from training.layers import Convolution
 
 LOCAL_WIDTH, CONTEXT_WIDTH = 32, 128
 # Channels of each band on the way into the TCN, and on the way out.
@@ -25,34 +26,33 @@ assert EARLY_DILATION + sum(CONTEXT_DILATIONS) + LATE_DILATION == REACH, "Blocks
 class BassModel(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.enter = nn.Conv2d(FEATURES, LOCAL_WIDTH, 1, bias=False)
-        self.band_bias = nn.Parameter(torch.zeros(LOCAL_WIDTH, 1, BANDS))
-        self.early = _local_convolution(EARLY_DILATION)
-        self.squeeze = nn.Conv2d(LOCAL_WIDTH, SQUEEZED_WIDTH, 1, bias=False)
-        self.gather = nn.Linear(BANDS * SQUEEZED_WIDTH, CONTEXT_WIDTH, bias=False)
+        self.enter = Convolution(FEATURES, LOCAL_WIDTH, (1, 1), gain=0.7)
+        self.band_bias = nn.Parameter(torch.zeros(BANDS * LOCAL_WIDTH))
+        self.early = Convolution(LOCAL_WIDTH, LOCAL_WIDTH, dilation=EARLY_DILATION, gain=0.6)
+        self.squeeze = Convolution(LOCAL_WIDTH, SQUEEZED_WIDTH, (1, 1), gain=0.6)
+        self.gather = Convolution(BANDS * SQUEEZED_WIDTH, CONTEXT_WIDTH, (1, 1), gain=0.6)
         self.context = nn.ModuleList(
-            nn.Conv1d(CONTEXT_WIDTH, CONTEXT_WIDTH, 3, padding=dilation, dilation=dilation)
+            Convolution(CONTEXT_WIDTH, CONTEXT_WIDTH, (3, 1), dilation=dilation, gain=0.6)
             for dilation in CONTEXT_DILATIONS
         )
-        self.spread = nn.Linear(CONTEXT_WIDTH, BANDS * SPREAD_WIDTH, bias=False)
-        self.widen = nn.Conv2d(SPREAD_WIDTH, LOCAL_WIDTH, 1, bias=False)
-        self.late = _local_convolution(LATE_DILATION)
-        self.last = nn.Conv2d(LOCAL_WIDTH, LOCAL_WIDTH, 1)
-        self.leave = nn.Conv2d(LOCAL_WIDTH, len(MASKS), 1)
+        self.spread = Convolution(CONTEXT_WIDTH, BANDS * SPREAD_WIDTH, (1, 1), gain=0.6)
+        self.widen = Convolution(SPREAD_WIDTH, LOCAL_WIDTH, (1, 1), gain=0.6)
+        self.late = Convolution(LOCAL_WIDTH, LOCAL_WIDTH, dilation=LATE_DILATION, gain=0.6)
+        self.last = Convolution(LOCAL_WIDTH, LOCAL_WIDTH, (1, 1), gain=0.6)
+        self.leave = Convolution(LOCAL_WIDTH, len(MASKS), (1, 1), gain=0.6)
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         """From (batch, grains, bands, features) to the `MASKS`, each (batch, grains, bands).
 
         The bass's share of the cancelled kick may be negative.
         """
-        local = (self.enter(features.permute(0, 3, 1, 2)) + self.band_bias).relu()
+        local = self.enter(features.permute(0, 3, 1, 2))
+        local = (local + _in_bands(self.band_bias.to(local.dtype).view(1, -1, 1, 1), BANDS)).relu()
         local = local + self.early(local).relu()
-        context = self.gather(self.squeeze(local).permute(0, 2, 3, 1).flatten(2)).float().transpose(1, 2)
+        context = self.gather(_in_bands(self.squeeze(local), 1)).float()
         for convolution in self.context:
             context = context + convolution(_rms_norm(context)).relu()
-        spread = self.spread(_rms_norm(context).transpose(1, 2))
-        spread = spread.reshape(features.shape[0], -1, BANDS, SPREAD_WIDTH).permute(0, 3, 1, 2)
-        local = (local + self.widen(spread)).relu()
+        local = (local + self.widen(_in_bands(self.spread(_rms_norm(context)), BANDS))).relu()
         local = local + self.late(local).relu()
         mid, side, cancelled, kick = self.leave(self.last(local).relu()).float().sigmoid().unbind(1)
         return mid, side, 2 * cancelled - 1, kick
@@ -70,8 +70,10 @@ def write(model: BassModel, path: Path, provenance: Provenance) -> float:
     )
 
 
-def _local_convolution(dilation: int) -> nn.Conv2d:
-    return nn.Conv2d(LOCAL_WIDTH, LOCAL_WIDTH, 3, padding=(dilation, 1), dilation=(dilation, 1))
+def _in_bands(values: Tensor, bands: int) -> Tensor:
+    """The values of each grain, dealt out to so many bands."""
+    batch, channels, _, width = values.shape
+    return values.permute(0, 2, 3, 1).reshape(batch, -1, bands, channels * width // bands).permute(0, 3, 1, 2)
 
 
 def _rms_norm(context: Tensor) -> Tensor:

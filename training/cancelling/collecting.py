@@ -10,11 +10,11 @@ from dsp.core.network import Network
 from dsp.remove.cancel.scales import LONG, SHORT, Scale
 from dsp.work import core_count
 from training.cancelling.examples import Example, example_of
-from training.cancelling.mixes import Mix, random_mix, remixed
+from training.cancelling.mixes import Mix, remixed, training_mix
 from training.recipe import Run
 
 # Remixes of a song cost far less than new songs.
-REMIXES = {SHORT: 2, LONG: 1}
+REMIXES = {SHORT: 3, LONG: 1}
 
 _network = cache(Network)
 
@@ -34,9 +34,10 @@ def _examples_of_song(
     run: Run, scale: Scale, short_file: bytes | None, held: bool, number: int
 ) -> list[Example]:
     folder, short = "held" if held else "train", _network(short_file) if short_file else None
+    multitracks = [] if held else run.multitrack_folders()
 
     def mix_of(seed: int) -> Mix:
-        return run.cached(f"mixes/{folder}/{seed}", partial(random_mix, seed, held=held))
+        return run.cached(f"mixes/{folder}/{seed}", partial(training_mix, seed, multitracks, held=held))
 
     def make() -> list[Example]:
         random, mix = np.random.default_rng([number, scale.size]), mix_of(number)

@@ -1,16 +1,20 @@
 """Short songs with a known loop, as varied as we can make them."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 
 from dsp.align.template import Template
 from dsp.core.arrays import Indices
+from dsp.core.resampling import resample
 from dsp.values import Loop, Occurrence
 from dsp.work import Audio, excerpt
 from training.cancelling import bands
+from training.cancelling.sequenced import sequenced
 from training.songs import effects
 from training.songs.effects import RATE, at_level
 from training.songs.patches import between, pick, sometimes
@@ -28,7 +32,22 @@ def random_mix(seed: int, *, held: bool = False) -> Mix:
     random = np.random.default_rng([seed, 4, held])
     cycles = pick(random, (2, 3, 4, 4, 4, 5))
     mark = int(cycles > 2 and random.random() < 0.35)
-    band = bands.random_band(random, cycles, held)
+    return mix_of(random, bands.random_band(random, cycles, held), cycles, mark)
+
+
+def training_mix(seed: int, multitracks: Sequence[Path], *, held: bool) -> Mix:
+    """Half are random mixes. Those alone teach a network to take low notes that are not the loop's."""
+    if seed % 2 == 0:
+        return random_mix(seed, held=held)
+    random = np.random.default_rng([seed, 5, held])
+    cycles, band = pick(random, (3, 4, 5, 5, 6)), None
+    if multitracks and random.random() < 0.65:
+        band = sequenced(random, cycles, pick(random, multitracks))
+    return mix_of(random, band or bands.synthesised(random, cycles), cycles, int(random.random() < 0.35))
+
+
+def mix_of(random: Generator, band: bands.Band, cycles: int, mark: int) -> Mix:
+    """The loop plays alone in the cycle numbered `mark`."""
     frames, beat = len(band.loop[0]), band.period / 4
     edges = np.minimum(np.arange(cycles + 1) * band.period, frames).round().astype(int)
     looseness = pick(random, (0, 0, 0.4, 0.4, 1))
@@ -54,6 +73,9 @@ def remixed(mix: Mix, other: Mix, random: Generator) -> Mix:
     rest = (donor.template.source - donor.loop)[donor.template.loop.span.end :]
     if kind < 0.1:
         rest = at_level(rest) + at_level(effects.coloured(random, mix.loop[end:], 10), -4)
+    elif random.random() < 0.2:
+        # Low notes are seldom in the rest otherwise.
+        rest = resample(rest[: len(rest) // 2], 1, between(random, 1.5, 3), "MQ")
     rest = np.roll(rest, round(template.loop.length * int(random.integers(1, 16)) / 16), axis=0)
     rest = at_level(np.resize(rest[:, :: pick(random, (1, -1))], mix.loop[end:].shape))
     if np.array_equal(mix.loop[:, 0], mix.loop[:, 1]) or random.random() < 0.2:

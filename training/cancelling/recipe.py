@@ -19,9 +19,7 @@ MAX_GRADIENT_NORM = 100.0
 
 
 def train_scale(scale: Scale, description: str | None, steps: int, short_file: bytes | None = None) -> None:
-    run = Run.parse(
-        f"training.cancelling.{scale.name}", description, songs=600, steps=steps, multitracks=False
-    )
+    run = Run.parse(f"training.cancelling.{scale.name}", description, songs=600, steps=steps)
     seen = examples_of(run, scale, short_file, run.songs, held=False)
     unseen = examples_of(run, scale, short_file, max(1, round(HELD_OUT_SHARE * run.songs)), held=True)
     if not (unseen and seen):
@@ -46,5 +44,5 @@ def train_scale(scale: Scale, description: str | None, steps: int, short_file: b
         checkpoint=run.checkpoint(label_of(scale, short_file)),
     )
     path = run.out / f"{scale.network}.onnx"
-    data = f"Random mixes 0 to {run.songs - 1}, and {REMIXES[scale]} remixes of each"
+    data = run.data(f"Mixes 0 to {run.songs - 1}, and {REMIXES[scale]} remixes of each")
     write(model, scale, path, Provenance(run.command, run.seed, data))

@@ -26,7 +26,7 @@ from dsp.kinds.repeats import REPEAT_BANDS, find_repeats
 from dsp.values import KINDS, Grid, Span
 from dsp.work import QUIET, core_count
 from training.export import Provenance, export
-from training.kinds.layers import Convolution, muon
+from training.layers import Convolution, muon
 from training.loop import Plan, seeded, train
 from training.music.studio import Genre, produce
 from training.recipe import Run

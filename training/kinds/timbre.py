@@ -13,9 +13,9 @@ from dsp.kinds.timbre_features import FEATURES
 from dsp.values import KINDS
 from training.export import Provenance, export
 from training.kinds.clips import render_clips
-from training.kinds.layers import muon
 from training.kinds.remixing import BATCH, Batch, batches
 from training.kinds.timbre_model import TimbreNetwork
+from training.layers import muon
 from training.loop import Plan, seeded, train
 from training.recipe import Run
 

@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from dsp.kinds.bands import BANDS
 from dsp.kinds.timbre_features import FEATURES
 from dsp.values import KINDS
-from training.kinds.layers import Convolution, Residual, unfolded
+from training.layers import Convolution, Residual, unfolded
 
 WIDTHS = (16, 32, 48, 96)
 CONTEXT_WIDTH, CONTEXT_DILATIONS, SQUEEZED = 192, (1, 2, 4, 8), 16

@@ -13,7 +13,7 @@ from dsp.core.arrays import AnyArray
 from dsp.solos.descriptors import ROWS_PER_STEP
 from dsp.solos.detector import NETWORK
 from training.export import Provenance
-from training.kinds.layers import muon
+from training.layers import muon
 from training.loop import Plan, seeded, train
 from training.recipe import Run
 from training.solos.examples import Example, examples_of

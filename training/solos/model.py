@@ -14,7 +14,7 @@ from torch.nn import functional
 from dsp.solos.descriptors import ROWS_PER_STEP
 from dsp.solos.spectrogram import BANDS, PLANES
 from training.export import Provenance, export
-from training.kinds.layers import Convolution
+from training.layers import Convolution
 from training.solos.examples import NOTES
 
 # What lies at these multiples of a pitch speaks for it or, between the harmonics, against it.

@@ -1,4 +1,4 @@
-"""The layers that both networks are built from, and their optimiser."""
+"""The layers that the convolutional networks are built from, and their optimiser."""
 
 import torch
 from torch import Tensor, nn
