@@ -33,6 +33,12 @@ RHYTHM_DUCKING = 0.7
 SPLEETER_WEIGHT = 0.75
 # A voice that only Spleeter hears is this sure. It often takes a guitar or a lead synth for one.
 SPLEETER_ALONE = 0.15
+# And one that only our network hears, if it has no doubt. More also takes lead synths.
+OURS_ALONE = 0.25
+# Spleeter is deaf to some voices. In such a song, the voice gets this much of what only our network hears.
+OURS_WHERE_DEAF = 0.6
+# Our network must give the voice well over this share of a song's power, for Spleeter to count as deaf.
+FAINT_VOICE = 0.03
 # The range in which a voice is told from a backing: 130 Hz to 4 kHz.
 VOICE_BANDS = slice(12, 170)
 
@@ -42,7 +48,7 @@ class Guide:
     """`masks` has the shape (kinds, mid and side, grains, bands) and adds up to 1 over the kinds.
 
     `magnitudes` are the song's, in the shape of one kind's mask. `power` is each grain's in the voice's
-    range, and `sure_voice` what of it both networks call a voice.
+    range, and `sure_voice` what of it is surely a voice.
     """
 
     masks: Floats
@@ -54,7 +60,8 @@ class Guide:
 def guide_of(song: BarLocked, spleeter: Network | None, work: Work) -> Guide:
     masks = work.allocate((len(KINDS), 2, song.grains, BANDS))
     magnitudes = work.allocate(masks.shape[1:])
-    total, sure = np.zeros((2, song.grains), np.float32)
+    missed = work.allocate(masks.shape[2:])
+    total, sure, by_ours, by_both = np.zeros((4, song.grains), np.float32)
 
     def listen(block: Span) -> None:
         rows, inner = slice(*block), slice(MARGIN, MARGIN + block.length)
@@ -73,11 +80,18 @@ def guide_of(song: BarLocked, spleeter: Network | None, work: Work) -> Guide:
             set_voice(shares, SPLEETER_WEIGHT * voice + (1 - SPLEETER_WEIGHT) * shares[VOCALS])
         powers = pooled_product(spectra[:, inner], spectra[:, inner])
         mid = powers[0, :, VOICE_BANDS]
-        agreed = voice * (ours + SPLEETER_ALONE * (voice - ours))
+        missed[rows] = np.maximum(ours - voice, 0)
+        agreed = voice * (ours + SPLEETER_ALONE * (voice - ours)) + OURS_ALONE * missed[rows] ** 3
         masks[:, :, rows], magnitudes[:, rows] = shares, np.sqrt(powers)
-        total[rows], sure[rows] = mid.sum(axis=1), np.vecdot(mid, agreed[:, VOICE_BANDS])
+        total[rows] = mid.sum(axis=1)
+        for sums, share in ((sure, agreed), (by_ours, ours * ours), (by_both, ours * voice)):
+            sums[rows] = np.vecdot(mid, share[:, VOICE_BANDS])
 
     work.run(listen, blocks(0, song.grains, BLOCK_GRAINS))
+    deafness = max(0, by_ours.sum() - by_both.sum()) / (by_ours.sum() + FAINT_VOICE * total.sum() + TINY)
+    for start, end in blocks(0, song.grains, BLOCK_GRAINS) if deafness else ():
+        some = masks[:, :, start:end]
+        set_voice(some, np.minimum(some[VOCALS] + OURS_WHERE_DEAF * deafness * missed[start:end], 1))
     return Guide(masks, magnitudes, total, sure)
 
 

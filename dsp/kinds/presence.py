@@ -12,7 +12,7 @@ from dsp.kinds.guide import Guide, guide_of, set_voice
 from dsp.values import KINDS, Kind, Span
 from dsp.work import QUIET, Audio, blocks, peak_of
 
-# A second is sung if both networks give this share of its power to a voice. Lower also takes lead synths.
+# A second is sung if this share of its power is surely a voice. Lower also takes lead synths.
 SURE_SHARE = 0.07
 # A song has a voice if so many seconds are sung, or this share of a short one.
 SUNG_SECONDS, SUNG_SHARE = 3.0, 0.1
