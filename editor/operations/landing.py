@@ -12,7 +12,7 @@ from editor.keys import tagged_key
 from editor.operations.catalog import OPERATIONS
 from editor.operations.definition import Result
 from editor.operations.importing import Imported
-from editor.operations.naming import titles
+from editor.operations.naming import AMONG_SISTERS, titles
 from editor.operations.task import Outcome, Stored
 from editor.project.edits import loops, results, sections, tracks, tree
 from editor.project.edits.clips import carried
@@ -190,8 +190,10 @@ def _land_split(
     palette = RESIDUAL_COLOURS if marks else tracks.PALETTE
     new: list[Track] = []
     second = OPERATIONS[recipe.operation].second_name
+    kinds = Counter(output.kind for _, output in outputs)
     for title, output in sorted(outputs, key=lambda pair: _rank(pair[1].kind)):
         if output.name not in owners:
+            title = AMONG_SISTERS.get(title, title) if output.kind and kinds[output.kind] > 1 else title
             named = replace(project, tracks=(*project.tracks, *new))
             colour = marks.get(title) or output.colour or tracks.next_colour(named, palette)
             room = NOTES_HEIGHT if output.notes and len(outputs) == 2 else height

@@ -7,6 +7,9 @@ from editor.project.edits.names import unique_name
 from editor.project.model import Project, Recipe, Track
 from editor.project.tree import ancestors, find_split, parts_of
 
+# A stem that would have the name of the group that it is in.
+AMONG_SISTERS = {"Drums": "Mixed drums", "Other": "Mixed instruments"}
+
 
 def titles(project: Project, recipe: Recipe, outputs: Sequence[str]) -> list[str]:
     """A removal gives Loop A and Without A, and the next one Loop B and Without A, B."""

@@ -8,8 +8,8 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
 
 from editor import __version__
 from editor.audio.sound_tracks import Song
@@ -21,6 +21,7 @@ from editor.ui.window import Window
 SIGNAL_POLL_MILLISECONDS = 200
 # A worker thread gives the window the GIL after this long. Python's 5 ms adds up over one repaint.
 SWITCH_SECONDS = 0.001
+TITLE_BAR_PX = 40
 
 
 def run_editor(path: Path | None, *, demo: bool = False, songs: Sequence[Song] = ()) -> int:
@@ -40,10 +41,19 @@ def make_editor() -> tuple[QApplication, Window]:
     show_unexpected_errors(window)
     _leave_on_signals(window)
     application.file_opened.connect(FinderFiles(window).take)
-    window.show()
+    show_within(window, window.screen().availableSize())
     # Qt's modules are many objects that never die, and a full collection would stop the window to visit them.
     gc.freeze()
     return application, window
+
+
+def show_within(window: QWidget, screen: QSize) -> None:
+    """Maximised, where its title bar would push the status bar off the screen, and that helps."""
+    too_large = window.width() > screen.width() or window.height() + TITLE_BAR_PX > screen.height()
+    if too_large and window.minimumSizeHint().width() <= screen.width():
+        window.showMaximized()
+    else:
+        window.show()
 
 
 def keep_repaints_prompt() -> None:

@@ -16,7 +16,7 @@ from editor.project import schema
 from editor.project.document import Document
 from editor.project.edits import clips, loops, sections, tracks, tree
 from editor.project.tree import all_splits, audible_tracks, flattened, sisters
-from tests.editor.operations.branches import Workbench
+from tests.editor.operations.branches import NAMES, Workbench
 from tests.editor.project.samples import noise, project_of
 
 FRAMES = 8000
@@ -281,3 +281,11 @@ def test_a_random_run_of_operations_merges_reruns_moves_and_undo_sounds_like_the
         assert len(set(bench.names)) == len(bench.names)
     assert bench.runs > 3
     assert schema.decode(schema.encode(bench.project)) == bench.project
+
+
+def test_no_stem_has_the_name_of_its_group(bench, monkeypatch):
+    monkeypatch.setitem(NAMES, "stems", ("Drums", "Kick", "Other"))
+    bench.run("stems", "A")
+    assert bench.names == ["A", "Mixed drums", "Kick", "Other"]
+    bench.rerun("Kick")
+    assert bench.names == ["A", "Mixed drums", "Kick", "Other"]
