@@ -1,12 +1,13 @@
 import numpy as np
 
+from dsp.kinds.bands import BANDS
 from dsp.kinds.guide import VOCALS, Guide
 from dsp.kinds.pooling import pool_masks, regain_voice
 from dsp.values import KINDS
 from dsp.work import QUIET
 
-GRAINS, BANDS = 600, 48
-LOW, MIDDLE, HIGH = slice(0, 16), slice(16, 32), slice(32, 48)
+GRAINS = 600
+SUB, LOW, MIDDLE, HIGH = slice(0, 6), slice(6, 22), slice(22, 38), slice(38, 54)
 
 
 def notes(seed):
@@ -17,7 +18,9 @@ def guide_to(*sounds):
     """Each sound is its bands, its level in each grain, and the kind that it is taken for."""
     magnitudes = np.zeros((2, GRAINS, BANDS), np.float32)
     masks = np.zeros((len(KINDS), *magnitudes.shape), np.float32)
+    masks[KINDS.index("other")] = 1
     for bands, levels, kind in sounds:
+        masks[..., bands] = 0
         magnitudes[..., bands], masks[KINDS.index(kind), ..., bands] = levels, 1
     return Guide(masks, magnitudes, *np.zeros((2, GRAINS), np.float32))
 
@@ -32,6 +35,12 @@ def test_the_voice_regains_a_double_that_follows_it_and_no_instrument():
     assert share(guide, VOCALS, HIGH) > 0.7
     assert share(guide, VOCALS, LOW) < 0.15
     np.testing.assert_allclose(guide.masks.sum(axis=0), 1, atol=1e-4)
+
+
+def test_a_bass_that_plays_with_the_voice_is_not_regained():
+    guide = guide_to((SUB, notes(2), "bass"), (MIDDLE, notes(2), "vocals"))
+    regain_voice(guide, QUIET)
+    assert share(guide, VOCALS, SUB) < 0.01
 
 
 def test_a_mistake_in_one_place_is_lessened_by_the_rest_of_the_song():
