@@ -7,7 +7,7 @@ band, and so does the separation by kind, which hears the whole spectrum and kno
 from scipy import fft
 
 from dsp.bass.basis import roll_off
-from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
+from dsp.bass.low_band import LOW_RATE, to_low_band
 from dsp.bass.model import masked_parts
 from dsp.core.network import Network
 from dsp.kinds.models import Models
@@ -26,13 +26,9 @@ def low_bass(
     """The bass of `low`, which is the song's low band times `gain`."""
     kick = cancelled_kick(low, work.part(0, 0.2))
     weight = DEMUCS_WEIGHT if models.demucs else SEQUENCED_WEIGHT if kick.any() else PLAYED_WEIGHT
-    heard = song
-    if kick.any() and not models.demucs:
-        heard = from_low_band(kick, rate, len(song), -1 / gain, work.part(0.2, 0.22))
-        heard += song
-    found = isolate_kind(heard, rate, "bass", None, models, work.part(0.22, 0.85), timed_by=song)
+    found = isolate_kind(song, rate, "bass", None, models, work.part(0.2, 0.85))
     by_kind = 0 * low if found is None else to_low_band(found, rate, gain, work.part(0.85, 0.87))
-    del found, heard
+    del found
     bass = masked_parts(low, kick, cutoff_hz, work.part(0.87, 1)).bass
     size = fft.next_fast_len(len(low) + LOW_RATE, real=True)
     passed = weight * roll_off(fft.rfftfreq(size, 1 / LOW_RATE), cutoff_hz)
