@@ -32,10 +32,11 @@ class Clues(NamedTuple):
     missing: Floats
 
 
-# In log odds. `python -m training.constants.alignment` fits them, but these values are older than that
-# script. They were fitted on tracker modules and synthesised songs; which ones was not recorded.
-BIAS = 3.4
-WEIGHTS = {"waveform": 16.0, "detail": 4.0, "equal": 3.0, "covered": -5.2, "weak": -6.5, "missing": -7.5}
+# In log odds, as `python -m training.constants.alignment` fits them.
+BIAS = 1.92
+WEIGHTS = {"waveform": 5.2, "detail": 4.07, "equal": 6.91, "covered": -0.84, "weak": -9.45, "missing": -6.18}
+# Added to those. A missed occurrence leaves the whole loop in the song, while cancelling spares a false one.
+MISS_COST = 1.5
 SURE_WAVEFORM = 0.15  # A higher correlation of the waveform makes it no surer that the loop plays.
 SURE = 4.0  # Log odds saturate here, since neighbouring steps err together.
 # Beyond that the closer correlation wins among candidates, and a loop in phase is found however quiet.
@@ -82,6 +83,7 @@ class MarkFeatures:
 def evidence(clues: Clues, activity: Floats, *, steady: bool) -> Floats:
     """For each step, above 0 where the loop seems to play. Where the loop is silent nothing can be told."""
     odds = BIAS + sum(WEIGHTS[name] * values for name, values in regressors(clues)._asdict().items())
+    odds += MISS_COST
     # Under drift the right lag is in phase only now and then, and so is a wrong one.
     bonus = DETAIL_BONUS * clues.detail + (WAVEFORM_BONUS * clues.waveform if steady else 0)
     return np.asarray(np.minimum(activity, MOST_ACTIVITY) * (np.tanh(odds / SURE) + bonus), np.float32)
