@@ -20,6 +20,8 @@ SAME_STEM, SAME_ROLE = 0.9, 0.6
 FRAGMENT_SHARE, SAME_BARS = 0.025, 0.95
 # A stem is still itself with this share of another added.
 FAINT_BESIDE = 0.25
+# A song may have a sub and a bass above it. More stems than that are the notes of one line.
+MOST_BASSES = 2
 
 
 @dataclass(eq=False)
@@ -84,9 +86,10 @@ def without_fragments(stems: list[Draft], *, layers: bool) -> list[Draft]:
     Without `layers`, all of a kind are joined.
     """
     faint = FRAGMENT_SHARE * sum(stem.energy for stem in stems)
+    one_bass = sum(stem.kind == "bass" for stem in stems) > MOST_BASSES
 
     def belongs(stem: Draft, host: Draft) -> bool:
-        if not layers:
+        if not layers or (one_bass and stem.kind == "bass"):
             return stem.kind == host.kind
         own, hosts, either = (
             sum(span.length for span in joined(plays))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from dsp.stems.merging import Draft, at_most
+from dsp.stems.merging import Draft, at_most, without_fragments
 from dsp.stems.traits import traits_of
 from dsp.values import Span
 
@@ -41,3 +41,11 @@ def test_kinds_are_joined_last(most, roles):
 def test_stems_of_one_role_are_told_apart(stems, traits):
     found = traits_of(stems, HERTZ)
     assert [found[stem] for stem in stems] == traits
+
+
+@pytest.mark.parametrize(("basses", "left"), [(2, 2), (5, 1)])
+def test_a_bass_line_is_not_parted_into_its_notes(basses, left):
+    notes = [draft("bass", plays=(20 * k, 20 * k + 20)) for k in range(basses)]
+    stems = without_fragments([*notes, draft("kick"), draft("hats")], layers=True)
+    assert sorted(stem.role for stem in stems) == ["bass"] * left + ["hats", "kick"]
+    assert sum(stem.audio for stem in stems) == pytest.approx(basses + 2)
