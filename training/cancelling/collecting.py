@@ -14,7 +14,9 @@ from training.cancelling.mixes import Mix, remixed, training_mix
 from training.recipe import Run
 
 # Remixes of a song cost far less than new songs.
-REMIXES = {SHORT: 3, LONG: 1}
+REMIXES = 3
+# The share of remixes with rumble. Long grains resolve it, and would else take it for the loop's bass.
+RUMBLING = {SHORT: 0.3, LONG: 0.7}
 
 _network = cache(Network)
 
@@ -41,8 +43,8 @@ def _examples_of_song(
 
     def make() -> list[Example]:
         random, mix = np.random.default_rng([number, scale.size]), mix_of(number)
-        donors = random.integers(number + 1, size=REMIXES[scale]).tolist()
-        mixes = [mix, *(remixed(mix, mix_of(donor), random) for donor in donors)]
+        donors = random.integers(number + 1, size=REMIXES).tolist()
+        mixes = [mix, *(remixed(mix, mix_of(donor), random, RUMBLING[scale]) for donor in donors)]
         return [example for each in mixes if (example := example_of(each, scale, short, random))]
 
     return run.cached(f"{label_of(scale, short_file)}/{folder}/{number}", make)

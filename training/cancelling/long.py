@@ -8,4 +8,4 @@ from resources.networks import network_bytes
 from training.cancelling.recipe import train_scale
 
 if __name__ == "__main__":
-    train_scale(LONG, __doc__, 4500, network_bytes(SHORT.network))
+    train_scale(LONG, __doc__, 8000, network_bytes(SHORT.network))

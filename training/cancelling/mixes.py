@@ -65,7 +65,7 @@ def mix_of(random: Generator, band: bands.Band, cycles: int, mark: int) -> Mix:
     return Mix(Template(song, Loop(places[mark], band.period, occurrences)), song - rest)
 
 
-def remixed(mix: Mix, other: Mix, random: Generator) -> Mix:
+def remixed(mix: Mix, other: Mix, random: Generator, rumble_chance: float) -> Mix:
     """The same loop under another rest: its own or the `other`'s, moved, or the loop's own sounds."""
     template = mix.template
     end, kind = template.loop.span.end, random.random()
@@ -80,7 +80,7 @@ def remixed(mix: Mix, other: Mix, random: Generator) -> Mix:
     rest = at_level(np.resize(rest[:, :: pick(random, (1, -1))], mix.loop[end:].shape))
     if np.array_equal(mix.loop[:, 0], mix.loop[:, 1]) or random.random() < 0.2:
         rest = np.repeat(rest[:, :1], 2, axis=1)
-    if random.random() < 0.3:
+    if random.random() < rumble_chance:
         rest += at_level(_rumble(random, len(rest)), random.uniform(-32, -6))
     song = np.concatenate([template.source[:end], mix.loop[end:]])
     song[end:] += rest * np.float32(mix.loop.std() * 10 ** (np.clip(random.normal(-2, 6), -16, 12) / 20))

@@ -44,5 +44,5 @@ def train_scale(scale: Scale, description: str | None, steps: int, short_file: b
         checkpoint=run.checkpoint(label_of(scale, short_file)),
     )
     path = run.out / f"{scale.network}.onnx"
-    data = run.data(f"Mixes 0 to {run.songs - 1}, and {REMIXES[scale]} remixes of each")
+    data = run.data(f"Mixes 0 to {run.songs - 1}, and {REMIXES} remixes of each")
     write(model, scale, path, Provenance(run.command, run.seed, data))
