@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ Outcome = TypeVar("Outcome")
 
 # More threads than this add memory for their blocks, and mostly wait for the GIL.
 MOST_THREADS = 4
+REPORT_SECONDS = 0.1
 
 
 def _in_memory(shape: tuple[int, ...]) -> Audio:
@@ -75,6 +77,28 @@ class Work:
     def run(self, function: Callable[[Item], object], items: Sequence[Item]) -> None:
         """`each`, for a function that writes its outcome in place."""
         deque(self.each(function, items), maxlen=0)
+
+    def side_by_side(self, function: Callable[[Item, Work], object], items: Sequence[Item]) -> None:
+        """`run`, for a few long steps that report their own progress. They all stop when one fails."""
+        fractions, stopped = [0.0] * len(items), threading.Event()
+
+        def report(index: int, fraction: float) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            fractions[index] = fraction
+
+        with ThreadPoolExecutor(thread_count()) as pool:
+            steps = (replace(self, report=partial(report, index)) for index in range(len(items)))
+            pending = {pool.submit(function, *each) for each in zip(items, steps, strict=True)}
+            try:
+                while pending:
+                    done, pending = wait(pending, REPORT_SECONDS, FIRST_EXCEPTION)
+                    for future in done:
+                        future.result()
+                    self.report(sum(fractions) / len(items))
+            finally:
+                stopped.set()
+                pool.shutdown(cancel_futures=True)
 
     def fill(self, shape: tuple[int, ...], rows_of: Callable[[Span], Audio], size: int) -> Audio:
         """A new array, made on all cores in blocks of `size` rows."""

@@ -3,7 +3,7 @@
 This imports no scipy, so the window can use it and still start quickly.
 """
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +15,7 @@ Spectra = NDArray[np.complex64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 AnyArray = NDArray[Any]
+Sample = TypeVar("Sample", np.float32, np.complex64)
 
 # Keeps a division finite. Far under anything heard, in audio that peaks near 1.
 TINY = 1e-12
@@ -47,6 +48,6 @@ def rows_at(values: Floats, places: Doubles) -> Floats:
     return mixed
 
 
-def grains(waves: Floats, size: int, hop: int) -> Floats:
+def grains(waves: NDArray[Sample], size: int, hop: int) -> NDArray[Sample]:
     """From (..., frames) to a view (..., grains, size) of every whole grain."""
     return sliding_window_view(waves, size, axis=-1)[..., ::hop, :]

@@ -1,5 +1,7 @@
 """Windows, framing and the short-time Fourier transform (STFT), inverted by weighted overlap-add."""
 
+from functools import cache
+
 import numpy as np
 from scipy import fft
 
@@ -25,9 +27,12 @@ def root_hann(size: int) -> Floats:
     return np.sqrt(hann(size))
 
 
+@cache
 def sine_window(size: int) -> Floats:
-    """The MDCT's window: `root_hann` half a frame earlier, which makes it symmetric."""
-    return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+    """The MDCT's window: `root_hann` half a frame earlier, which makes it symmetric. Read-only."""
+    window = np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
+    window.flags.writeable = False
+    return window
 
 
 def synthesis_window(analysis: Floats, shape: Floats, hop: int) -> Floats:
@@ -57,6 +62,16 @@ def analyse(audio: Audio, start: int, count: int, window: Floats, hop: int) -> S
     """Shape (channels, grains, bins), where grain k begins at frame `start + k * hop`. Outside is silence."""
     block = excerpt(audio, start, start + (count - 1) * hop + len(window))
     return stft(np.ascontiguousarray(block.T), window, hop)
+
+
+def analyse_mid_side(stereo: Audio, window: Floats, hop: int) -> Spectra:
+    """`stft` of mid and side, in one pass over the audio where `mid_side` and then `stft` take three."""
+    frames = np.ascontiguousarray(stereo).view(np.complex64)[:, 0]
+    # Turning left + i right by 45 degrees gives side + i mid.
+    turned = grains(frames, len(window), hop) * (window * np.complex64((1 + 1j) * 0.5**0.5))
+    side_and_mid = turned.view(np.float32).reshape(-1, len(window), 2).transpose(2, 0, 1)
+    spectra: Spectra = fft.rfft(side_and_mid[::-1])
+    return spectra
 
 
 def analyse_at(audio: Audio, starts: Indices, window: Floats) -> Spectra:

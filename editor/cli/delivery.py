@@ -159,10 +159,11 @@ class Delivery:
             mix, stems = sounds[0], [DeckStem(*sound.label, sound.audio) for sound in sounds[1:]]
             write_stem_file(staging.path_for(folder / mix.file), mix.audio, stems, rate, gain, mix.tags, work)
             return
-        targets = [staging.path_for(folder / sound.file) for sound in sounds]
-        for index, (target, sound) in enumerate(zip(targets, sounds, strict=True)):
+        targets = {sound.file: staging.path_for(folder / sound.file) for sound in sounds}
+
+        def write(sound: Sound, step: Work) -> None:
             write_audio(
-                target,
+                targets[sound.file],
                 sound.audio,
                 rate,
                 self._format,
@@ -170,8 +171,10 @@ class Delivery:
                 chunks=sound.chunks,
                 tags=sound.tags,
                 layouts=self._files.layouts,
-                work=work.nth(index, len(sounds)),
+                work=step,
             )
+
+        work.side_by_side(write, sounds)
 
     def _refuse_overwriting(self, paths: Iterable[Path]) -> None:
         refuse_overwriting(paths, self._call.force, self._inputs)

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.core.arrays import Indices, Spectra
-from dsp.core.channels import mid_side
-from dsp.core.stft import analyse, sine_window, size_at_rate
+from dsp.core.stft import analyse_mid_side, sine_window, size_at_rate
 from dsp.remove.cancel.candidates import BlockSpectra, Timing
 from dsp.remove.cancel.cycle import Cycle, Stretch
 from dsp.remove.cancel.scales import Scale
@@ -70,8 +69,8 @@ class FittedLoop:
     def spectra(self, scale: Scale, audio: Audio) -> Spectra:
         """Mid and side, free of the loop's level and of the rate. One channel counts as two alike."""
         size = size_at_rate(scale.size, self.rate)
-        both = mid_side(np.broadcast_to(audio, (len(audio), 2)), self.spectral_gain(scale))
-        return analyse(both, 0, 2 * len(audio) // size - 1, sine_window(size), size // 2)
+        window = sine_window(size) * np.float32(self.spectral_gain(scale))
+        return analyse_mid_side(np.broadcast_to(audio, (len(audio), 2)), window, size // 2)
 
     def spectral_gain(self, scale: Scale) -> float:
         return self.gain * scale.size / size_at_rate(scale.size, self.rate)

@@ -1,6 +1,7 @@
 """One pass over the song, in which a convolutional network blends the candidate estimates in each cell."""
 
 from collections.abc import Sequence
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -53,8 +54,11 @@ def refine(
     prior: Audio | None = None,
     balance: float = 0.0,
 ) -> Audio:
-    """A song-long estimate of the loop, valid in `blocks` and zero outside the loop's stretches."""
-    estimate = work.allocate(fit.song.shape)
+    """A song-long estimate of the loop, valid in `blocks` and zero outside the loop's stretches.
+
+    A `prior` is refined in place, which spares another song's worth of memory.
+    """
+    estimate = work.allocate(fit.song.shape) if prior is None else prior
     size = size_at_rate(scale.size, fit.rate)
     cells = cells_of(scale, size // 2 + 1)
 
@@ -76,15 +80,18 @@ def refine(
             loop = _balanced(loop, spectra.mix, spectra.fitted, balance)
         return mid_side(synthesise(loop, sine_window(size), size // 2), 1 / fit.spectral_gain(scale))
 
-    def refine_block(block: Span) -> None:
+    def refined_pairs(block: Span) -> list[Audio]:
         span = with_margins(scale, fit.rate, block)
-        for pair in fit.pairs():
-            audio = refined(span, pair)
-            for stretch in (fit.stretches[number] for number in fit.within(block)):
-                start, end = max(stretch.start, block.start), min(stretch.end, block.end)
-                copy_into(estimate[start:end, pair], audio[start - span.start : end - span.start])
+        return [refined(span, pair)[block.start - span.start :] for pair in fit.pairs()]
 
-    work.run(refine_block, [block for block in blocks if fit.within(block)])
+    heard = [block for block in blocks if fit.within(block)]
+    # A block's margin reads its neighbour's prior, so each is stored only once the next one is done.
+    outcomes = pairwise(chain(work.each(refined_pairs, heard), [[]]))
+    for block, (pairs, _) in zip(heard, outcomes, strict=True):
+        for stretch in (fit.stretches[number] for number in fit.within(block)):
+            start, end = max(stretch.start, block.start), min(stretch.end, block.end)
+            for pair, audio in zip(fit.pairs(), pairs, strict=True):
+                copy_into(estimate[start:end, pair], audio[start - block.start : end - block.start])
     return estimate
 
 

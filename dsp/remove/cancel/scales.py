@@ -74,13 +74,14 @@ class Cells:
         self.firsts = np.cumsum(self.widths) - self.widths
         self.heights = (self.firsts + 1) / (scale.size // 2)
         self.count, self._bins = len(self.widths), bins
-        self._owners = np.searchsorted(self.firsts, np.arange(bins), side="right") - 1
+        owners = np.searchsorted(self.firsts, np.arange(bins), side="right") - 1
+        self._bins_in_each = np.bincount(owners, minlength=self.count)
         self._single = min(scale.zones[0][0], bins)
         self._zones = []
         edges = np.cumsum([count for count, _ in scale.zones])
         for first, end in itertools.pairwise(edges):
-            rows = slice(*np.searchsorted(self._owners, (first, end)))
-            members = (self._owners[rows, None] == np.arange(first, end)).astype(np.float32)
+            rows = slice(*np.searchsorted(owners, (first, end)))
+            members = (owners[rows, None] == np.arange(first, end)).astype(np.float32)
             self._zones.append((rows, slice(first, end), members))
 
     def pool(self, plane: Floats) -> Floats:
@@ -94,7 +95,7 @@ class Cells:
 
     def spread(self, values: Floats | Spectra) -> Spectra:
         """Each cell's value in all its bins."""
-        return np.take(values.astype(np.complex64, copy=False), self._owners, axis=-1, mode="clip")
+        return np.repeat(values.astype(np.complex64, copy=False), self._bins_in_each, axis=-1)
 
 
 @cache

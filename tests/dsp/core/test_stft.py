@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from dsp.core import stft
+from dsp.core.channels import mid_side
 
 
 @pytest.mark.parametrize(("window", "hop"), [(stft.hann(64), 16), (stft.hann(64), 24), (stft.hann(64), 32)])
@@ -30,3 +31,9 @@ def test_grains_anywhere_equal_grains_a_hop_apart(noise):
 
 def test_a_grain_lasts_as_long_at_any_rate():
     assert [stft.size_at_rate(2048, rate) for rate in (22050, 44100, 48000)] == [1024, 2048, 2304]
+
+
+def test_mid_and_side_in_one_pass_equal_those_in_two(noise):
+    stereo, window = noise(4096, 3)[:, 1:], stft.hann(256)
+    expected = stft.analyse(mid_side(stereo), 0, 31, window, 128)
+    np.testing.assert_allclose(stft.analyse_mid_side(stereo, window, 128), expected, atol=1e-4)
