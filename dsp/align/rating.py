@@ -38,17 +38,17 @@ class MatchClues(NamedTuple):
 
 
 # From `python -m training.constants.match`.
-BIAS = 0.02
+BIAS = 0.28
 WEIGHTS = MatchClues(
-    uncancelled=-0.99,
-    unmasked=-0.19,
-    lacking=-0.28,
+    uncancelled=-1.02,
+    unmasked=-0.2,
+    lacking=-0.29,
     covered=0.06,
-    pattern=0.81,
-    unrelated=-4.45,
-    coherence=-0.35,
-    incoherence=-1.02,
-    similarity=-0.58,
+    pattern=0.51,
+    unrelated=-4.79,
+    coherence=-0.51,
+    incoherence=-1.1,
+    similarity=-0.48,
 )
 
 
