@@ -36,7 +36,7 @@ class Clues(NamedTuple):
 BIAS = 1.92
 WEIGHTS = {"waveform": 5.2, "detail": 4.07, "equal": 6.91, "covered": -0.84, "weak": -9.45, "missing": -6.18}
 # Added to those. A missed occurrence leaves the whole loop in the song, while cancelling spares a false one.
-MISS_COST = 1.5
+MISS_COST = 1.0
 SURE_WAVEFORM = 0.15  # A higher correlation of the waveform makes it no surer that the loop plays.
 SURE = 4.0  # Log odds saturate here, since neighbouring steps err together.
 # Beyond that the closer correlation wins among candidates, and a loop in phase is found however quiet.

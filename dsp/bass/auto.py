@@ -7,7 +7,7 @@ band, and so does the separation by kind, which hears the whole spectrum and kno
 from scipy import fft
 
 from dsp.bass.basis import roll_off
-from dsp.bass.low_band import LOW_RATE, to_low_band
+from dsp.bass.low_band import LOW_RATE, from_low_band, to_low_band
 from dsp.bass.model import masked_parts
 from dsp.core.network import Network
 from dsp.kinds.models import Models
@@ -18,6 +18,9 @@ from dsp.work import QUIET, Audio, Work
 # The say of the separation by kind. It is the better of the two on sub basses and real instruments, and the
 # worse on sequenced songs, whose kick cancels.
 SEQUENCED_WEIGHT, PLAYED_WEIGHT, DEMUCS_WEIGHT = 0.5, 0.75, 0.85
+# The kinds hear the song less this share of the kick. More frees a bass that falls on the kick, and less
+# keeps a note that was cancelled for one.
+KICK_TAKEN = 0.5
 
 
 def low_bass(
@@ -26,9 +29,13 @@ def low_bass(
     """The bass of `low`, which is the song's low band times `gain`."""
     kick = cancelled_kick(low, work.part(0, 0.2))
     weight = DEMUCS_WEIGHT if models.demucs else SEQUENCED_WEIGHT if kick.any() else PLAYED_WEIGHT
-    found = isolate_kind(song, rate, "bass", None, models, work.part(0.2, 0.85))
+    heard = song
+    if kick.any() and not models.demucs:
+        heard = from_low_band(kick, rate, len(song), -KICK_TAKEN / gain, work.part(0.2, 0.22))
+        heard += song
+    found = isolate_kind(heard, rate, "bass", None, models, work.part(0.22, 0.85), timed_by=song)
     by_kind = 0 * low if found is None else to_low_band(found, rate, gain, work.part(0.85, 0.87))
-    del found
+    del found, heard
     bass = masked_parts(low, kick, cutoff_hz, work.part(0.87, 1)).bass
     size = fft.next_fast_len(len(low) + LOW_RATE, real=True)
     passed = weight * roll_off(fft.rfftfreq(size, 1 / LOW_RATE), cutoff_hz)
