@@ -15,6 +15,8 @@ from scipy.optimize import linear_sum_assignment
 from dsp.core.power import energy_of
 from dsp.core.sdr import decibels, sdr
 from dsp.core.stft import analyse, hann, size_at_rate
+from dsp.kinds.installed import installed_network
+from dsp.kinds.models import Models
 from dsp.stems.extraction import extract_stems
 from dsp.synth.song import Song
 from dsp.work import Audio
@@ -56,10 +58,10 @@ def ideal_mask_sdr(song: Song) -> float:
 
 def main() -> None:
     arguments = songs.parser(__doc__).parse_args()
-    rows, named = [], []
+    rows, named, models = [], [], Models(installed_network("vocals"))
     for song in songs.songs(arguments.folder, arguments.limit):
         began = time.process_time()
-        stems = extract_stems(song.mix, song.rate).stems
+        stems = extract_stems(song.mix, song.rate, models=models).stems
         seconds_a_minute = (time.process_time() - began) * 60 * song.rate / song.frames
         pairs = paired(song, [stem.audio for stem in stems])
         for part in song.parts:

@@ -35,9 +35,9 @@ def basic(mix: Mix) -> float:
     return sdr(mix.rest[AFTER_SOLO], (mix.song - removed)[AFTER_SOLO])
 
 
-def out_of_phase(cycle):
+def out_of_phase(cycle, seed=0):
     """The loop with new phases each time round."""
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(seed)
     return sum(laid(dispersed(cycle, RATE, random), [place]) for place in PLACES)
 
 
@@ -116,9 +116,11 @@ def test_a_tail_is_followed_past_the_last_occurrence():
 
 
 def test_free_running_synths_come_out_better_than_by_magnitudes_alone():
-    chords = out_of_phase(sound("chords"))
-    mix = Mix(laid(sound("drums")) + chords, lead())
-    assert mix.score() > basic(mix)
+    mixes = [Mix(laid(sound("drums")) + out_of_phase(sound("chords"), seed), lead()) for seed in range(3)]
+    gains = [mix.score() - basic(mix) for mix in mixes]
+    # The lead shares the chords' pitches, so an unlucky draw of phases gains nothing.
+    assert np.mean(gains) > 1
+    assert min(gains) > -0.3
 
 
 def test_balance_trades_leftover_loop_against_damage():
