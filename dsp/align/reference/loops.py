@@ -17,13 +17,17 @@ from dsp.align.reference.equalising import filtered, fitted_filter
 from dsp.align.reference.matched import Matched
 from dsp.align.reference.speed import aligned, at_speed
 from dsp.align.search import Search
-from dsp.align.template import Template
+from dsp.align.template import Placed, Template
+from dsp.core.power import energy_of
 from dsp.values import Loop, Occurrence, Span
 from dsp.work import Audio, Work
 
 TAIL_SHARE = 0.03  # Of a loop file's energy, which may ring on past its period.
 TRIMMED_SECONDS = 0.06  # A loop's file may be cut this much shorter than its period.
 WEAKEST_PAIR = 0.02  # Of the strongest pair's vote.
+# Any loop fits under a song if it is turned down far enough. So with less than this share of the song's
+# energy (-12 dB), the waveform must confirm it in one of its best few places.
+FAINT_SHARE, BEST_PLACES = 0.06, 8
 
 
 def matched_loop(song: Audio, rate: int, reference: Audio, work: Work) -> Matched:
@@ -42,6 +46,8 @@ def matched_loop(song: Audio, rate: int, reference: Audio, work: Work) -> Matche
         response = fitted_filter(song, reference, routing, places, search.analyser, work.part(0.97, 0.97))
         source = filtered(reference, response, work.part(0.97, 1))
         source = _with_tail(song, source, loop, search.analyser)
+        if _fits_by_chance(song, Template(source, loop, in_song=False), search.analyser):
+            loop = replace(loop, occurrences=())
     positions = tuple(each.position for each in loop.occurrences or ())
     return Matched(Template(source, loop, in_song=False), found.speed, loop.length, positions)
 
@@ -59,6 +65,16 @@ def _located(search: Search, work: Work) -> Loop:
     period = find_period(candidates, guess, tolerance, search.features, search.analyser)
     start = max(0, min(onset, length - round(period.frames)))
     return search.follow(candidates, start, period, work.part(0.3, 1))
+
+
+def _fits_by_chance(song: Audio, template: Template, analyser: Analyser) -> bool:
+    best = sorted(template.occurrences, key=lambda each: -each.match * (each.end - each.start))[:BEST_PLACES]
+    places = {Span(each.start, each.end): each.position - template.loop.start for each in best}
+    own = sum(energy_of(Placed(template).audio(span)) for span in places)
+    if own > FAINT_SHARE * sum(energy_of(song[slice(*span)]) for span in places):
+        return False
+    fits = (fit_lag(song, template.source, lag, span, analyser) for span, lag in places.items())
+    return not any(each.reliable or each.drifting for each in fits)
 
 
 def _commonest_gap(candidates: list[Candidate], shortest: float, longest: float, reach: int) -> float | None:

@@ -43,6 +43,18 @@ def test_a_loop_is_found_wherever_it_plays(spoil):
     assert sdr(played, laid_out(played + lead(), spoil(loop))) > 28
 
 
+def test_a_loop_that_is_far_under_the_song_is_found_by_its_waveform():
+    played, rest = 0.1 * track([1, 2, 3, 5, 6], dull(cycle())), lead()
+    assert np.sum(played**2) < 0.03 * np.sum(rest**2)
+    assert sdr(played, laid_out(played + rest, dull(cycle()))) > 15
+
+
+@pytest.mark.parametrize("tune", [4, 5, 7])
+def test_another_loop_is_not_turned_down_until_it_fits(tune):
+    with pytest.raises(InputError, match="not found"):
+        match_reference(track(range(8)) + lead(), RATE, cycle(tune))
+
+
 def test_a_loop_gets_the_songs_eq_and_the_delay_of_each_channel():
     loop, random = dull(cycle()), np.random.default_rng(1)
     played = track([1, 2, 3, 5, 6], loop)
