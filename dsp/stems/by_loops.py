@@ -1,8 +1,12 @@
 """The layers of a song that is made of exact loops. Any other, and what the loops leave, goes `by_kind`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dsp.core.channels import downmix
+from dsp.core.power import energy_of
+from dsp.kinds.presence import is_sung
 from dsp.rhythm.bars import compared_bar
 from dsp.stems.by_kind import tracks_by_kind
 from dsp.stems.limits import USUAL_STEMS
@@ -43,7 +47,7 @@ def tracks_of_passage(passage: Passage, audio: Audio, most: int, work: Work) -> 
         else:
             bars = max(1, round(layout.layers[first].period * layout.bar / passage.bar))
             tracks += _whole_or_by_kind(passage, layers[first], spectrograms[first], bars, step)
-    return [*tracks, *_left_over(passage, left, most - len(tracks), work.part(0.82, 1))]
+    return [*tracks, *_left_over(passage, audio, left, most - len(tracks), work.part(0.82, 1))]
 
 
 def _whole_or_by_kind(
@@ -63,15 +67,19 @@ def _layout(passage: Passage, audio: Audio, work: Work) -> Layout | None:
     return find_layout(downmix(audio, work), passage.rate, passage.grid.downbeat, bar, work)
 
 
-def _left_over(passage: Passage, left: Audio, most: int, work: Work) -> list[Track]:
+def _left_over(passage: Passage, song: Audio, left: Audio, most: int, work: Work) -> list[Track]:
     """What the loops leave is the lead, unless it holds several kinds or layers that still repeat."""
     spectrogram = passage.bands.spectrogram(left, work.part(0, 0.1))
     kind, purity = passage.vote_on(left, spectrogram)
+    spleeter, audible = passage.models.vocals, energy_of(left) > 10 * LEAST_SHARE * passage.energy
+    # Alone, a lead can pass for half a voice. The networks are surer of a whole song.
+    doubted = purity < ONE_KIND and audible
+    if doubted and spleeter and not is_sung(song, passage.rate, passage.grid, spleeter, work.part(0.1, 0.4)):
+        passage = replace(passage, models=replace(passage.models, vocals=None))
+        kind, purity = passage.vote_on(left, spectrogram)
     track = passage.described(left, spectrogram, kind)
     mixed = purity < (PURE_KIND if passage.kinds_only else ONE_KIND) or (track.repetition and most > 1)
-    if mixed and track.sound.energy > 10 * LEAST_SHARE * passage.energy:
-        return tracks_by_kind(passage, left, most, work.part(0.1, 1))
-    return [track]
+    return tracks_by_kind(passage, left, most, work.part(0.4, 1)) if mixed and audible else [track]
 
 
 def _families(layout: Layout, spectrograms: list[Spectrogram]) -> list[list[int]]:

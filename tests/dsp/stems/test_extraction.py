@@ -4,6 +4,7 @@ from scipy.optimize import linear_sum_assignment
 
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
+from dsp.kinds.models import Models
 from dsp.rhythm import passages
 from dsp.stems import extraction
 from dsp.stems.extraction import extract_stems
@@ -124,6 +125,20 @@ def test_the_same_song_gives_the_same_stems(free_song):
     first, second = (extract_stems(free_song.mix[-5 * RATE :], RATE).stems for _ in range(2))
     for one, other in zip(first, second, strict=True):
         np.testing.assert_array_equal(one.audio, other.audio)
+
+
+class DoubtfulSpleeter:
+    """Hears no voice over a bass, and half a voice in any line that plays alone."""
+
+    def run(self, magnitudes):
+        alone = np.sum(magnitudes[..., :12] ** 2) < 0.01 * np.sum(magnitudes**2)
+        return {"voice": 1.3 * alone * magnitudes, "backing": magnitudes}
+
+
+def test_a_lead_stays_whole_in_a_song_where_nobody_sings(demo):
+    stems = extract_stems(demo.mix, RATE, models=Models(DoubtfulSpleeter())).stems
+    assert [stem.role for stem in stems] == ["drums", "bass", "chords", "lead"]
+    assert sdr(demo.parts[-1].audio, stems[-1].audio) > 15
 
 
 def test_a_song_without_loops_says_so():
