@@ -30,9 +30,12 @@ def find_model(name: ModelName) -> Path | None:
     return None
 
 
-def model_bytes(name: ModelName) -> bytes | None:
+def model_source(name: ModelName) -> str | bytes | None:
+    """Its path, since ONNX Runtime keeps bytes that it is given. But it may misread one that is not ASCII."""
     path = find_model(name)
-    return path.read_bytes() if path else None
+    if path is None:
+        return None
+    return str(path) if str(path).isascii() else path.read_bytes()
 
 
 def notice_path(model: Path) -> Path:

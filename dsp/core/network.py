@@ -16,7 +16,7 @@ _LOADING = threading.Lock()
 
 
 class Network:
-    """A loaded ONNX model. Several threads may run it at once.
+    """An ONNX model, loaded from its bytes or its path. Several threads may run it at once.
 
     By default it computes on the caller's thread alone, as `Work.each` already fills the cores with blocks.
     `all_cores` is for a model too large to run twice at once: give it its blocks with `Work.in_turn`.
@@ -24,7 +24,7 @@ class Network:
     A model that cannot be loaded or run raises ONNX Runtime's own exception.
     """
 
-    def __init__(self, model: bytes, *, all_cores: bool = False, arena: bool = True) -> None:
+    def __init__(self, model: bytes | str, *, all_cores: bool = False, arena: bool = True) -> None:
         runtime = _runtime()
         options = runtime.SessionOptions()
         options.intra_op_num_threads = core_count() if all_cores else 1

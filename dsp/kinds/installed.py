@@ -2,14 +2,14 @@
 
 from dsp.core.network import Network
 from dsp.errors import InputError
-from resources.pretrained import ModelName, model_bytes
+from resources.pretrained import ModelName, model_source
 
 
 def installed_network(name: ModelName) -> Network | None:
     """None if it is not installed."""
     # A run takes hundreds of megabytes, so none is kept. Demucs takes gigabytes, so its runs take turns.
     try:
-        model = model_bytes(name)
+        model = model_source(name)
         return None if model is None else Network(model, all_cores=name == "demucs", arena=False)
     except MemoryError:
         raise
