@@ -28,8 +28,11 @@ ONE_KIND = 0.6
 PURE_KIND = 0.85
 
 
-def tracks_of_passage(passage: Passage, audio: Audio, most: int, work: Work) -> list[Track]:
-    """Tracks that add up to `audio`: its loops if it is made of such, or else its kinds' layers."""
+def tracks_of_passage(passage: Passage, song: Audio, audio: Audio, most: int, work: Work) -> list[Track]:
+    """Tracks that add up to `audio`: its loops if it is made of such, or else its kinds' layers.
+
+    It is what any marked loops left of the `song`.
+    """
     layout = _layout(passage, audio, work.part(0, 0.1))
     if layout is None or not layout.credible:
         return tracks_by_kind(passage, audio, most, work.part(0.1, 1))
@@ -47,7 +50,7 @@ def tracks_of_passage(passage: Passage, audio: Audio, most: int, work: Work) -> 
         else:
             bars = max(1, round(layout.layers[first].period * layout.bar / passage.bar))
             tracks += _whole_or_by_kind(passage, layers[first], spectrograms[first], bars, step)
-    return [*tracks, *_left_over(passage, audio, left, most - len(tracks), work.part(0.82, 1))]
+    return [*tracks, *_left_over(passage, song, left, most - len(tracks), work.part(0.82, 1))]
 
 
 def _whole_or_by_kind(
@@ -73,7 +76,7 @@ def _left_over(passage: Passage, song: Audio, left: Audio, most: int, work: Work
     kind, purity = passage.vote_on(left, spectrogram)
     spleeter, audible = passage.models.vocals, energy_of(left) > 10 * LEAST_SHARE * passage.energy
     # Alone, a lead can pass for half a voice. The networks are surer of a whole song.
-    doubted = purity < ONE_KIND and audible
+    doubted = audible and purity < (PURE_KIND if kind == "vocals" else ONE_KIND)
     if doubted and spleeter and not is_sung(song, passage.rate, passage.grid, spleeter, work.part(0.1, 0.4)):
         passage = replace(passage, models=replace(passage.models, vocals=None))
         kind, purity = passage.vote_on(left, spectrogram)

@@ -117,7 +117,8 @@ def _extract(
         step = work.part(0.2 if marked.stems else 0.03, 1).nth(index, len(passages))
         passage = Passage(rate, span.length, own_grid, energy_of(song[slice(*span)]), models, kinds_only)
         if passage.energy > 0:
-            tracks = tracks_of_passage(passage, marked.rest[slice(*span)], room, step.part(0, 0.97))
+            whole, rest = song[slice(*span)], marked.rest[slice(*span)]
+            tracks = tracks_of_passage(passage, whole, rest, room, step.part(0, 0.97))
             tracks = fewer_tracks(tracks, passage, room, step.part(0.97, 0.97))
             stitcher.add(tracks, passage, span, _same_tempo(own_grid, grid))
     found = _assembled(marked.stems, stitcher.stems, grid, rate, most, kinds_only)

@@ -135,10 +135,13 @@ class DoubtfulSpleeter:
         return {"voice": 1.3 * alone * magnitudes, "backing": magnitudes}
 
 
-def test_a_lead_stays_whole_in_a_song_where_nobody_sings(demo):
-    stems = extract_stems(demo.mix, RATE, models=Models(DoubtfulSpleeter())).stems
+@pytest.mark.parametrize("marked", [False, True])
+def test_a_lead_stays_whole_in_a_song_where_nobody_sings(demo, marked):
+    bar = demo.grid.bar_frames(RATE)
+    marks = [Loop(2 * bar, 2 * bar)] * marked
+    stems = extract_stems(demo.mix, RATE, known_loops=marks, models=Models(DoubtfulSpleeter())).stems
     assert [stem.role for stem in stems] == ["drums", "bass", "chords", "lead"]
-    assert sdr(demo.parts[-1].audio, stems[-1].audio) > 15
+    assert min(sdr(part.audio, stem.audio) for part, stem in zip(demo.parts, stems, strict=True)) > 15
 
 
 def test_a_song_without_loops_says_so():
