@@ -96,6 +96,11 @@ class Occurrence:
         return "?" if self.match == UNRATED else f"{self.match:.0%}"
 
 
+def best_matching(occurrences: Iterable[Occurrence], count: int) -> list[Occurrence]:
+    """Those with the most to go by: the highest match for the longest time."""
+    return sorted(occurrences, key=lambda each: -each.match * (each.end - each.start))[:count]
+
+
 @dataclass(frozen=True)
 class Loop:
     """One cycle that plays alone, its mark, and where it plays: `occurrences` includes the mark itself.

@@ -16,7 +16,7 @@ from dsp.core.power import power, smooth3
 from dsp.core.stft import analyse, sine_window, size_at_rate, synthesise
 from dsp.remove.cancel.cycle import looped
 from dsp.remove.cancel.merging import aligned_take
-from dsp.values import Grid, Loop, Occurrence, Span
+from dsp.values import Grid, Loop, Occurrence, Span, best_matching
 from dsp.work import Audio, Work, add_at, excerpt, remainder
 
 GRAIN = 4096  # Longer parts a voice's harmonics from the loop's, and smears hits.
@@ -91,7 +91,7 @@ def _peers(song: Audio, loop: Loop) -> list[Occurrence]:
         return -round(4 * (each.end - each.start) / loop.length), float(np.square(heard).mean())
 
     # The closest matches are among them however loud, since they show what in the mark does come again.
-    best = sorted(inside, key=lambda each: -each.match * (each.end - each.start))[: MOST_PEERS // 2]
+    best = best_matching(inside, MOST_PEERS // 2)
     return [*best, *sorted((each for each in inside if each not in best), key=rank)][:MOST_PEERS]
 
 

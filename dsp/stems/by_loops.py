@@ -31,7 +31,7 @@ PURE_KIND = 0.85
 def tracks_of_passage(passage: Passage, song: Audio, audio: Audio, most: int, work: Work) -> list[Track]:
     """Tracks that add up to `audio`: its loops if it is made of such, or else its kinds' layers.
 
-    It is what any marked loops left of the `song`.
+    `audio` is what any marked loops left of the `song`.
     """
     layout = _layout(passage, audio, work.part(0, 0.1))
     if layout is None or not layout.credible:

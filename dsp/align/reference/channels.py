@@ -11,7 +11,7 @@ from dsp.core.delay import delay_phasors
 from dsp.core.power import moving_average, power
 from dsp.core.robust import irls_weights
 from dsp.core.stft import analyse_at
-from dsp.values import Occurrence, Span
+from dsp.values import Occurrence, Span, best_matching
 from dsp.work import Audio, Work
 
 # More places and grains steady the fit, and cost time.
@@ -61,7 +61,7 @@ def aligned_grains(
     song: Audio, reference: Audio, places: Sequence[Occurrence], window: Floats
 ) -> tuple[Spectra, Spectra]:
     """Shape (channels, grains, bins) for each, aligned with each other."""
-    best = sorted(places, key=lambda each: -each.match * (each.end - each.start))[:MOST_PLACES]
+    best = best_matching(places, MOST_PLACES)
     total = sum(each.end - each.start for each in best)
     mixes, owns = [], []
     for each in best:

@@ -19,7 +19,7 @@ from dsp.align.reference.speed import aligned, at_speed
 from dsp.align.search import Search
 from dsp.align.template import Placed, Template
 from dsp.core.power import energy_of
-from dsp.values import Loop, Occurrence, Span
+from dsp.values import Loop, Occurrence, Span, best_matching
 from dsp.work import Audio, Work
 
 TAIL_SHARE = 0.03  # Of a loop file's energy, which may ring on past its period.
@@ -68,9 +68,10 @@ def _located(search: Search, work: Work) -> Loop:
 
 
 def _fits_by_chance(song: Audio, template: Template, analyser: Analyser) -> bool:
-    best = sorted(template.occurrences, key=lambda each: -each.match * (each.end - each.start))[:BEST_PLACES]
+    best = best_matching(template.occurrences, BEST_PLACES)
     places = {Span(each.start, each.end): each.position - template.loop.start for each in best}
-    own = sum(energy_of(Placed(template).audio(span)) for span in places)
+    placed = Placed(template)
+    own = sum(energy_of(placed.audio(span)) for span in places)
     if own > FAINT_SHARE * sum(energy_of(song[slice(*span)]) for span in places):
         return False
     fits = (fit_lag(song, template.source, lag, span, analyser) for span, lag in places.items())

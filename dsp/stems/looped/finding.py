@@ -89,8 +89,8 @@ def _improved(guess: _Guess, others: list[_Guess], grains: int) -> _Guess:
             offers += [replace(layer, plays=layer.plays.take(theirs, mode="clip")) for layer in other.layers]
     improved = replace(guess, layers=guess.model.improved(guess.layers, tuple(offers)))
     # Its levels came with the first layers, and the improved ones may do better without them.
-    level = replace(improved, model=replace(guess.model, gains=np.ones(len(bars))))
-    return min(improved, level, key=lambda each: each.cost)
+    steady = replace(improved, model=replace(guess.model, gains=np.ones(len(bars))))
+    return min(improved, steady, key=lambda each: each.cost)
 
 
 def _delays(spectra: BarSpectra, guess: _Guess) -> Doubles:
