@@ -67,7 +67,7 @@ def _auto(
     notes = notes_of(bass, work.part(0.88, 0.94))
     _silence(bass, [note for note in notes if not _within(note, highest)])
     notes = [note for note in notes if _within(note, highest)]
-    if not is_a_bass_line(notes, low):
+    if not is_a_bass_line(notes, bass, low):
         return None
     audio = from_low_band(bass, rate, len(song), peak, work.part(0.94, 1))
     return Bass(audio, _placed(notes, rate, len(song)))

@@ -3,10 +3,13 @@ import pytest
 
 from dsp.bass import auto, low_band, model
 from dsp.bass.isolation import isolate_bass
+from dsp.bass.low_band import LOW_RATE
+from dsp.bass.presence import is_a_bass_line
 from dsp.core import resampling
 from dsp.core.sdr import sdr
 from dsp.errors import InputError
 from dsp.samples import kick
+from dsp.values import Note
 from dsp.work import QUIET, peak_of
 from tests.dsp.bass.music import BEAT, chords, kicks, line
 
@@ -56,6 +59,15 @@ def test_a_song_with_no_bass_gives_silence(method, song):
     found = isolate_bass(song, RATE, method=method)
     assert (found.audio.shape, found.notes) == (song.shape, ())
     assert not found.audio.any()
+
+
+def test_a_faint_note_under_a_loud_click_is_no_bass_line():
+    bass = line([40] * 8, LOW_RATE)
+    clicked = 0.02 * bass + kicks(8, LOW_RATE) * (np.arange(len(bass)) / LOW_RATE % BEAT < 0.05)[:, None]
+    song, beat = bass + kicks(8, LOW_RATE), round(BEAT * LOW_RATE)
+    notes = [Note(start, start + beat, 40, 0.2) for start in range(0, 7 * beat, beat)]
+    assert is_a_bass_line(notes, bass, song)
+    assert not is_a_bass_line(notes, clicked, song)
 
 
 def test_notes_above_the_highest_stay_in_the_song():

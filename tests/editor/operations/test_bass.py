@@ -41,7 +41,7 @@ def test_the_settings_reach_the_method():
 
 
 def test_a_song_with_no_bass_says_so():
-    song = chords(16, RATE) + kicks(16, RATE)
+    song = BACKING + kicks(8, RATE)
     result = run(song)
     assert "No bass line" in result.remarks[0]
     np.testing.assert_array_equal(result.outputs[1].audio, song)
