@@ -38,6 +38,14 @@ def mid_side(audio: Audio, gain: float = 1.0, *, interleaved: bool = False) -> A
 
 
 @cache
+def mid_first(channels: int) -> Floats:
+    """The Helmert matrix, which is orthonormal. Its first row gives the mid, which all channels share."""
+    rows = np.tri(channels, k=-1) - np.diag(np.arange(channels))
+    rows[0] = 1
+    return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True), np.float32)
+
+
+@cache
 def _mid_side_matrix(channels: int) -> Floats:
     matrix = np.eye(channels, dtype=np.float32)
     for first in range(0, channels - 1, 2):

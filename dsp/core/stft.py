@@ -1,6 +1,6 @@
 """Windows, framing and the short-time Fourier transform (STFT), inverted by weighted overlap-add."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import fft
@@ -17,9 +17,12 @@ def size_at_rate(size: int, rate: int) -> int:
     return 16 * int(fft.next_fast_len(max(1, round(size * rate / REFERENCE_RATE / 16)), real=True))
 
 
+@lru_cache(64)
 def hann(size: int) -> Floats:
-    """The periodic Hann window."""
-    return (np.sin(np.pi * np.arange(size) / size) ** 2).astype(np.float32)
+    """The periodic Hann window. Read-only."""
+    window = (np.sin(np.pi * np.arange(size) / size) ** 2).astype(np.float32)
+    window.flags.writeable = False
+    return window
 
 
 def root_hann(size: int) -> Floats:

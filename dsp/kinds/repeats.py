@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from dsp.core.arrays import TINY, AnyArray, Floats, Spectra
+from dsp.core.filterbanks import band_sums
 from dsp.core.power import power, smooth3
 from dsp.kinds.bands import EDGES
 from dsp.kinds.bar_locked import BarLocked
@@ -94,7 +95,7 @@ def _fill(repeats: Repeats, bars: _Bars, mix: Spectra, masks: Floats, bands: Spa
     columns, edges = slice(*bands), EDGES[bands.start : bands.end + 1]
     bins, widths = slice(edges[0], edges[-1]), np.diff(edges)
     folded = bars.fold(mix[..., bins])
-    band_power = np.add.reduceat(power(folded), edges[:-1] - edges[0], axis=-1) + np.float32(1e-2)
+    band_power = band_sums(power(folded), edges - edges[0]) + np.float32(1e-2)
     variance = smooth3(smooth3(band_power / widths.astype(np.float32), 1, centre=2), 3, centre=2)
     variance += QUIETEST * variance.mean(axis=0)
     whitening = variance**-WHITENING

@@ -70,8 +70,7 @@ def onset_strength(table: Floats) -> Floats:
 
 
 def _bands(mono: Audio, size: int, hop: int, edges: Indices, work: Work) -> Floats:
-    window = hann(size)
-    window /= size
+    window = hann(size) / np.float32(size)
     table = np.zeros((len(mono) // hop + 1, len(edges) - 1), np.float32)
 
     def fill(rows: Span) -> None:

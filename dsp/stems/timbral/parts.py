@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.core.arrays import TINY, Floats
-from dsp.core.stft import hann, synthesis_window, synthesise
+from dsp.core.arrays import TINY, Floats, Spectra
+from dsp.core.channels import mid_first
+from dsp.core.stft import hann, stft, synthesis_window, synthesise
 from dsp.samples.sample import Sample
 from dsp.stems.timbral.components import Components, factor
 from dsp.stems.timbral.low_end import low_end_shares
@@ -17,7 +18,7 @@ from dsp.stems.timbral.sample_kinds import heard_kinds, kick_or_bass
 from dsp.stems.timbral.sound import Axes, Clues, Sound, sound_of
 from dsp.stems.timbral.spectrogram import BANDS, GRAINS_IN_BLOCK, Bands, Spectrogram
 from dsp.values import KINDS, Kind, Span
-from dsp.work import Audio, Work, blocks
+from dsp.work import Audio, Work, blocks, excerpt
 
 # A layer's mask is its NMF mask times its kind's, to this power. Higher follows the networks more.
 GUIDANCE = 0.5
@@ -143,13 +144,17 @@ def _share_out(
     parts: Parts, tracks: Sequence[Audio], kinds: Sequence[Kind], masks: Floats, work: Work
 ) -> None:
     """Writes its share of the rest into each track but the first."""
-    bands, window = parts.bands, hann(parts.bands.size)
-    window = synthesis_window(window, window, bands.hop)
+    bands, analysis = parts.bands, hann(parts.bands.size)
+    window, rotation = synthesis_window(analysis, analysis, bands.hop), mid_first(parts.rest.shape[1])
 
     def share_out(block: Span) -> None:
         grains = Span(block.start // bands.hop - 1, -(-block.end // bands.hop) + 2)
-        rest, shares = bands.spectra(parts.rest, grains), masks.take(np.arange(*grains), axis=2, mode="clip")
-        own = {kind: bands.spectra(track, grains) for kind, track in parts.kinds.items()}
+
+        def spectra(audio: Audio) -> Spectra:
+            return stft(rotation @ excerpt(audio, *bands.frames(grains)).T, analysis, bands.hop)
+
+        rest, shares = spectra(parts.rest), masks.take(np.arange(*grains), axis=2, mode="clip")
+        own = {kind: spectra(track) for kind, track in parts.kinds.items()}
         own[parts.unlisted] = rest - sum(own.values())
         # A kind without a layer goes to all.
         common = rest - OWN_KIND * sum(own[kind] for kind in own if kind in kinds)
@@ -159,7 +164,7 @@ def _share_out(
             if kind in own:
                 of_kind = shares[np.equal(kinds, kind)].sum(axis=0)
                 taken += bands.masked(own[kind], OWN_KIND * share / of_kind)
-            track[slice(*block)] = synthesise(taken, window, bands.hop)[lead_in:][: block.length]
+            track[slice(*block)] = synthesise(taken, window, bands.hop)[lead_in:][: block.length] @ rotation
 
     work.run(share_out, blocks(0, len(parts.rest), GRAINS_IN_BLOCK * bands.hop))
 

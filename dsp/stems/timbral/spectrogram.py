@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.core.arrays import Doubles, Floats, Indices, Spectra
+from dsp.core.filterbanks import band_sums
 from dsp.core.power import power
 from dsp.core.stft import analyse, hann, size_at_rate
 from dsp.values import Span
@@ -61,16 +62,16 @@ class Bands:
     def count(self, frames: int) -> int:
         return frames // self.hop + 1
 
+    def frames(self, grains: Span) -> Span:
+        return Span(grains.start * self.hop - self.size // 2, (grains.end - 1) * self.hop + self.size // 2)
+
     def spectra(self, audio: Audio, grains: Span) -> Spectra:
-        return analyse(
-            audio, grains.start * self.hop - self.size // 2, grains.length, hann(self.size), self.hop
-        )
+        return analyse(audio, self.frames(grains).start, grains.length, hann(self.size), self.hop)
 
     def summed(self, values: Floats) -> Floats:
         """From bins to bands along the last axis. Bands above the highest frequency are 0."""
-        sums = np.zeros((*values.shape[:-1], BANDS), np.float32)
-        sums[..., : len(self.edges)] = np.add.reduceat(values, self.edges, axis=-1)
-        return sums
+        past_the_top = np.full(BANDS + 1 - len(self.edges), values.shape[-1])
+        return band_sums(values, np.append(self.edges, past_the_top))
 
     def spread(self, values: Floats) -> Floats:
         """From bands to bins along the last axis."""
@@ -79,10 +80,8 @@ class Bands:
         )
 
     def masked(self, spectra: Spectra, mask: Floats) -> Spectra:
-        """The `mask` has the shape (mid and side, grains, bands)."""
-        of_mid, of_side = mask
-        taken: Spectra = spectra * self.spread(of_side)
-        taken += spectra.mean(axis=0) * self.spread(of_mid - of_side)
+        """Of spectra that are `mid_first`. The `mask` has the shape (mid and side, grains, bands)."""
+        taken: Spectra = spectra * self.spread(mask[np.minimum(np.arange(len(spectra)), 1)])
         return taken
 
     def spectrogram(self, audio: Audio, work: Work = QUIET) -> Spectrogram:
