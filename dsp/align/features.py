@@ -7,6 +7,7 @@ its plain cross-correlation is GCC-PHAT, which gives a lag to the frame.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, ndimage
@@ -14,7 +15,7 @@ from scipy import fft, ndimage
 from dsp.core.arrays import Floats, Indices, Spectra, thinned
 from dsp.core.correlation import phat
 from dsp.core.filterbanks import band_sums, log_spaced_edges
-from dsp.core.stft import grains_at, hann, size_at_rate, stft, synthesis_window, synthesise
+from dsp.core.stft import hann, size_at_rate, stft, synthesis_window, synthesise
 from dsp.values import Span
 from dsp.work import Audio, Work, blocks, excerpt
 
@@ -70,6 +71,10 @@ class Analyser:
     def step(self) -> int:
         return self.hop * HOPS_PER_STEP
 
+    @cached_property
+    def usual_levels(self) -> Floats:
+        return self.levels(self.usual)
+
     def mono(self, audio: Audio, start: int, end: int) -> Floats:
         return excerpt(audio, start, end) @ self.downmix
 
@@ -83,14 +88,14 @@ class Analyser:
 
     def audibility(self, levels: Floats) -> Floats:
         """From 0 for what the song usually buries to 1 for what stands out of it."""
-        ratio = np.exp(2 * (levels - self.levels(self.usual))) / BURIED**2
+        ratio = np.exp(2 * (levels - self.usual_levels)) / BURIED**2
         above_noise = 1 - np.exp(2 * (np.float32(np.log(self.noise)) - levels))
         audible: Floats = ratio / (1 + ratio) * above_noise
         return audible
 
     def loudness(self, levels: Floats) -> Floats:
         """The levels compressed, so that what the song usually buries is near 0."""
-        return np.asarray(np.log1p(np.exp(levels - self.levels(self.usual)) / BURIED))
+        return np.asarray(np.log1p(np.exp(levels - self.usual_levels) / BURIED))
 
     def detail(self, levels: Floats) -> Floats:
         """The loudness, high-passed along time and frequency: the pattern of the notes."""
@@ -142,7 +147,9 @@ def extract_features(
 
 def _mono_spectra(audio: Audio, starts: Indices, downmix: Floats, window: Floats) -> Spectra:
     """Shape (grains, bins), for grains that may lie anywhere."""
-    mono = np.tensordot(downmix, grains_at(audio.T, starts, len(window)), 1)
+    mono = np.empty((len(starts), len(window)), np.float32)
+    for grain, start in zip(mono, starts.tolist(), strict=True):
+        grain[:] = excerpt(audio, start, start + len(window)) @ downmix
     spectra: Spectra = fft.rfft(mono * window)
     return spectra
 

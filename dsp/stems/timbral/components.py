@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -21,10 +22,14 @@ class Components:
     activations: Floats
     spectra: Floats
 
+    @cached_property
+    def model(self) -> Floats:
+        return self.activations @ self.spectra
+
     def masks(self, members: Sequence[int]) -> Floats:
         """The members' share, of shape (mid and side, grains, bands)."""
-        activations, chosen = self.activations, list(members)
-        shares = (activations[:, chosen] @ self.spectra[chosen]) / (activations @ self.spectra)
+        shares = self.activations[:, list(members)] @ self.spectra[list(members)]
+        shares /= self.model
         return np.stack([shares[:, :BANDS], shares[:, BANDS:]])
 
 
