@@ -22,7 +22,7 @@ SILENCE = 1e-7
 # A local fit of a loop that is not this far above the rest shrinks to nothing.
 FIT_PRIOR = 1.0
 ROOM_SECONDS = 0.25  # A usual room's decay. Longer suits halls, and blurs dry loops.
-CONSENSUS_FEATURES = 11
+CONSENSUS_FEATURES, MOST_FEATURES = 11, 69
 HALF = np.float32(0.5)
 
 
@@ -48,7 +48,7 @@ def candidates_and_features(block: BlockSpectra, scale: Scale) -> tuple[Candidat
     )
 
     planes = _Planes((mix + mark).sum(axis=0) + np.float32(SILENCE * scale.size))
-    log_powers = LogPowers(*planes.add_powers(mix, mark, fitted, after_fit))
+    log_powers = LogPowers(*4 * (planes.add_powers(mix, mark, fitted, after_fit) - 1))
     planes.add_powers(after_mark, after_mask)
     planes.add_correlation(HALF * (mix + mark - after_mark), mix, mark)
     planes.add_correlation(HALF * (mix - fitted - after_fit), fitted, after_fit)
@@ -59,7 +59,7 @@ def candidates_and_features(block: BlockSpectra, scale: Scale) -> tuple[Candidat
     planes.add_powers(_room_decay(scale, mark.shape[1]) @ mark)
 
     cross = residual * block.aligned.conj()
-    sums = np.stack([cells.pool(np.ascontiguousarray(cross.real)), cells.pool(cross.imag.copy()), mark])
+    sums = np.stack([cells.pool(cross.real), cells.pool(cross.imag), mark])
     variance = smooth3(smooth3(after_prior, 1), 2) + 0.01 * np.minimum(after_fit, mark) + planes.floor
     weighted = sums * (np.sqrt(cells.widths, dtype=np.float32) / variance)
     gains = [_local_gain(sums, weighted, after_fit, each, planes) for each in scale.neighbourhoods]
@@ -82,20 +82,27 @@ class _Planes:
 
     def __init__(self, total: Floats) -> None:
         self.total, self.floor = total, DEPTH * total
-        self._planes: list[AnyArray] = []
+        self._scale = np.float32(np.e**4) / total
+        self._planes, self._count = np.empty((MOST_FEATURES, *total.shape), np.float32), 0
 
     def add(self, values: AnyArray) -> None:
         """Shape (features, grains, cells), where either of the last two may be 1."""
-        self._planes.append(np.broadcast_to(values, (len(values), *self.total.shape)))
+        self._next(len(values))[:] = values
 
-    def add_powers(self, *powers: Floats) -> list[Floats]:
-        """Also gives their natural logarithms against `total`."""
-        logarithms = [np.log((each + self.floor) / self.total) for each in powers]
-        self._planes += [each / 4 + 1 for each in logarithms]
-        return logarithms
+    def add_powers(self, *powers: Floats) -> Floats:
+        """Adds, and gives, 1 plus a quarter of each one's natural logarithm against `total`."""
+        added = self._next(2 * len(powers)).reshape(len(powers), 2, *self.total.shape)
+        for each, plane in zip(powers, added, strict=True):
+            np.add(each, self.floor, out=plane)
+            plane *= self._scale
+            np.log(plane, out=plane)
+            plane *= 0.25
+        return added
 
     def add_correlation(self, product: Floats, first: Floats, second: Floats) -> None:
-        self.add(product / (np.sqrt(first + self.floor) * np.sqrt(second + self.floor)))
+        sizes = np.sqrt(first + self.floor)
+        sizes *= np.sqrt(second + self.floor)
+        np.divide(product, sizes, out=self._next(2))
 
     def add_position(self, loudness: Floats, cells: Cells, timing: Timing) -> None:
         """How loud the cell is against the loop as a whole, and where it lies in pitch and in the cycle."""
@@ -104,7 +111,11 @@ class _Planes:
         self.add(np.stack(timing)[:, :, None])
 
     def stacked(self) -> Floats:
-        return np.concatenate(self._planes, dtype=np.float32)
+        return self._planes[: self._count]
+
+    def _next(self, count: int) -> Floats:
+        self._count += count
+        return self._planes[self._count - count : self._count]
 
 
 def _local_gain(
@@ -139,12 +150,17 @@ def _consensus(
         planes.add(np.zeros((CONSENSUS_FEATURES, 1, 1), np.float32))
         return None
     powers = np.stack([cells.pool(power(peer)) for peer in peers])
-    weights = np.square(planes.total / (smooth3(smooth3(powers, 2), 3) + planes.floor)) + np.float32(1e-20)
-    weights /= weights.sum(axis=0)
-    consensus = cells.spread(weights[0]) * peers[0]
-    for weight, peer in zip(weights[1:], peers[1:], strict=True):
-        consensus += cells.spread(weight) * peer
-    agreed, apart = cells.pool(power(consensus)), cells.pool(power(residual - consensus))
+    consensus, agreed = peers[0], powers[0]
+    if len(peers) > 1:
+        weights = np.square(planes.total / (smooth3(smooth3(powers, 2), 3) + planes.floor)) + np.float32(
+            1e-20
+        )
+        weights /= weights.sum(axis=0)
+        consensus = cells.spread(weights[0]) * peers[0]
+        for weight, peer in zip(weights[1:], peers[1:], strict=True):
+            consensus += cells.spread(weight) * peer
+        agreed = cells.pool(power(consensus))
+    apart = cells.pool(power(residual - consensus))
     planes.add_powers(agreed, apart, powers.min(axis=0), powers.mean(axis=0))
     planes.add_correlation(HALF * (agreed + after_fit - apart), agreed, after_fit)
     planes.add(np.full((1, 1, 1), len(peers) / 2, np.float32))

@@ -11,7 +11,7 @@ from dsp.core.filterbanks import log_spaced_edges, triangular_filters
 from dsp.core.power import power
 from dsp.core.stft import analyse, analyse_at, hann, size_at_rate, synthesise
 from dsp.remove.cancel.lags import grain_lags
-from dsp.remove.cancel.level import LOUDEST_GAIN, Weighting, follow_level
+from dsp.remove.cancel.level import LOUDEST_GAIN, Weighting, follow_level, residual_power
 from dsp.remove.cancel.shrinkage import shrunk, shrunk_constant
 from dsp.work import Audio
 
@@ -39,14 +39,20 @@ def fit(mix: Audio, loop: Audio, rate: int) -> tuple[Audio, Audio]:
     window = hann(size)
     mixed = analyse(mix, first, count, window, hop)
     mark = analyse(loop, first, count, window, hop)
-    lags = grain_lags(mixed, mark)
+    mix_power, mark_power, cross = power(mixed), power(mark), mixed * mark.conj()
+    lags = grain_lags(cross, mix_power, mark_power)
     whole = np.round(lags).astype(np.intp)
     if whole.any():
         mark = analyse_at(loop, first + hop * np.arange(count) - whole, window)
-    moved, filtered, level = _fit_spectra(mixed, mark, lags - whole)
+        mark_power, cross = power(mark), mixed * mark.conj()
+    model = _fitted_model(cross, mix_power, mark_power, lags - whole)
+    mark *= model.phasors(size)
     flat = np.ones(size, np.float32)
-    aligned, shaped = (synthesise(each, flat, hop)[hop : hop + length] for each in (moved, filtered))
-    return aligned, follow_level(mix[margin:-margin], shaped, level, hop, rate)
+    aligned, shaped = (
+        synthesise(each, flat, hop)[hop : hop + length]
+        for each in (mark, mark * model.response(mark.shape[2]))
+    )
+    return aligned, follow_level(mix[margin:-margin], shaped, model.level, hop, rate)
 
 
 @dataclass
@@ -61,34 +67,37 @@ class _Model:
         """Shape (channels, grains, bands)."""
         return self.eq * self.level.astype(np.float32)[:, None]
 
+    def phasors(self, size: int) -> Spectra:
+        """Shape (grains, bins), or (1, bins) for the usual case of one delay."""
+        return delay_phasors(self.delay if np.ptp(self.delay) else self.delay[:1], size)
 
-def _fit_spectra(mix: Spectra, mark: Spectra, lags: Doubles) -> tuple[Spectra, Spectra, Doubles]:
-    """The mark with its delay, that with its EQ too, and the level of each grain."""
-    channels, count, bins = mix.shape
-    bands, radians = _bands(bins), bin_radians(2 * (bins - 1))
-    centres = radians @ bands / bands.sum(axis=0)
-    mark_power = power(mark)
+    def response(self, bins: int) -> Spectra:
+        """The EQ, of shape (channels, 1, bins)."""
+        response: Spectra = self.eq @ _bands(bins).T
+        return response
+
+
+def _fitted_model(cross: Spectra, mix_power: Floats, mark_power: Floats, lags: Doubles) -> _Model:
+    """`cross` is the mix's spectra times the conjugate of the mark's."""
+    channels, count, bins = cross.shape
+    bands, size = _bands(bins), 2 * (bins - 1)
+    centres = bin_radians(size) @ bands / bands.sum(axis=0)
     weighting = Weighting(mark_power)
     model = _Model(lags, np.ones(count), np.ones((channels, 1, bands.shape[1]), np.complex64))
-
-    def rendered() -> tuple[Spectra, Spectra]:
-        aligned = mark * delay_phasors(model.delay, 2 * (bins - 1))
-        return aligned, aligned * (model.eq @ bands.T)
-
-    for _ in range(ROUNDS):
-        cross, residual = rendered()
-        residual *= -model.level.astype(np.complex64)[:, None]
-        residual += mix
-        weights = weighting.of(residual)
-        np.conjugate(cross, out=cross)
-        cross *= mix
-        pooled = (cross.real * weights) @ bands + np.complex64(1j) * ((cross.imag * weights) @ bands)
+    for has_eq in map(bool, range(ROUNDS)):
+        aligned = cross * model.phasors(size).conj()
+        along, loop_power = aligned.real, mark_power
+        if has_eq:
+            response = model.response(bins)
+            along, loop_power = (aligned * response.conj()).real, mark_power * power(response)
+        weights = weighting.of(residual_power(mix_power, along, loop_power, model.level))
+        pooled = (aligned.real * weights) @ bands + np.complex64(1j) * ((aligned.imag * weights) @ bands)
         weights *= mark_power
         energy, before = weights @ bands, model.gains()
         _gauss_newton_step(model, pooled, energy, centres, lags)
         if np.sum(energy * power(model.gains() - before)) < SETTLED**2 * energy.sum():
             break
-    return *rendered(), model.level
+    return model
 
 
 def _gauss_newton_step(model: _Model, cross: Spectra, energy: Floats, radians: Floats, lags: Doubles) -> None:

@@ -22,9 +22,12 @@ SURE_PEAK = 1.5  # Times that, for all grains together to move the lag. Lower fo
 SMOOTHING_GRAINS = 9  # More gives a steadier lag, and lags behind flutter.
 
 
-def grain_lags(mix: Spectra, loop: Spectra) -> Doubles:
-    """A lag in frames for each grain: one for all, unless drift or jumps explain the mix clearly better."""
-    scores = _correlations(mix, loop)
+def grain_lags(cross: Spectra, mix_power: Floats, loop_power: Floats) -> Doubles:
+    """A lag in frames for each grain: one for all, unless drift or jumps explain the mix clearly better.
+
+    `cross` is the mix's spectra times the conjugate of the loop's.
+    """
+    scores = _correlations(cross, mix_power, loop_power)
     reach = scores.shape[1] // 2
     total = scores.sum(axis=0)
     steady = int(total.argmax())
@@ -39,14 +42,13 @@ def grain_lags(mix: Spectra, loop: Spectra) -> Doubles:
     return np.full(len(scores), (peak_position(total, steady) if on_peak else float(steady)) - reach)
 
 
-def _correlations(mix: Spectra, loop: Spectra) -> Floats:
+def _correlations(cross: Spectra, mix_power: Floats, loop_power: Floats) -> Floats:
     """Whitened cross-correlation, shape (grains, lags), in standard deviations of chance."""
-    size = 2 * (mix.shape[2] - 1)
-    loop_power = power(loop)
-    magnitudes = np.sqrt(smooth3(power(mix) + 1e-4 * loop_power.mean()) * smooth3(loop_power))
-    floor = 1e-5 * float(loop_power.mean()) + 1e-12
-    tilt: AnyArray = 1 / (1 + (np.arange(mix.shape[2], dtype=np.float32) / CORNER_BIN) ** 2)
-    whitened = phat(mix * loop.conj(), floor, magnitudes=magnitudes, weights=tilt).sum(axis=0)
+    size, usual = 2 * (cross.shape[2] - 1), float(loop_power.mean())
+    magnitudes = smooth3(mix_power + 1e-4 * usual)
+    magnitudes *= smooth3(loop_power)
+    tilt: AnyArray = 1 / (1 + (np.arange(cross.shape[2], dtype=np.float32) / CORNER_BIN) ** 2)
+    whitened = phat(cross, 1e-5 * usual + 1e-12, magnitudes=np.sqrt(magnitudes), weights=tilt).sum(axis=0)
     chance = np.sqrt(power(whitened).sum(axis=1, keepdims=True)) + np.float32(1e-3)
     scores = correlation_by_lag(whitened, int(size * REACH), size)
     scores *= size / 2 / chance

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from dsp.core.arrays import Doubles, Floats, Spectra
+from dsp.core.arrays import Doubles, Floats
 from dsp.core.power import power, smooth3
-from dsp.core.robust import irls_weights
 from dsp.core.stft import analyse, hann, size_at_rate
 from dsp.remove.cancel.shrinkage import shrunk
 from dsp.work import Audio
@@ -31,15 +30,29 @@ class Weighting:
 
     def __init__(self, mark_power: Floats) -> None:
         self._mark = smooth3(mark_power, 2)
-        self._floor = DEEPEST * self._mark + np.float32(QUIETEST * mark_power.mean() + 1e-12)
+        self._floor = DEEPEST * self._mark
+        self._floor += np.float32(QUIETEST * mark_power.mean() + 1e-12)
 
-    def of(self, residual: Spectra) -> Floats:
-        weights = irls_weights(residual, self._floor)
-        ratio = self._mark * weights
-        weights /= ratio + CLEAR
-        ratio += 1
-        weights *= ratio
+    def of(self, residual_power: Floats) -> Floats:
+        variance = smooth3(residual_power)
+        variance += self._floor
+        # (1 + ratio) / (CLEAR + ratio) / variance, where the ratio is the mark's power over the variance.
+        weights = variance + self._mark
+        below = CLEAR * variance
+        below += self._mark
+        weights /= below
+        weights /= variance
         return weights
+
+
+def residual_power(mix_power: Floats, along: Floats, loop_power: Floats, level: Doubles) -> Floats:
+    """Of the mix less the loop at each grain's `level`. `along` is the real part of their cross-spectrum."""
+    gains = level.astype(np.float32)[:, None]
+    left = loop_power * (gains / 2)
+    left -= along
+    left *= 2 * gains
+    left += mix_power
+    return np.abs(left, out=left)  # rounding may take it under 0
 
 
 def follow_level(mix: Audio, loop: Audio, rough: Doubles, rough_hop: int, rate: int) -> Audio:
@@ -49,12 +62,13 @@ def follow_level(mix: Audio, loop: Audio, rough: Doubles, rough_hop: int, rate: 
     count = -(-len(mix) // hop) + 1
     start = np.interp(np.arange(count) * hop / rough_hop, np.arange(len(rough)), rough)
     mark, mixed = (analyse(audio, -hop, count, window, hop) for audio in (loop, mix))
-    mark_power = power(mark)
+    mark_power, mix_power = power(mark), power(mixed)
     weighting = Weighting(mark_power)
-    along = np.ascontiguousarray((mixed * mark.conj()).real)
+    mixed *= np.conjugate(mark, out=mark)
+    along = mixed.real.copy()
     level = start
     for _ in range(ROUNDS):
-        weights = weighting.of(mixed - mark * level.astype(np.complex64)[:, None])
+        weights = weighting.of(residual_power(mix_power, along, mark_power, level))
         weighted_sum, precision = (
             np.vecdot(weights, each).sum(axis=0, dtype=np.float64) for each in (along, mark_power)
         )

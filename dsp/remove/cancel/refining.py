@@ -72,10 +72,10 @@ def refine(
         if prior is not None:
             _trust_fit(shares, features, spectra)
         loop = candidates.blend(shares, cells.spread)
+        if prior is not None:
+            loop *= _ceiling(loop, spectra.below(scale.highest_bin))
         if loop.shape != spectra.prior.shape:
             loop = np.concatenate([loop, spectra.prior[..., loop.shape[2] :]], axis=2)
-        if prior is not None:
-            loop *= _ceiling(loop, spectra)
         if balance:
             loop = _balanced(loop, spectra.mix, spectra.fitted, balance)
         return mid_side(synthesise(loop, sine_window(size), size // 2), 1 / fit.spectral_gain(scale))

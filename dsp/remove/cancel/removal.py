@@ -24,6 +24,8 @@ INFLUENCE_SECONDS = 6.0 + PIECE_SECONDS
 # A mark this far under the song's peaks is silence.
 FAINTEST_MARK = 1e-6
 SAMPLED_FRAMES = 50_000
+# The long pass learned from up to `LONG.peers` other occurrences. It does as well with the barest one alone.
+PEERS = 1
 
 
 def cancel_loops(
@@ -85,7 +87,7 @@ def _estimate(
     around = [with_margins(LONG, rate, block) for block in last]
     first = sorted({block for span in around for block in blocks_for(SHORT, rate, span)})
     wanted = [with_margins(SHORT, rate, block) for block in first]
-    fit = fit_loop(song, rate, template, wanted, work.part(0, 0.3), peers=LONG.peers)
+    fit = fit_loop(song, rate, template, wanted, work.part(0, 0.3), peers=PEERS)
     prior = refine(fit, SHORT, shipped_network(SHORT.network), first, work.part(0.3, 0.6))
     network = shipped_network(LONG.network)
     estimate = refine(fit, LONG, network, last, work.part(0.6, 1), prior=prior, balance=balance)

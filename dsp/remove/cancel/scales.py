@@ -1,6 +1,5 @@
 """The two grain sizes at which the estimate is refined, and the cells into which their bins are pooled."""
 
-import itertools
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.core.arrays import Floats, Spectra
+from dsp.core.filterbanks import band_sums
 
 
 class Neighbourhood(NamedTuple):
@@ -73,25 +73,13 @@ class Cells:
         self.widths = np.array([width for count, width in scale.zones for _ in range(count)])
         self.firsts = np.cumsum(self.widths) - self.widths
         self.heights = (self.firsts + 1) / (scale.size // 2)
-        self.count, self._bins = len(self.widths), bins
-        owners = np.searchsorted(self.firsts, np.arange(bins), side="right") - 1
-        self._bins_in_each = np.bincount(owners, minlength=self.count)
-        self._single = min(scale.zones[0][0], bins)
-        self._zones = []
-        edges = np.cumsum([count for count, _ in scale.zones])
-        for first, end in itertools.pairwise(edges):
-            rows = slice(*np.searchsorted(owners, (first, end)))
-            members = (owners[rows, None] == np.arange(first, end)).astype(np.float32)
-            self._zones.append((rows, slice(first, end), members))
+        self.count = len(self.widths)
+        self._edges = np.minimum(np.append(self.firsts, bins), bins)
+        self._bins_in_each = np.diff(self._edges)
 
     def pool(self, plane: Floats) -> Floats:
         """The sum over each cell's bins."""
-        flat = plane.reshape(-1, self._bins)
-        pooled = np.zeros((len(flat), self.count), np.float32)
-        pooled[:, : self._single] = flat[:, : self._single]
-        for rows, cells, members in self._zones:
-            np.matmul(flat[:, rows], members, out=pooled[:, cells])
-        return pooled.reshape(*plane.shape[:-1], self.count)
+        return band_sums(plane, self._edges)
 
     def spread(self, values: Floats | Spectra) -> Spectra:
         """Each cell's value in all its bins."""
