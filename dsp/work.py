@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -114,6 +116,12 @@ QUIET = Work()
 def _keep_freed_memory() -> None:
     """Once glibc has freed an array this large, it reuses smaller ones instead of faulting in new pages."""
     np.empty(31 << 20, np.uint8)
+
+
+def release_freed_memory() -> None:
+    """Hands back what glibc keeps of freed arrays. Of use before arrays too large to fit in it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def core_count() -> int:

@@ -80,7 +80,7 @@ def write_block(target: Audio, block: Span, spectra: Spectra) -> None:
 
 def _to_mid_side(song: Audio, rate: int) -> Floats:
     """Shape (channels, 2). A silent channel has no part in it, so nothing comes back into that channel."""
-    seconds = [song[start:end].astype(np.float64) for start, end in blocks(0, len(song), rate)]
+    seconds = (song[start:end].astype(np.float64) for start, end in blocks(0, len(song), rate))
     products = np.array([each.T @ each / len(each) for each in seconds])
     total = products.sum(axis=0)
     live = np.diag(total) >= SILENT_CHANNEL * total.trace()

@@ -106,8 +106,8 @@ def _fill(repeats: Repeats, bars: _Bars, mix: Spectra, masks: Floats, bands: Spa
 
     twins = np.clip((np.abs(_correlation(scaled(whitening))) - TWINS) / (1 - TWINS) + 0.5, 0, 1)
     novelty = (1 - twins) / np.maximum(twins.sum(axis=0), 1)
-    for kind, mask in enumerate(masks):
-        shares = bars.fold(mask[..., columns])
+
+    def fill_kind(kind: int, shares: AnyArray) -> None:
         weights = novelty * _matches(scaled(whitening * shares**2), whitened_power, _rows(shares**2))
         sizes = np.abs(weights)
         precision = bars.inside / (variance * (1 - shares + CLEANEST))
@@ -121,6 +121,10 @@ def _fill(repeats: Repeats, bars: _Bars, mix: Spectra, masks: Floats, bands: Spa
         )
         alike = _averaging(novelty * _alike(shares * band_power**0.5))
         repeats.usual_shares[kind, ..., columns] = bars.unfold(alike @ _rows(shares))
+
+    # One call each, so that a kind's song-long arrays are freed before the next one's are made.
+    for kind, mask in enumerate(masks):
+        fill_kind(kind, bars.fold(mask[..., columns]))
     alike = _averaging(novelty * _alike(band_power**0.25))
     repeats.quietest[..., columns] = bars.unfold((alike @ _rows(band_power**-0.5) + 1e-6) ** -2)
 

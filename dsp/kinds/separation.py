@@ -19,7 +19,7 @@ from dsp.kinds.presence import has_voice
 from dsp.kinds.repeats import find_repeats
 from dsp.rhythm.passages import fade_into, passages_of
 from dsp.values import KINDS, Grid, Kind, Span
-from dsp.work import Audio, Work, blocks, peak_of
+from dsp.work import Audio, Work, blocks, peak_of, release_freed_memory
 
 # Demucs's say in the guide and in the result. The rest is ours, which errs elsewhere and knows the repeats.
 DEMUCS_IN_GUIDE, DEMUCS_IN_RESULT = 0.6, 0.6
@@ -117,6 +117,7 @@ def _of_pair(
         _mix_in(guide.masks, song, theirs, work.part(0.6, 0.6))
     if not sung:
         set_voice(guide.masks, 0)
+    release_freed_memory()
     repeats = find_repeats(song, guide.masks, work.part(0.6, 0.72))
     tracks = dict(zip(kinds, blend(song, guide.masks, repeats, kinds, work.part(0.72, 0.95)), strict=True))
     del repeats, guide
